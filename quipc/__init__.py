@@ -34,12 +34,13 @@ _NAMES = {
         "NotReversibleError",
         "ParseError",
         "QuipcError",
+        "QuipcWarning",
         "SimulationError",
         "TraceError",
     ),
     "formats.cirq": ("to_cirq",),
     "formats.files": ("load", "save"),
-    "formats.json": ("from_json", "to_json"),
+    "formats.json.write": ("from_json", "to_json"),
     "formats.qasm.read": ("from_qasm",),
     "formats.qasm.write2": ("to_qasm2",),
     "formats.qasm.write3": ("to_qasm3",),
@@ -72,7 +73,8 @@ __all__ = [
     "AlgebraLawError", "Bit", "Bound", "BoundError", "BundleTypeError", "CapturedWireError",
     "Circ", "ConsumedWireError", "Drawing", "ExportError", "Family", "InferenceError",
     "LeakedWireError", "LimitError", "LinearityError", "Nat", "NotReversibleError", "ParseError",
-    "Qubit", "QuipcError", "SimulationError", "TraceError", "Verdict", "allocate", "ancillas",
+    "Qubit", "QuipcError", "QuipcWarning", "SimulationError", "TraceError", "Verdict",
+    "allocate", "ancillas",
     "apply", "bounded", "box", "circuit", "control", "controlled", "cost", "decompose", "draw",
     "effect", "evaluate", "flatten", "force", "from_json", "from_qasm", "from_qiskit",
     "from_quipper", "infer", "inverse", "lift", "load", "opaque", "optimize", "parallel",
@@ -109,12 +111,13 @@ if TYPE_CHECKING:
         NotReversibleError,
         ParseError,
         QuipcError,
+        QuipcWarning,
         SimulationError,
         TraceError,
     )
     from quipc.formats.cirq import to_cirq
     from quipc.formats.files import load, save
-    from quipc.formats.json import from_json, to_json
+    from quipc.formats.json.write import from_json, to_json
     from quipc.formats.qasm.read import from_qasm
     from quipc.formats.qasm.write2 import to_qasm2
     from quipc.formats.qasm.write3 import to_qasm3

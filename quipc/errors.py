@@ -334,6 +334,15 @@ class LimitError(QuipcError):
     """
 
 
+class QuipcWarning(UserWarning):
+    """Legal code that is almost surely a mistake, or is needlessly slow.
+
+    Examples:
+        >>> issubclass(quipc.QuipcWarning, UserWarning)
+        True
+    """
+
+
 class MissingExtraError(QuipcError, ImportError):
     """An optional dependency is not installed."""
 

@@ -15,8 +15,8 @@ from quipc.checking.integers.rewriting import evaluate
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, Term, ge
 from quipc.checking.printing import as_lines
-from quipc.checking.reading.calls import wrapper_kind
 from quipc.checking.witness import Sizes, Subject, TooLargeError
+from quipc.checking.wrappers import wrapper_kind
 from quipc.errors import BoundError, BundleTypeError, show_number
 
 _SIZES_TO_TRY = 14

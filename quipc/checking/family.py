@@ -20,8 +20,8 @@ from quipc.checking.integers.simplify import shorten
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, Term, atoms_of
 from quipc.checking.printing import as_lines
-from quipc.checking.reading import shapes, wires
-from quipc.checking.reading.reader import Reading, deep_stack
+from quipc.checking.reading.result import Reading
+from quipc.checking.stack import deep_stack
 from quipc.checking.witness import Subject
 from quipc.errors import BundleTypeError, InferenceError, LimitError, locate
 from quipc.ir.types import BundleType
@@ -141,31 +141,31 @@ class Family:
     """
 
     def __init__(self, subject: Subject, reading: Reading, facts: Facts) -> None:
-        assert reading.box is not None
-        self._subject, self._box, self._facts = subject, reading.box, facts
-        self._claims, self._recurses = reading.machine.claims, reading.machine.recurses
+        assert reading.outline is not None
+        self._subject, self._outline, self._facts = subject, reading.outline, facts
+        self._claims, self._recurses = reading.claims, reading.recurses
         self._bounds: dict[str, Bound] = {}
         self.name = name_of(subject.function)
-        self.input_type = self._type_of(reading.box.inputs, "takes")
-        self.output_type = self._type_of(reading.box.outputs, "returns")
+        takes, returns = reading.outline.types(facts)
+        self.input_type = self._one_type(takes, "takes")
+        self.output_type = self._one_type(returns, "returns")
         self.declared = tuple(getattr(subject.function, "bounds", ()))
         self.preconditions = self._preconditions(reading)
 
-    def _type_of(self, frozen: object, verb: str) -> BundleType:
-        try:
-            return shapes.bundle_type(shapes.shape_of_value(frozen), self._facts)
-        except shapes.NoTypeError:
+    def _one_type(self, found: BundleType | None, verb: str) -> BundleType:
+        if found is None:
             raise InferenceError(
                 f"what `{self.name}` {verb} has no one type that fits every size",
                 at=locate(definition_of(self._subject.function)),
                 help="return the same shape on every path, with one kind of item in each list",
-            ) from None
+            )
+        return found
 
     def _preconditions(self, reading: Reading) -> tuple[str, ...]:
         anything = Facts()
         needed = shorten(self._facts.cond, anything)
         lines = [] if needed is TRUE else as_lines(condition_to_sympy(needed, anything))
-        for text, place in reading.machine.preconditions:
+        for text, place in reading.preconditions:
             lines.append(f"{text} ({os.path.basename(place.file)}:{place.line})" if place else text)
         return tuple(dict.fromkeys(lines))
 
@@ -177,13 +177,13 @@ class Family:
         """
         named_cost(name)
         if name not in self._bounds:
-            body, facts = self._box.body, self._facts
+            body, facts = self._outline.body, self._facts
             with deep_stack():
                 if name in DEPTHS:
                     found = depth(body, name, facts)
                     value, is_exact = found.value, found.is_exact
                 else:
-                    value, exact = count(body, name, wires.counts(self._box.inputs, facts), facts)
+                    value, exact = count(body, name, self._outline.takes(facts), facts)
                     is_exact = exact.__bool__
             self._bounds[name] = Bound(name, value, is_exact, self._subject, facts)
         return self._bounds[name]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, ge
-from quipc.checking.reading.machine import Obligation
+from quipc.checking.reading.result import Obligation
 from quipc.checking.witness import Sizes, Subject, TooLargeError, is_raised_at, is_tracers
 from quipc.errors import BundleTypeError, InferenceError, QuipcError
 

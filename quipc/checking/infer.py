@@ -50,21 +50,21 @@ def infer(f: Callable[..., object], /, *types: object, **params: object) -> Fami
     shapes = tuple([as_type(written) for written in types] or annotated_types(f, params))
     for unroll in _UNROLLING:
         reading = read(f, shapes, params, unroll)
-        subject = Subject(f, shapes, params, reading.machine.sizes)
+        subject = Subject(f, shapes, params, reading.sizes)
         failed = reading.unproved()
         if failed:
             faults.confirm(subject, failed)
-        if not failed or not reading.machine.could_unroll:
+        if not failed or not reading.could_unroll:
             break
     if failed:
         raise faults.unproved(failed)
-    facts = Facts().given(possibly(reading.machine.facts.since(reading.machine.facts.chain[0])))
-    if reading.box is None or not facts.allows(TRUE):
+    facts = Facts().given(possibly(reading.passes))
+    if reading.outline is None or not facts.allows(TRUE):
         with contextlib.suppress(TooLargeError):
             subject.trace(subject.smallest(Facts(), TRUE) or {}, _SECONDS_TO_RAISE)
         raise InferenceError(
             f"`{name}` raises at every size",
-            at=reading.machine.place or locate(definition_of(f)),
+            at=reading.place or locate(definition_of(f)),
             help="give types and parameters that pass its checks",
         )
     faults.look_at_smallest(subject, facts)

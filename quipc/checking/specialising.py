@@ -11,11 +11,11 @@ import sympy
 
 from quipc.algebra.opaque import opaque
 from quipc.checking.bounded import bounded
-from quipc.checking.reading import source
-from quipc.checking.reading.calls import wrapper_kind
+from quipc.checking.wrappers import wrapper_kind
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Opaque
 from quipc.ir.types import ListType, RecordType, TupleType
+from quipc.tracing import scopes
 from quipc.tracing.combinators import ControlledFunction, InverseFunction
 from quipc.tracing.decorator import circuit
 
@@ -26,8 +26,8 @@ def _declared(circ: Circ) -> Opaque | None:
 
 
 def _referred(function: FunctionType) -> dict[str, Any]:
-    outside = source.outside_names(function)
-    return {name: outside[name] for name in source.names_used(function) if name in outside}
+    outside = scopes.outside_names(function)
+    return {name: outside[name] for name in scopes.names_used(function) if name in outside}
 
 
 def _inside(thing: Any) -> Iterator[Any]:
@@ -45,8 +45,8 @@ def _inside(thing: Any) -> Iterator[Any]:
         yield thing.function
     elif wrapper_kind(thing):
         yield thing.__wrapped__
-    elif (isinstance(thing, FunctionType) and not source.home_of(thing).startswith("quipc")) and (
-        not source.is_library(thing)
+    elif (isinstance(thing, FunctionType) and not scopes.home_of(thing).startswith("quipc")) and (
+        not scopes.is_library(thing)
     ):
         yield from (thing.__defaults__, thing.__kwdefaults__, *_referred(thing).values())
 

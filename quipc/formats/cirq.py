@@ -8,9 +8,9 @@ from collections.abc import Generator, Hashable, Sequence
 from typing import Any
 
 from quipc.errors import require
-from quipc.formats.outline import Loop, traits
-from quipc.formats.records import Event, Record, Recorded
-from quipc.formats.refusals import refusal, require_bits_in_place
+from quipc.formats.writing.outline import Loop, traits
+from quipc.formats.writing.records import Event, Record, Recorded
+from quipc.formats.writing.refusals import refusal, require_bits_in_place
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Controls, Op
 from quipc.ir.opening import variant

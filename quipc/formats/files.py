@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from quipc.errors import BundleTypeError, ExportError, a_type
 from quipc.formats.atomic import file_error, write_whole
-from quipc.formats.source import Source, suggestion
+from quipc.formats.reading.source import Source, suggestion
 from quipc.ir.circ import Circ, as_circ
 
 # Each format's module, which has a function `to_<format>`, and its suffixes.
@@ -82,7 +82,7 @@ def load(path: str | os.PathLike[str] | IO[str] | IO[bytes]) -> Circ:
         raise source.error(0, "quipc writes Stim files, but does not read them", "use OpenQASM")
     # Each reader is imported only for a file of its own.
     if _JSON.match(source.text):
-        from quipc.formats.json_read import read_json
+        from quipc.formats.json.read import read_json
 
         return read_json(source)
     if _QUIPPER.match(source.text):

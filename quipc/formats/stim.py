@@ -7,9 +7,9 @@ from collections.abc import Hashable
 from typing import Any
 
 from quipc.errors import ExportError, require, show_number
-from quipc.formats.outline import Loop
-from quipc.formats.records import GIVEN, Event, Held, Record, Recorded
-from quipc.formats.refusals import refusal
+from quipc.formats.writing.outline import Loop
+from quipc.formats.writing.records import GIVEN, Event, Held, Record, Recorded
+from quipc.formats.writing.refusals import refusal
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Controls, Op
 from quipc.ir.table import Level

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from quipc.errors import Site, locate, show_number
 from quipc.ir.circ import Circ
+from quipc.ir.declared import costs_under
 from quipc.ir.table import GATES, Gate, Level, Params
 from quipc.ir.types import Qubit, WireType
 
@@ -242,19 +243,9 @@ class Opaque(Node):
 
     @property
     def costs(self) -> dict[str, Any]:
-        """The costs that are still known under its controls, whose wires they include.
-
-        A control is a wire of every gate, so no depth survives it. A quantum control also turns
-        each kind of gate into another, so that only the number of gates does.
-        """
-        if not self.controls:
-            return dict(self.declared)
+        """The costs that are still known under its controls, whose wires they include."""
         quantum = qubit_controls(self.controls)
-        added = {"gates": 0, "measurements": 0, "width": len(self.controls)}
-        added |= {"qubits": quantum, "bits": len(self.controls) - quantum}
-        if not quantum:
-            added |= dict.fromkeys(("t_count", "toffoli_count", "rotations", "undecomposed"), 0)
-        return {name: cost + added[name] for name, cost in self.declared.items() if name in added}
+        return costs_under(self.declared, quantum, len(self.controls) - quantum)
 
     @property
     def label(self) -> tuple[Any, ...]:

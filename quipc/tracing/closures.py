@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import contextlib
-import dis
 import functools
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import FunctionType, MethodType, ModuleType
 from typing import Any, Generic, TypeVar
 
 from quipc.errors import BundleTypeError, CapturedWireError
@@ -16,6 +15,7 @@ from quipc.ir.circ import Circ
 from quipc.ir.types import BundleType, Wire
 from quipc.tracing.bundles import contents, describe, is_bundle, shape_of_all, type_of, wires_of
 from quipc.tracing.recorder import Held, Recorder
+from quipc.tracing.scopes import instructions
 from quipc.tracing.signatures import as_function, name_of, signature_of
 
 R = TypeVar("R", covariant=True)
@@ -24,14 +24,6 @@ R = TypeVar("R", covariant=True)
 def _is_live(handle: Wire) -> bool:
     owner = handle._owner
     return isinstance(owner, Held) or (isinstance(owner, Recorder) and not owner.closed)
-
-
-def instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    """A function's bytecode, with that of the functions and comprehensions inside it."""
-    yield from dis.get_instructions(code)
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from instructions(constant)
 
 
 def _reachable(value: Any, home: object) -> list[object]:

@@ -5,13 +5,12 @@ from __future__ import annotations
 import functools
 import os
 import sys
-import sysconfig
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
-from quipc.tracing.closures import instructions
+from quipc.tracing.scopes import instructions, library_folders
 
 # These keep the check at each call short.
 _MOST_NAMES = 500
@@ -20,11 +19,6 @@ _MOST_ITEMS = 10_000
 _OURS = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _PLAIN = frozenset({int, bool, float, complex, str, bytes, type(None)})
 _MISSING = object()
-
-
-@functools.cache
-def library_folders() -> tuple[str, ...]:
-    return tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
 
 
 @functools.lru_cache(maxsize=4096)

@@ -13,8 +13,8 @@ from quipc import InferenceError, Nat, Qubit
 from quipc.checking.costing.fitting import Schedule
 from quipc.checking.costing.instances import Work, statements
 from quipc.checking.costing.proving import violations
-from quipc.checking.costing.skeleton import Loop, Touch
 from quipc.checking.integers import solver, terms
+from quipc.checking.skeleton import Loop, Touch
 from quipc.gates import cx, h, t
 from tests.inference import textbook as book
 from tests.inference.oracle import compare, compiled

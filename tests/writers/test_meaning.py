@@ -10,7 +10,7 @@ from qiskit.quantum_info import Statevector
 
 import quipc
 from quipc import Qubit, box
-from quipc.formats import outline
+from quipc.formats.writing import outline
 from quipc.gates import cx, discard, gphase, h, measure, qinit, qterm, rz, s, x
 from quipc.ir.builder import wrap
 from quipc.ir.nodes import Call, Op

@@ -14,7 +14,7 @@ from qiskit.quantum_info import Statevector
 
 import quipc
 from quipc import Qubit, box
-from quipc.formats.naming import Names
+from quipc.formats.writing.naming import Names
 from quipc.gates import assume_zero, crk, cswap, cx, gphase, h, mcx, ry, rz, rzz, sx, t
 from tests.programs import gate_matrix, under
 from tests.reference import plain_unitary

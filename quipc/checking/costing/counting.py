@@ -6,7 +6,13 @@ import functools
 from collections.abc import Callable
 
 from quipc.algebra.costs import cost
-from quipc.checking.costing.skeleton import (
+from quipc.checking.integers import terms
+from quipc.checking.integers.rewriting import substitute
+from quipc.checking.integers.simplify import choose, simplify, tidy
+from quipc.checking.integers.solver import Facts
+from quipc.checking.integers.sums import ceiling, maximum, summation
+from quipc.checking.integers.terms import ONE, ZERO, Term, ge, larger, within
+from quipc.checking.skeleton import (
     Body,
     Branch,
     Declared,
@@ -20,12 +26,6 @@ from quipc.checking.costing.skeleton import (
     by_count,
     leaves_in,
 )
-from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import substitute
-from quipc.checking.integers.simplify import choose, simplify, tidy
-from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.sums import ceiling, maximum, summation
-from quipc.checking.integers.terms import ONE, ZERO, Term, ge, larger, within
 from quipc.errors import InferenceError, Place
 from quipc.ir.builder import wrap
 from quipc.ir.nodes import Call, Control, Op

@@ -7,13 +7,19 @@ import time
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 
-from quipc.checking.costing import skeleton
+from quipc.checking import skeleton
 from quipc.checking.costing.counting import Counter
 from quipc.checking.costing.instances import Work, statements
 from quipc.checking.costing.lowering import Lowering, whole_registers
 from quipc.checking.costing.proving import share_a_wire
 from quipc.checking.costing.scheduling import Scheduler
-from quipc.checking.costing.skeleton import (
+from quipc.checking.integers import terms
+from quipc.checking.integers.rewriting import conjuncts, possibly, substitute
+from quipc.checking.integers.simplify import choose, tidy
+from quipc.checking.integers.solver import Facts
+from quipc.checking.integers.sums import maximum, summation
+from quipc.checking.integers.terms import TRUE, ZERO, Term, ge, within
+from quipc.checking.skeleton import (
     Body,
     Branch,
     Group,
@@ -24,12 +30,6 @@ from quipc.checking.costing.skeleton import (
     leaves_in,
     parts_of,
 )
-from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import conjuncts, possibly, substitute
-from quipc.checking.integers.simplify import choose, tidy
-from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.sums import maximum, summation
-from quipc.checking.integers.terms import TRUE, ZERO, Term, ge, within
 
 _MOST_STATEMENTS = 72
 _MOST_ORDERED = 48

@@ -7,11 +7,11 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from quipc.checking.costing.skeleton import Body, Branch, Leaf, Loop, Ranges, Touch
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point, evaluate, holds, possibly
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, Cond, Number, Term, eq, ge
+from quipc.checking.skeleton import Body, Branch, Leaf, Loop, Ranges, Touch
 
 
 @dataclass(frozen=True, eq=False)

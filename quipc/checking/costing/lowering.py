@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from quipc.checking.costing import skeleton
+from quipc.checking import skeleton
 from quipc.checking.costing.counting import Counter, traced_circuit
 from quipc.checking.costing.instances import Work
-from quipc.checking.costing.skeleton import (
+from quipc.checking.integers import terms
+from quipc.checking.integers.rewriting import possibly
+from quipc.checking.integers.simplify import simplify
+from quipc.checking.integers.solver import Facts
+from quipc.checking.integers.terms import FALSE, TRUE, ZERO, within
+from quipc.checking.skeleton import (
     Body,
     Branch,
     Group,
@@ -20,11 +25,6 @@ from quipc.checking.costing.skeleton import (
     Traced,
     leaves_in,
 )
-from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import possibly
-from quipc.checking.integers.simplify import simplify
-from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import FALSE, TRUE, ZERO, within
 from quipc.ir.builder import wrap
 from quipc.ir.nodes import Op, qubit_controls
 from quipc.ir.table import ASSUMPTIONS

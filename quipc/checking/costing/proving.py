@@ -9,12 +9,12 @@ from typing import TypeAlias
 
 from quipc.checking.costing.fitting import Schedule
 from quipc.checking.costing.instances import Statement, Work
-from quipc.checking.costing.skeleton import Ranges, Touch
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point, substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.spans import NotLinearError, exists
 from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term, all_of, any_of, eq, ge, lt
+from quipc.checking.skeleton import Ranges, Touch
 
 # An instance that must come before another. None is the start, or the end.
 Violation: TypeAlias = tuple[tuple[Work, Point] | None, tuple[Work | None, Point]]

@@ -11,12 +11,12 @@ from functools import cached_property
 from quipc.checking.costing import proving
 from quipc.checking.costing.fitting import Program, Schedule
 from quipc.checking.costing.instances import Instance, Statement, Work, point_near, run, statements
-from quipc.checking.costing.skeleton import Body
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point, comparisons, evaluate, is_whole
 from quipc.checking.integers.simplify import tidy
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import ONE, ZERO, Term, atoms_of, bare
+from quipc.checking.skeleton import Body
 
 _ROUNDS = 14
 _EFFORT = 3_000

@@ -5,9 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from quipc.checking.costing import skeleton
+from quipc.checking import skeleton
 from quipc.checking.costing.proving import share_a_wire
-from quipc.checking.costing.skeleton import (
+from quipc.checking.integers import terms
+from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, ge, within
+from quipc.checking.reading import gates, wires
+from quipc.checking.reading.machine import Machine
+from quipc.checking.reading.result import Fault
+from quipc.checking.reading.values import Items, Value, plain, to_cond
+from quipc.checking.skeleton import (
     Body,
     Branch,
     Controls,
@@ -21,11 +27,6 @@ from quipc.checking.costing.skeleton import (
     Touch,
     Traced,
 )
-from quipc.checking.integers import terms
-from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, ge, within
-from quipc.checking.reading import gates, wires
-from quipc.checking.reading.machine import Fault, Machine
-from quipc.checking.reading.values import Items, Value, plain, to_cond
 from quipc.errors import BundleTypeError, ConsumedWireError, NotReversibleError
 from quipc.ir.obstacles import obstacles
 from quipc.ir.table import GATES

@@ -6,15 +6,15 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from quipc.checking.costing import skeleton
+from quipc.checking import skeleton
 from quipc.checking.costing.counting import net
-from quipc.checking.costing.skeleton import Body, Declared, Group, Shuffle, Touch, Traced
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, any_of, eq
 from quipc.checking.reading import opened, routing, shapes, wires
 from quipc.checking.reading.containers import as_seq, freeze, length_of
 from quipc.checking.reading.foreign import symbolic
-from quipc.checking.reading.machine import Context, Fault, Machine
+from quipc.checking.reading.machine import Context, Machine
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.settling import settle
 from quipc.checking.reading.values import (
     Compound,
@@ -30,6 +30,7 @@ from quipc.checking.reading.values import (
     to_term,
     with_handles,
 )
+from quipc.checking.skeleton import Body, Declared, Group, Shuffle, Touch, Traced
 from quipc.errors import BundleTypeError, LeakedWireError
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Opaque

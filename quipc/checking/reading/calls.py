@@ -7,7 +7,6 @@ from collections.abc import Hashable
 from types import FunctionType, MethodType
 from typing import Any
 
-from quipc.checking.bounded import bounded
 from quipc.checking.reading import (
     boxes,
     combinators,
@@ -22,7 +21,7 @@ from quipc.checking.reading.foreign import adopt
 from quipc.checking.reading.gates import GATES
 from quipc.checking.reading.invariants import is_data
 from quipc.checking.reading.limits import limit_of
-from quipc.checking.reading.machine import DeadEndError, Fault, Machine, TooVagueError
+from quipc.checking.reading.machine import DeadEndError, Machine, TooVagueError
 from quipc.checking.reading.outside import (
     by_rule,
     call_foreign,
@@ -33,6 +32,7 @@ from quipc.checking.reading.outside import (
     unknown_function,
 )
 from quipc.checking.reading.recursion import call_closure
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.values import (
     Closure,
     Data,
@@ -43,31 +43,22 @@ from quipc.checking.reading.values import (
     everything,
     is_form,
 )
+from quipc.checking.wrappers import wrapper_kind
 from quipc.errors import BundleTypeError, InferenceError, locate
 from quipc.ir.circ import Circ
+from quipc.tracing import scopes
 from quipc.tracing.closures import Thunk, force
 from quipc.tracing.combinators import ControlledFunction, InverseFunction
-from quipc.tracing.decorator import circuit
 
 Args = list[Value]
 Keywords = dict[str, Value]
 
-_WRAPPERS = {
-    circuit(lambda: None).__code__: "circuit",
-    circuit(boxed=True)(lambda: None).__code__: "boxed",
-    bounded()(lambda: None).__code__: "bounded",
-}
 # A classical function that makes more unknowns than this will not give a useful value.
 _MOST_UNKNOWNS = 24
 
 
 def _keywords(table: Any, m: Machine) -> Items:
     return Items(dict, tuple(adopt(m, item) for item in table.values()), keys=tuple(table))
-
-
-def wrapper_kind(function: object) -> str | None:
-    """Which of quipc's decorators made a function, if any did."""
-    return _WRAPPERS.get(function.__code__) if isinstance(function, FunctionType) else None
 
 
 def as_value(m: Machine, function: Any) -> Value:
@@ -85,7 +76,7 @@ def as_value(m: Machine, function: Any) -> Value:
             "partial", (function.func, adopt(m, function.args), _keywords(function.keywords, m))
         )
     if (isinstance(function, MethodType) and isinstance(function.__func__, FunctionType)) and (
-        not source.is_library(function.__func__) and not isinstance(function.__self__, Circ)
+        not scopes.is_library(function.__func__) and not isinstance(function.__self__, Circ)
     ):
         return Form(
             "partial", (function.__func__, Items(tuple, (function.__self__,)), Items(dict, ()))
@@ -126,7 +117,7 @@ def _call(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
     rule = combinators.COMBINATORS.get(key) or natives.ALWAYS.get(key)
     if rule is not None:
         return by_rule(m, function, rule, args, kwargs)
-    if isinstance(function, FunctionType) and not source.is_library(function):
+    if isinstance(function, FunctionType) and not scopes.is_library(function):
         return _call_function(m, function, args, kwargs)
     return call_foreign(m, function, args, kwargs)
 
@@ -177,7 +168,7 @@ def closure_of(m: Machine, function: FunctionType) -> Closure | None:
     names = function.__code__.co_varnames[: function.__code__.co_argcount]
     defaults = dict(zip(names[::-1], (function.__defaults__ or ())[::-1]))
     defaults |= function.__kwdefaults__ or {}
-    scope = Scope(frozenset(), None, source.outside_names(function))
+    scope = Scope(frozenset(), None, scopes.outside_names(function))
     values = {name: adopt(m, default) for name, default in defaults.items()}
     return Closure(node, function.__code__.co_filename, scope, values, 0, function)
 

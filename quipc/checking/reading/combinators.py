@@ -9,9 +9,8 @@ from typing import Any
 
 from quipc.algebra.costs import named_cost
 from quipc.algebra.opaque import opaque
+from quipc.checking import skeleton
 from quipc.checking.bounded import bounded
-from quipc.checking.costing import skeleton
-from quipc.checking.costing.skeleton import Body, Computed, Shuffle
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term
 from quipc.checking.reading import blocks, boxes, routing, shapes, signatures, wires
@@ -19,10 +18,12 @@ from quipc.checking.reading.boxes import Box
 from quipc.checking.reading.containers import contents, snapshot
 from quipc.checking.reading.gates import natural
 from quipc.checking.reading.loops import run_loop
-from quipc.checking.reading.machine import Fault, Machine
+from quipc.checking.reading.machine import Machine
 from quipc.checking.reading.memo import remembered
 from quipc.checking.reading.numbers import rounded
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.values import Form, Items, Lost, Seq, Value, is_form, plain
+from quipc.checking.skeleton import Body, Computed, Shuffle
 from quipc.errors import BundleTypeError
 from quipc.ir.circ import Circ
 from quipc.ir.types import Bit, Qubit

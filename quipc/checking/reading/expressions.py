@@ -13,8 +13,9 @@ from quipc.checking.reading import lists, operators
 from quipc.checking.reading.containers import contents, length_of
 from quipc.checking.reading.foreign import NotConcreteError, adopt, export, natively
 from quipc.checking.reading.iteration import collect, eager, for_each, known_items, transposed
-from quipc.checking.reading.machine import Fault, Machine
+from quipc.checking.reading.machine import Machine
 from quipc.checking.reading.methods import SELF_EXTENDING
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.settling import prune
 from quipc.checking.reading.source import Function, assigned_names, place_of
 from quipc.checking.reading.values import (

@@ -13,7 +13,8 @@ from quipc.checking.integers.formulas import NotWholeError, from_sympy
 from quipc.checking.integers.rewriting import is_whole
 from quipc.checking.integers.terms import Cond, Term
 from quipc.checking.reading.containers import contents
-from quipc.checking.reading.machine import Fault, Machine
+from quipc.checking.reading.machine import Machine
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.settling import position
 from quipc.checking.reading.values import (
     Choice,

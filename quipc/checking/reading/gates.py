@@ -8,15 +8,15 @@ from functools import partial
 from typing import Any
 
 import quipc.gates as gates
-from quipc.checking.costing.skeleton import Body, Controls, Group, Parallel, Step, Touch
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, any_of, eq, ge, lt
 from quipc.checking.reading import shapes, wires
 from quipc.checking.reading.containers import as_seq, contents, length_of, snapshot
 from quipc.checking.reading.invariants import is_data
-from quipc.checking.reading.machine import Fault, Machine
+from quipc.checking.reading.machine import Machine
 from quipc.checking.reading.numbers import integer
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.values import (
     Handle,
     Items,
@@ -26,6 +26,7 @@ from quipc.checking.reading.values import (
     to_term,
     with_handles,
 )
+from quipc.checking.skeleton import Body, Controls, Group, Parallel, Step, Touch
 from quipc.errors import BundleTypeError
 from quipc.ir.nodes import Op
 from quipc.ir.types import Bit, Qubit, WireType

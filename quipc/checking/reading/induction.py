@@ -8,10 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from quipc.algebra.costs import COSTS
-from quipc.checking.costing import skeleton
+from quipc.checking import skeleton
 from quipc.checking.costing.counting import DEPTHS, WIDTHS, count, weighted
 from quipc.checking.costing.depth import depth
-from quipc.checking.costing.skeleton import Body, Controls, Declared, Part
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import possibly, substitute
 from quipc.checking.integers.solver import Facts
@@ -27,8 +26,9 @@ from quipc.checking.reading.levels import (
     components,
 )
 from quipc.checking.reading.limits import limit_of
-from quipc.checking.reading.machine import Fault
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.values import Items, Value, everything, is_integer, to_term
+from quipc.checking.skeleton import Body, Controls, Declared, Part
 from quipc.errors import InferenceError
 from quipc.ir.obstacles import Obstacles
 

@@ -14,8 +14,9 @@ from quipc.checking.reading.containers import contents, length_of, own_method, t
 from quipc.checking.reading.foreign import adopt_result, natively
 from quipc.checking.reading.invariants import Guesser
 from quipc.checking.reading.loops import run_loop
-from quipc.checking.reading.machine import Fault, Machine, Watch
+from quipc.checking.reading.machine import Machine, Watch
 from quipc.checking.reading.numbers import unknown_between
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.settling import settle
 from quipc.checking.reading.store import Key
 from quipc.checking.reading.values import (

@@ -11,7 +11,6 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from quipc.checking.costing.skeleton import Body
 from quipc.checking.integers import terms
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, all_of, eq, ge
@@ -19,7 +18,8 @@ from quipc.checking.reading import lists, shapes, source, wires
 from quipc.checking.reading.containers import as_seq, change, contents, length_of, snapshot
 from quipc.checking.reading.frames import Frame, run_frame
 from quipc.checking.reading.invariants import is_data
-from quipc.checking.reading.machine import DeadEndError, Fault, Machine
+from quipc.checking.reading.machine import DeadEndError, Machine
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.settling import prune, same_wire
 from quipc.checking.reading.store import Key, Layer
 from quipc.checking.reading.values import (
@@ -44,6 +44,7 @@ from quipc.checking.reading.values import (
     to_cond,
     to_term,
 )
+from quipc.checking.skeleton import Body
 from quipc.errors import InferenceError
 from quipc.ir.types import Bit, Qubit
 

@@ -17,8 +17,9 @@ from quipc.checking.reading.containers import (
 )
 from quipc.checking.reading.invariants import is_data
 from quipc.checking.reading.liveness import renewed
-from quipc.checking.reading.machine import Fault, Machine
+from quipc.checking.reading.machine import Machine
 from quipc.checking.reading.numbers import integer
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.settling import position, prune, settle
 from quipc.checking.reading.store import Appended
 from quipc.checking.reading.streams import extended

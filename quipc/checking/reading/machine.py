@@ -12,18 +12,19 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
-from quipc.checking.costing import skeleton
-from quipc.checking.costing.skeleton import Controls, Part
+from quipc.checking import skeleton
 from quipc.checking.integers import terms
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term
 from quipc.checking.reading import source
 from quipc.checking.reading.aliases import Access
 from quipc.checking.reading.liveness import Use
+from quipc.checking.reading.result import Fault, Obligation
 from quipc.checking.reading.settling import prune
 from quipc.checking.reading.store import Key, Layer, Store
 from quipc.checking.reading.values import Choice, Data, Lost, Ref, Register, Value, merge
-from quipc.errors import InferenceError, Place, QuipcError
+from quipc.checking.skeleton import Controls, Part
+from quipc.errors import InferenceError, Place
 
 _SECONDS = 120
 
@@ -36,16 +37,6 @@ class TooVagueError(Exception):
     """A classical function has made so many unknowns that following it is pointless."""
 
 
-@dataclass(frozen=True)
-class Fault:
-    """What to tell the user if an obligation does not hold."""
-
-    error: type[QuipcError]
-    message: str
-    help: str
-    notes: tuple[tuple[str, Place | None], ...] = ()
-
-
 def lost_fault(value: Lost) -> Fault:
     return Fault(
         InferenceError,
@@ -53,15 +44,6 @@ def lost_fault(value: Lost) -> Fault:
         "keep each list under one name, index it by the loop's own counter, "
         "and assign each variable on every path",
     )
-
-
-@dataclass(frozen=True)
-class Obligation:
-    facts: Facts
-    cond: Cond
-    fault: Fault
-    place: Place | None
-    callers: tuple[Place | None, ...]
 
 
 @dataclass

@@ -15,8 +15,9 @@ from quipc.checking.reading.containers import change, contents, snapshot
 from quipc.checking.reading.foreign import NotConcreteError, Origins, adopt_result, export, natively
 from quipc.checking.reading.invariants import is_data
 from quipc.checking.reading.iteration import collect, known_items, reads
-from quipc.checking.reading.machine import Fault, Machine
+from quipc.checking.reading.machine import Machine
 from quipc.checking.reading.numbers import integer, neat
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.source import CHANGING_METHODS
 from quipc.checking.reading.values import (
     Data,

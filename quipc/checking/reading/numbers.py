@@ -9,7 +9,8 @@ from typing import Any
 from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import binary_log, simplify
 from quipc.checking.integers.terms import ONE, ZERO, Cond, Term, eq, ge, larger, lt, smaller
-from quipc.checking.reading.machine import Fault, Machine
+from quipc.checking.reading.machine import Machine
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.settling import prune
 from quipc.checking.reading.values import (
     Choice,

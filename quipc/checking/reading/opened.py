@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from quipc.checking.costing import skeleton
-from quipc.checking.costing.skeleton import Body, Controls, Declared, Group, Shuffle, Step
+from quipc.checking import skeleton
 from quipc.checking.integers import terms
 from quipc.checking.reading import shapes, wires
 from quipc.checking.reading.foreign import symbolic
 from quipc.checking.reading.machine import Machine
 from quipc.checking.reading.values import Handle, Items, is_integer, to_cond, to_term
+from quipc.checking.skeleton import Body, Controls, Declared, Group, Shuffle, Step
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel
 from quipc.ir.opening import variant

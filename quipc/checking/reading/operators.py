@@ -11,7 +11,7 @@ from typing import Any
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term, all_of, any_of, eq, ge
-from quipc.checking.reading import lists, numbers, shapes, source, wires
+from quipc.checking.reading import lists, numbers, shapes, wires
 from quipc.checking.reading.containers import (
     change,
     containers_in,
@@ -23,7 +23,8 @@ from quipc.checking.reading.containers import (
 from quipc.checking.reading.foreign import NotConcreteError, adopt, adopt_result, export, natively
 from quipc.checking.reading.invariants import is_data
 from quipc.checking.reading.iteration import collect
-from quipc.checking.reading.machine import Fault, Machine
+from quipc.checking.reading.machine import Machine
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.settling import prune
 from quipc.checking.reading.streams import gather
 from quipc.checking.reading.values import (
@@ -48,6 +49,7 @@ from quipc.checking.reading.values import (
 )
 from quipc.errors import BundleTypeError
 from quipc.ir.types import WireType, record_fields
+from quipc.tracing import scopes
 
 _OURS = Term | Cond | Handle | Items | Seq | Ref | Choice | Data | Lost | Compound | Closure
 _MOST_KEYS_SEARCHED = 16
@@ -269,7 +271,7 @@ def _foreign_length(held: Value) -> Term | None:
     """The length of a string or an array, whose items are not followed."""
     if isinstance(held, Data):
         return held.length
-    is_array = source.home_of(held) == "numpy" and getattr(held, "ndim", 0) > 0
+    is_array = scopes.home_of(held) == "numpy" and getattr(held, "ndim", 0) > 0
     return terms.term(len(held)) if is_array or isinstance(held, Sequence) else None
 
 

@@ -45,6 +45,7 @@ from quipc.checking.reading.values import (
 )
 from quipc.ir.circ import Circ
 from quipc.ir.types import record_fields
+from quipc.tracing import scopes
 from quipc.tracing.boxing import trace
 from quipc.tracing.memo import key_of
 
@@ -159,15 +160,15 @@ def _is_pure(function: Any) -> bool:
         return function.__name__ in _READS
     if isinstance(owner, (*_IMMUTABLE, Circ)):
         return True
-    if source.home_of(function) == "builtins" or (
+    if scopes.home_of(function) == "builtins" or (
         isinstance(function, BuiltinFunctionType)
         and owner is not None
         and not inspect.ismodule(owner)
     ):
         if owner is None or inspect.ismodule(owner):
             return function.__name__ not in _IMPURE
-        return source.is_pure_home(source.home_of(type(owner)))
-    return source.is_pure_home(source.home_of(function))
+        return source.is_pure_home(scopes.home_of(type(owner)))
+    return source.is_pure_home(scopes.home_of(function))
 
 
 def call_foreign(m: Machine, function: Any, args: Args, kwargs: Keywords) -> Value:
@@ -187,15 +188,15 @@ def call_foreign(m: Machine, function: Any, args: Args, kwargs: Keywords) -> Val
         rule = natives.SYMBOLIC.get(function) if isinstance(function, Hashable) else None
         if rule is not None:
             return by_rule(m, function, rule, args, kwargs)
-        if source.home_of(function) in ("itertools", "_operator") or name == "`fromkeys`":
+        if scopes.home_of(function) in ("itertools", "_operator") or name == "`fromkeys`":
             # These may hand back an argument itself, and not just its items.
             m.escaped.update(containers_in(m, Items(tuple, tuple(args))))
         return _sized(m, function, args, kwargs, unknown_call(m, name, args, kwargs, False))
     method = getattr(type(function), "__call__", None)  # noqa: B004
-    if isinstance(method, FunctionType) and not source.is_library(method):
+    if isinstance(method, FunctionType) and not scopes.is_library(method):
         return m.call_with(method, [function, *args], kwargs)
     owner = getattr(function, "__self__", None)
-    is_users = isinstance(function, type) and not source.is_installed(source.home_of(function))
+    is_users = isinstance(function, type) and not source.is_installed(scopes.home_of(function))
     if is_users or function is trace or _is_changed(owner, name):
         m.refuse(f"cannot follow {name}", "use lists, tuples, dicts, named tuples and dataclasses")
     return _sized(m, function, args, kwargs, unknown_call(m, name, args, kwargs))
@@ -205,7 +206,7 @@ def _changes_in_place(function: Any, name: str, kwargs: Keywords) -> bool:
     owner = getattr(function, "__self__", None)
     if hasattr(owner, "dtype"):
         return name in _MUTATORS
-    home = source.home_of(function)
+    home = scopes.home_of(function)
     if home == "_operator":
         return name in ("setitem", "delitem", "iadd", "iconcat", "imul", "ior")
     return home.startswith("numpy") and (name in _NUMPY_MUTATORS or "out" in kwargs)
@@ -214,7 +215,7 @@ def _changes_in_place(function: Any, name: str, kwargs: Keywords) -> bool:
 def _is_changed(owner: Any, name: str) -> bool:
     """Whether a call may change a container that the reading takes to be fixed."""
     return isinstance(owner, MutableSequence | MutableMapping | MutableSet) or (
-        name == "`shuffle`" and source.home_of(type(owner)).startswith("numpy")
+        name == "`shuffle`" and scopes.home_of(type(owner)).startswith("numpy")
     )
 
 
@@ -222,7 +223,7 @@ def _sized(m: Machine, function: Any, args: Args, kwargs: Keywords, result: Data
     """Gives the result of one of numpy's constructors the length that was asked for."""
     maker = getattr(function, "__self__", None) or function
     place = _SIZE_ARGUMENTS.get(getattr(function, "__name__", ""))
-    if place is None or not source.home_of(maker).startswith("numpy"):
+    if place is None or not scopes.home_of(maker).startswith("numpy"):
         return result
     if function.__name__ == "arange" and len(args) + len(kwargs) > 1:
         return result

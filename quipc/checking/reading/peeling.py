@@ -5,16 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from quipc.checking.costing import skeleton
-from quipc.checking.costing.skeleton import (
-    Body,
-    Branch,
-    Computed,
-    Descent,
-    Group,
-    Shuffle,
-    leaves_in,
-)
+from quipc.checking import skeleton
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.spans import NotLinearError, first
@@ -32,6 +23,15 @@ from quipc.checking.reading.levels import (
 from quipc.checking.reading.recurrences import closed_form
 from quipc.checking.reading.turns import survived
 from quipc.checking.reading.values import Handle, Items, Seq, Value, merge, put
+from quipc.checking.skeleton import (
+    Body,
+    Branch,
+    Computed,
+    Descent,
+    Group,
+    Shuffle,
+    leaves_in,
+)
 
 
 @dataclass(frozen=True)

@@ -2,47 +2,48 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from quipc.checking.reading import calls, combinators
+from quipc.checking.integers.solver import Facts
+from quipc.checking.reading import calls, combinators, shapes, wires
 from quipc.checking.reading.boxes import Box
 from quipc.checking.reading.foreign import adopt
-from quipc.checking.reading.machine import DeadEndError, Machine, Obligation
+from quipc.checking.reading.machine import DeadEndError, Machine
+from quipc.checking.reading.result import Outline, Reading
+from quipc.checking.stack import deep_stack
 from quipc.errors import InferenceError, QuipcError, locate
 from quipc.ir.types import BundleType
 from quipc.tracing.signatures import definition_of
 
-# Each call in the user's code takes some thirty of the reader's own.
-_STACK = 6_000
 
-
-@dataclass(frozen=True)
-class Reading:
-    """`box` is None if no run reaches the end."""
-
-    machine: Machine
-    box: Box | None
-
-    def unproved(self) -> list[Obligation]:
-        return [
-            each
-            for each in self.machine.obligations
-            if not each.facts.implies(each.cond, thorough=True)
-        ]
-
-
-@contextmanager
-def deep_stack() -> Iterator[None]:
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(limit, _STACK))
+def _type_of(frozen: object, facts: Facts) -> BundleType | None:
     try:
-        yield
-    finally:
-        sys.setrecursionlimit(limit)
+        return shapes.bundle_type(shapes.shape_of_value(frozen), facts)
+    except shapes.NoTypeError:
+        return None
+
+
+def _outline(box: Box) -> Outline:
+    return Outline(
+        box.body,
+        lambda facts: (_type_of(box.inputs, facts), _type_of(box.outputs, facts)),
+        lambda facts: wires.counts(box.inputs, facts),
+    )
+
+
+def _result(m: Machine, box: Box | None) -> Reading:
+    return Reading(
+        outline=None if box is None else _outline(box),
+        sizes=m.sizes,
+        passes=m.facts.since(m.facts.chain[0]),
+        obligations=m.obligations,
+        preconditions=m.preconditions,
+        claims=m.claims,
+        recurses=m.recurses,
+        could_unroll=m.could_unroll,
+        place=m.place,
+    )
 
 
 @deep_stack()
@@ -51,9 +52,9 @@ def read(f: Any, types: Sequence[BundleType], params: Mapping[str, object], unro
     m.place = locate(definition_of(f))
     try:
         values = {name: adopt(m, value) for name, value in params.items()}
-        return Reading(m, combinators.box_of(m, f, *types, **values))
+        return _result(m, combinators.box_of(m, f, *types, **values))
     except DeadEndError:
-        return Reading(m, None)
+        return _result(m, None)
     except RecursionError:
         raise InferenceError(
             "the calls are nested too deeply to follow",

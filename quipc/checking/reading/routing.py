@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from quipc.checking.costing import skeleton
+from quipc.checking import skeleton
 from quipc.checking.costing.proving import precedes, touching
-from quipc.checking.costing.skeleton import Body, Leaf, Ranges, Shuffle, Step, Touch, Traced
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.solver import Facts
@@ -30,6 +29,7 @@ from quipc.checking.reading.values import (
     once,
     put,
 )
+from quipc.checking.skeleton import Body, Leaf, Ranges, Shuffle, Step, Touch, Traced
 from quipc.ir.types import Qubit
 
 _MOST_LISTED = 64

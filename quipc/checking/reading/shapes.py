@@ -12,7 +12,8 @@ from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, all_of, eq, ge, within
 from quipc.checking.reading.containers import as_seq, length_of, snapshot
 from quipc.checking.reading.foreign import symbolic
-from quipc.checking.reading.machine import Fault, Machine
+from quipc.checking.reading.machine import Machine
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.settling import settle
 from quipc.checking.reading.values import (
     Choice,

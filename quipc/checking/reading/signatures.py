@@ -12,7 +12,8 @@ from typing import Any
 from quipc.checking.integers import terms
 from quipc.checking.reading import lists
 from quipc.checking.reading.containers import contents, length_of
-from quipc.checking.reading.machine import Fault, Machine
+from quipc.checking.reading.machine import Machine
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.source import Function
 from quipc.checking.reading.values import Closure, Items, Value, is_form, is_sequence
 from quipc.errors import BundleTypeError, QuipcError

@@ -5,21 +5,24 @@ import __future__
 
 import ast
 import bisect
-import builtins
-import contextlib
 import dis
 import functools
 import linecache
 import sys
 import warnings
-from collections import ChainMap
 from collections.abc import Iterable, Iterator, MutableMapping, MutableSequence, MutableSet
 from dataclasses import dataclass
-from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from types import CodeType, FunctionType
 
 from quipc.errors import Place
-from quipc.tracing.surroundings import library_folders
+from quipc.tracing.scopes import (
+    codes_in,
+    home_of,
+    is_library,
+    library_folders,
+    names_used,
+    outside_names,
+)
 
 Function = ast.FunctionDef | ast.Lambda
 _SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.ClassDef)
@@ -66,20 +69,13 @@ def _parse(text: str, flags: int) -> tuple[list[Function], list[CodeType]]:
         module = compile(
             tree, "", "exec", flags | ast.PyCF_ALLOW_TOP_LEVEL_AWAIT, dont_inherit=True
         )
-    return [node for node in ast.walk(tree) if isinstance(node, Function)], list(_codes(module))
-
-
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _codes(constant)
+    return [node for node in ast.walk(tree) if isinstance(node, Function)], list(codes_in(module))
 
 
 def _outline(code: CodeType) -> list[object]:
     """What a code object does, apart from what depends on how its file was compiled."""
     found: list[object] = []
-    for inner in _codes(code):
+    for inner in codes_in(code):
         steps = [step for step in dis.get_instructions(inner) if step.opname.startswith(_TELLING)]
         offsets = [step.offset for step in steps]
         for step in steps:
@@ -96,7 +92,7 @@ def _outline(code: CodeType) -> list[object]:
 
 def _is_rewritten(code: CodeType) -> bool:
     """Whether pytest or `-O` changed the code's `assert`s, so that it cannot be compared."""
-    names = (name for inner in _codes(code) for name in inner.co_names)
+    names = (name for inner in codes_in(code) for name in inner.co_names)
     return bool(sys.flags.optimize) or any(name.startswith("@py") for name in names)
 
 
@@ -134,14 +130,14 @@ def _names(code: CodeType) -> list[object]:
 def _is_lambda(node: ast.Lambda, code: CodeType) -> bool:
     """Whether a lambda, compiled by itself, gives this code."""
     module = ast.parse(f"def outer({', '.join(code.co_freevars)}): return {ast.unparse(node)}")
-    made = list(_codes(compile(module, "", "exec", dont_inherit=True)))[2:]
+    made = list(codes_in(compile(module, "", "exec", dont_inherit=True)))[2:]
 
     direct = [each for each in made if each.co_name == "<lambda>"]
     return any(_names(each) == _names(code) for each in _outermost(direct))
 
 
 def _outermost(codes: list[CodeType]) -> list[CodeType]:
-    inner = {id(each) for code in codes for each in list(_codes(code))[1:]}
+    inner = {id(each) for code in codes for each in list(codes_in(code))[1:]}
     return [code for code in codes if id(code) not in inner][-1:]
 
 
@@ -188,37 +184,8 @@ def is_generator(node: Function) -> bool:
     return any(isinstance(x, ast.Yield | ast.YieldFrom) for x in walk_scope(body_of(node)))
 
 
-def outside_names(function: FunctionType) -> ChainMap[str, Any]:
-    cells = {}
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
-        with contextlib.suppress(ValueError):
-            cells[name] = cell.cell_contents
-    return ChainMap(cells, function.__globals__, vars(builtins))
-
-
-def names_used(function: FunctionType) -> set[str]:
-    code = function.__code__
-    return {*code.co_freevars, *(name for inner in _codes(code) for name in inner.co_names)}
-
-
-def home_of(thing: object) -> str:
-    """The module that an object comes from."""
-    if isinstance(thing, ModuleType):
-        return thing.__name__
-    home = getattr(thing, "__module__", None)
-    return home if isinstance(home, str) else type(thing).__module__
-
-
 def is_pure_home(home: str) -> bool:
     return home.partition(".")[0] in PURE_MODULES and "random" not in home
-
-
-def is_library(function: FunctionType) -> bool:
-    """Whether a function is from an installed package that does not use quipc."""
-    file = function.__code__.co_filename
-    if not file.startswith((*_LIBRARIES, "<frozen")) or home_of(function).startswith("quipc"):
-        return False
-    return not any(home_of(thing).startswith("quipc") for thing in function.__globals__.values())
 
 
 @dataclass(frozen=True)
@@ -258,7 +225,7 @@ def reach(function: FunctionType) -> Reach:
     things: list[object]
     while waiting:
         each = waiting.pop()
-        codes = list(_codes(each.__code__))
+        codes = list(codes_in(each.__code__))
         names = names_used(each)
         outside = outside_names(each)
         opcodes = {i.opname for code in codes for i in dis.get_instructions(code)}

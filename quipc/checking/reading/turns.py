@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 
-from quipc.checking.costing import skeleton
-from quipc.checking.costing.skeleton import Body
+from quipc.checking import skeleton
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import possibly, substitute
 from quipc.checking.integers.simplify import simplify
@@ -20,7 +19,8 @@ from quipc.checking.reading.invariants import (
     portable,
 )
 from quipc.checking.reading.liveness import Use, over_turns, renewed
-from quipc.checking.reading.machine import Fault, Machine
+from quipc.checking.reading.machine import Machine
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.settling import settle
 from quipc.checking.reading.store import Appended, Below, Deferred, Key, Layer, resolve
 from quipc.checking.reading.values import (
@@ -35,6 +35,7 @@ from quipc.checking.reading.values import (
     put,
     with_handles,
 )
+from quipc.checking.skeleton import Body
 from quipc.errors import InferenceError
 
 _UNBOUNDED = Fault(

@@ -7,9 +7,8 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from quipc.checking.costing import skeleton
+from quipc.checking import skeleton
 from quipc.checking.costing.proving import renaming, touching
-from quipc.checking.costing.skeleton import Body, Ranges, Touch
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.solver import Facts
@@ -18,7 +17,8 @@ from quipc.checking.integers.sums import summation
 from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, all_of, any_of, eq, within
 from quipc.checking.reading.containers import as_seq, contents, is_mutable, retagged, snapshot, thaw
 from quipc.checking.reading.liveness import Use, is_live, renewed, wire_variables
-from quipc.checking.reading.machine import Fault, Machine, lost_fault
+from quipc.checking.reading.machine import Machine, lost_fault
+from quipc.checking.reading.result import Fault
 from quipc.checking.reading.settling import settle
 from quipc.checking.reading.values import (
     Choice,
@@ -34,6 +34,7 @@ from quipc.checking.reading.values import (
     to_term,
     with_handles,
 )
+from quipc.checking.skeleton import Body, Ranges, Touch
 from quipc.errors import BundleTypeError, CapturedWireError, ConsumedWireError, InferenceError
 from quipc.ir.types import Bit, Qubit, WireType
 

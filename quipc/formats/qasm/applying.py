@@ -7,15 +7,15 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from quipc.errors import plural
-from quipc.formats import conditions, values
-from quipc.formats.known_gates import KnownGate
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.evaluate import Evaluator, Loop, Variable
 from quipc.formats.qasm.faults import check_operand_count, repeated_qubit
 from quipc.formats.qasm.syntax import Definition, Expression, Statement
-from quipc.formats.source import EXPANSIONS
-from quipc.formats.tape import Tape, opaque_box, raised
-from quipc.formats.values import Register, Value
+from quipc.formats.reading import conditions, values
+from quipc.formats.reading.known_gates import KnownGate
+from quipc.formats.reading.source import EXPANSIONS
+from quipc.formats.reading.tape import Tape, opaque_box, raised
+from quipc.formats.reading.values import Register, Value
 from quipc.ir import limits
 from quipc.ir.controlling import control_node
 from quipc.ir.nodes import Call, Control, Node

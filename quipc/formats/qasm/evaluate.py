@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from quipc.errors import ParseError, plural, show_number
-from quipc.formats import conditions, values
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.faults import defined_twice
 from quipc.formats.qasm.syntax import Expression, Type
 from quipc.formats.qasm.tokens import Token
-from quipc.formats.source import suggestion, whole_number
-from quipc.formats.tape import Tape
-from quipc.formats.values import Fault, Register, Sized, Value, Word
+from quipc.formats.reading import conditions, values
+from quipc.formats.reading.source import suggestion, whole_number
+from quipc.formats.reading.tape import Tape
+from quipc.formats.reading.values import Fault, Register, Sized, Value, Word
 from quipc.ir import limits
 
 FAULTS = Fault, ArithmeticError, ValueError

@@ -6,14 +6,14 @@ import math
 from collections.abc import Sequence
 
 from quipc.errors import plural
-from quipc.formats import conditions, values
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.applying import Applier, Jumped
 from quipc.formats.qasm.evaluate import FAULTS, Loop, Variable, located
 from quipc.formats.qasm.syntax import Block, Statement
-from quipc.formats.source import PASSES
-from quipc.formats.tape import Entry
-from quipc.formats.values import Fault, Register, Value, Word
+from quipc.formats.reading import conditions, values
+from quipc.formats.reading.source import PASSES
+from quipc.formats.reading.tape import Entry
+from quipc.formats.reading.values import Fault, Register, Value, Word
 from quipc.ir import limits
 from quipc.ir.nodes import Op
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from quipc.formats.known_gates import KnownGate
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.syntax import Definition, Expression, Type
 from quipc.formats.qasm.tokens import Token, Tokens
-from quipc.formats.source import Source, whole_number
-from quipc.formats.values import Sized
+from quipc.formats.reading.known_gates import KnownGate
+from quipc.formats.reading.source import Source, whole_number
+from quipc.formats.reading.values import Sized
 from quipc.ir import limits
 
 TYPES = frozenset({"bit", "int", "uint", "float", "angle", "bool", "array"})

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from quipc.errors import ParseError, plural
-from quipc.formats.known_gates import KNOWN_GATES, KnownGate
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.faults import check_operand_count, defined_twice, repeated_qubit
 from quipc.formats.qasm.parse_expressions import TYPES, UNSUPPORTED, ExpressionParser
 from quipc.formats.qasm.syntax import Block, Definition, Expression, Statement, Type
 from quipc.formats.qasm.tokens import Token, Tokens
-from quipc.formats.source import suggestion
+from quipc.formats.reading.known_gates import KNOWN_GATES, KnownGate
+from quipc.formats.reading.source import suggestion
 
 MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 _ASSIGNMENTS = frozenset(f"{op}=" for op in ("", "+", "-", "*", "/", "%", "&", "|", "^", "**"))

@@ -11,16 +11,16 @@ import re
 from collections.abc import Mapping
 
 from quipc.errors import QuipcError
-from quipc.formats.known_gates import KnownGate
 from quipc.formats.qasm.evaluate import Variable
 from quipc.formats.qasm.execute import Interpreter
 from quipc.formats.qasm.parse_expressions import Vocabulary
 from quipc.formats.qasm.parse_statements import Parser
 from quipc.formats.qasm.syntax import Definition, Recorded
 from quipc.formats.qasm.tokens import Tokens
-from quipc.formats.source import Source
-from quipc.formats.tape import Tape
-from quipc.formats.values import Register
+from quipc.formats.reading.known_gates import KnownGate
+from quipc.formats.reading.source import Source
+from quipc.formats.reading.tape import Tape
+from quipc.formats.reading.values import Register
 from quipc.ir.nodes import Node
 
 _OPERAND = re.compile(r"\s*(\w+)\s*(?:\[\s*([0-9]{1,9})\s*\]\s*)?")

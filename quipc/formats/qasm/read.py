@@ -6,14 +6,14 @@ import os
 import re
 
 from quipc.errors import LimitError
-from quipc.formats.known_gates import KNOWN_GATES
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.execute import Interpreter
 from quipc.formats.qasm.parse_expressions import Vocabulary
 from quipc.formats.qasm.parse_statements import MODIFIERS, Parser
 from quipc.formats.qasm.plain import PlainGates
 from quipc.formats.qasm.tokens import Token, Tokens
-from quipc.formats.source import Source, as_source
+from quipc.formats.reading.known_gates import KNOWN_GATES
+from quipc.formats.reading.source import Source, as_source
 from quipc.ir import limits
 from quipc.ir.circ import Circ
 

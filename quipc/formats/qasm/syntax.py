@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from quipc.formats.known_gates import KnownGate
 from quipc.formats.qasm.tokens import Token
-from quipc.formats.tape import Tape
+from quipc.formats.reading.known_gates import KnownGate
+from quipc.formats.reading.tape import Tape
 
 
 @dataclass(slots=True, eq=False)

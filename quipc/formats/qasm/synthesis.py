@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from quipc.formats.naming import Names
 from quipc.formats.qasm.writing import applied, arguments
+from quipc.formats.writing.naming import Names
 from quipc.ir import limits
 from quipc.ir.table import GATES
 

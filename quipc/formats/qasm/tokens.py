@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from quipc.errors import ParseError, Place
-from quipc.formats.source import Source, quoted
+from quipc.formats.reading.source import Source, quoted
 
 _BLANK = re.compile(r"(?:\s+|//[^\n]*|/\*.*?\*/)*", re.DOTALL)
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"

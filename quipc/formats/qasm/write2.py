@@ -6,8 +6,6 @@ from collections.abc import Hashable
 from decimal import Decimal
 from itertools import product
 
-from quipc.formats.naming import Names
-from quipc.formats.outline import Outline, split_controls
 from quipc.formats.qasm.synthesis import Synthesis
 from quipc.formats.qasm.writing import (
     Writer,
@@ -17,7 +15,9 @@ from quipc.formats.qasm.writing import (
     remark,
     spelling,
 )
-from quipc.formats.refusals import ANY_CIRCUIT, refusal, require_bits_in_place
+from quipc.formats.writing.naming import Names
+from quipc.formats.writing.outline import Outline, split_controls
+from quipc.formats.writing.refusals import ANY_CIRCUIT, refusal, require_bits_in_place
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Node, Op, Opaque
 from quipc.ir.table import ASSUMPTIONS

@@ -6,8 +6,6 @@ from collections.abc import Generator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from quipc.formats.naming import Names
-from quipc.formats.outline import MOST_SIGNS, Outline, split_controls, traits
 from quipc.formats.qasm.writing import (
     Definition,
     Writer,
@@ -18,7 +16,9 @@ from quipc.formats.qasm.writing import (
     remark,
     spelling,
 )
-from quipc.formats.refusals import bit_copies, refusal
+from quipc.formats.writing.naming import Names
+from quipc.formats.writing.outline import MOST_SIGNS, Outline, split_controls, traits
+from quipc.formats.writing.refusals import bit_copies, refusal
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Controls, Node, Op
 from quipc.ir.table import ASSUMPTIONS, GATES

@@ -7,8 +7,8 @@ import textwrap
 from collections.abc import Generator, Hashable, Sequence
 from typing import NamedTuple
 
-from quipc.formats.naming import Names, variant_name
-from quipc.formats.outline import Loop, Outline, split_controls
+from quipc.formats.writing.naming import Names, variant_name
+from quipc.formats.writing.outline import Loop, Outline, split_controls
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Controls, Node, Op
 from quipc.ir.opening import variant

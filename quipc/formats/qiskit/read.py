@@ -7,12 +7,12 @@ from collections.abc import Generator, Sequence
 from typing import Any, TypeAlias
 
 from quipc.errors import BundleTypeError, LimitError, ParseError, Place, a_type, require
-from quipc.formats import conditions, values
-from quipc.formats.conditions import Truth
-from quipc.formats.known_gates import KNOWN_GATES
-from quipc.formats.source import PASSES
-from quipc.formats.tape import Entry, Tape, opaque_box, raised
-from quipc.formats.values import Fault, Register, Value
+from quipc.formats.reading import conditions, values
+from quipc.formats.reading.conditions import Truth
+from quipc.formats.reading.known_gates import KNOWN_GATES
+from quipc.formats.reading.source import PASSES
+from quipc.formats.reading.tape import Entry, Tape, opaque_box, raised
+from quipc.formats.reading.values import Fault, Register, Value
 from quipc.ir.circ import Circ, Wires
 from quipc.ir.controlling import control_node
 from quipc.ir.nodes import Call, Control, Node, Op

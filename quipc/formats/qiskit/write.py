@@ -6,9 +6,9 @@ from collections.abc import Generator, Hashable, Sequence
 from typing import Any
 
 from quipc.errors import require
-from quipc.formats.naming import Names, variant_name
-from quipc.formats.outline import Loop, Outline, split_controls, traits
-from quipc.formats.refusals import bit_copies
+from quipc.formats.writing.naming import Names, variant_name
+from quipc.formats.writing.outline import Loop, Outline, split_controls, traits
+from quipc.formats.writing.refusals import bit_copies
 from quipc.ir import limits
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Controls, Kinds, Node, Op, Opaque

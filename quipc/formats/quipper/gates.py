@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-from quipc.formats import conditions
-from quipc.formats.conditions import FALSE, Truth
-from quipc.formats.tape import Entry, Tape
+from quipc.formats.reading import conditions
+from quipc.formats.reading.conditions import FALSE, Truth
+from quipc.formats.reading.tape import Entry, Tape
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Node, Op
 from quipc.ir.table import GATES

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from quipc.errors import ParseError
-from quipc.formats.source import Source, quoted, suggestion, whole_number
+from quipc.formats.reading.source import Source, quoted, suggestion, whole_number
 from quipc.ir.types import Bit, Qubit, WireType
 
 _STRING = r'"(?:[^"\\]|\\.)*"'

@@ -11,7 +11,7 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 
-from quipc.formats.source import in_digits, whole_number
+from quipc.formats.reading.source import in_digits, whole_number
 from quipc.ir.nodes import Control, Controls, Op
 from quipc.ir.table import ASSUMPTIONS, GATES, rk_angle
 from quipc.ir.types import Bit, Qubit, WireType

@@ -8,7 +8,7 @@ from itertools import count
 
 from quipc.errors import ExportError
 from quipc.formats.quipper import spelling
-from quipc.formats.source import in_digits
+from quipc.formats.reading.source import in_digits
 from quipc.ir.circ import Circ, Step, Wires, as_circ
 from quipc.ir.nodes import Call, Computed, Controls, Node, Op, Opaque
 from quipc.ir.opening import opened

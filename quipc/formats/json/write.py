@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from quipc.formats.json_document import portable
-from quipc.formats.json_read import FORMAT, read_json
-from quipc.formats.json_types import amount_to_json, type_to_json
-from quipc.formats.source import as_source
+from quipc.formats.json.document import portable
+from quipc.formats.json.read import FORMAT, read_json
+from quipc.formats.json.types import amount_to_json, type_to_json
+from quipc.formats.reading.source import as_source
 from quipc.ir.circ import Circ, Wires, as_circ
 from quipc.ir.nodes import Call, Computed, Node, Op, Opaque
 from quipc.ir.walk import stored_bodies

@@ -13,7 +13,7 @@ from quipc.ir.nodes import Call, Control, Controls, Node, Op, Opaque
 from quipc.ir.opening import opened
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact, stored_bodies
-from quipc.passes.slots import in_place
+from quipc.passes.allocate.slots import in_place
 
 T = TypeVar("T")
 

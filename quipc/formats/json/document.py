@@ -9,7 +9,7 @@ from collections.abc import Collection
 from typing import Any, NamedTuple, TypeAlias
 
 from quipc.errors import LimitError, ParseError, Place
-from quipc.formats.source import Source, in_digits, quoted, suggestion, whole_number
+from quipc.formats.reading.source import Source, in_digits, quoted, suggestion, whole_number
 
 # The keys and indices that lead from the top to a value.
 Path: TypeAlias = tuple[str | int, ...]

@@ -10,8 +10,8 @@ from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, as_circ
 from quipc.ir.nodes import Op
 from quipc.ir.types import Bit, BundleType, ListType, Qubit, TupleType, WireType
-from quipc.passes.placing import placed
-from quipc.passes.slots import Frame, homeward_swaps
+from quipc.passes.allocate.placing import placed
+from quipc.passes.allocate.slots import Frame, homeward_swaps
 
 
 class Allocation(NamedTuple):

@@ -7,8 +7,8 @@ import unicodedata
 from typing import Any
 
 from quipc.errors import BundleTypeError, ExportError, LimitError
-from quipc.formats.json_document import Item, portable
-from quipc.formats.source import quoted, suggestion
+from quipc.formats.json.document import Item, portable
+from quipc.formats.reading.source import quoted, suggestion
 from quipc.ir import limits
 from quipc.ir.types import Bit, BundleType, ListType, Qubit, RecordType, TupleType
 

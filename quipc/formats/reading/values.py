@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from quipc.errors import plural, show_number
-from quipc.formats import conditions
-from quipc.formats.conditions import FALSE, TRUE, Truth
-from quipc.formats.source import INTEGER_BITS
-from quipc.formats.tape import Tape
+from quipc.formats.reading import conditions
+from quipc.formats.reading.conditions import FALSE, TRUE, Truth
+from quipc.formats.reading.source import INTEGER_BITS
+from quipc.formats.reading.tape import Tape
 
 
 class Fault(Exception):

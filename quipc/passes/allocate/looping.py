@@ -10,7 +10,7 @@ from quipc.ir.circ import Wires
 from quipc.ir.nodes import Kinds, Node, Op
 from quipc.ir.routes import power
 from quipc.ir.types import Bit
-from quipc.passes.slots import (
+from quipc.passes.allocate.slots import (
     CHEAP_BITS,
     CLEAR,
     Block,

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from quipc.formats.tape import SET, START, Cube, Entry, Tape
+from quipc.formats.reading.tape import SET, START, Cube, Entry, Tape
 from quipc.ir.nodes import Node, Op
 from quipc.ir.table import GATES
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from quipc.formats.outline import Loop, Outline, Part, split_controls, with_times
-from quipc.formats.refusals import refusal
+from quipc.formats.writing.outline import Loop, Outline, Part, split_controls, with_times
+from quipc.formats.writing.refusals import refusal
 from quipc.ir import limits
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Controls, Node, Op

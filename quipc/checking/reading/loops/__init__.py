@@ -10,7 +10,6 @@ import contextlib
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from quipc.checking.costing.skeleton import Shuffle
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.simplify import simplify
@@ -46,6 +45,7 @@ from quipc.checking.reading.values import (
     merge,
     put,
 )
+from quipc.checking.skeleton import Shuffle
 
 _MOST_READINGS = 20
 _MOST_HISTORIES = 3

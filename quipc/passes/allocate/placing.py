@@ -14,8 +14,8 @@ from quipc.ir.opening import opened
 from quipc.ir.table import ENDS, STARTS
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact, walk
-from quipc.passes.looping import repeated
-from quipc.passes.slots import Block, Frame
+from quipc.passes.allocate.looping import repeated
+from quipc.passes.allocate.slots import Block, Frame
 
 _X, _SET, _MEASURE = Op.of("x"), Op.of("assign", 1), Op.of("measure_into")
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from quipc.formats.tape import Tape
+from quipc.formats.reading.tape import Tape
 from quipc.ir.nodes import Call, Node, Op
 from quipc.ir.table import GATES
 

@@ -12,7 +12,7 @@ from quipc.ir.opening import opened, variant
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact, walk
 from quipc.passes.expansion import Budget, Expansion, own_weight, weight
-from quipc.passes.schedule import schedules
+from quipc.passes.recycle.schedule import schedules
 
 _LEAST_BUDGET = 600_000
 _WRAPPERS = 4

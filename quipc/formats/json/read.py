@@ -8,9 +8,9 @@ from typing import Any
 from quipc.algebra.costs import named_cost
 from quipc.algebra.opaque import opaque
 from quipc.errors import LimitError, ParseError, QuipcError, plural, show_number
-from quipc.formats.json_document import Item, parse
-from quipc.formats.json_types import amount_from_json, type_from_json
-from quipc.formats.source import Source, quoted, suggestion
+from quipc.formats.json.document import Item, parse
+from quipc.formats.json.types import amount_from_json, type_from_json
+from quipc.formats.reading.source import Source, quoted, suggestion
 from quipc.ir import limits
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Wires

@@ -1,0 +1,1 @@
+"""Wires, gates, boxes and combinators, as the tracer runs them."""

@@ -1,0 +1,1 @@
+"""quipc's own format, which loses nothing."""

@@ -1,0 +1,1 @@
+"""What the readers share: source text, classical values, and gates on fixed registers."""

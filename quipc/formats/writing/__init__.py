@@ -1,0 +1,1 @@
+"""What the writers share: names, the outline of calls and loops, records and refusals."""

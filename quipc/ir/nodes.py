@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from quipc.errors import Site, locate, show_number
 from quipc.ir.circ import Circ
@@ -33,8 +33,8 @@ def qubit_controls(controls: Controls) -> int:
     return sum([control.wire is Qubit for control in controls])
 
 
-class Node:
-    """A step of a circuit.
+class _Node:
+    """What every kind of node has.
 
     Attributes:
         controls: Its controls, outermost first.
@@ -62,16 +62,17 @@ class Node:
     @classmethod
     def assemble(cls, label: tuple[Any, ...], bodies: Sequence[Circ]) -> Node:
         """The node with this label and these bodies."""
-        return cls(*bodies, *label[1:])
+        node: Node = label[0](*bodies, *label[1:])
+        return node
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Node) and (self.label, self.bodies) == (other.label, other.bodies)
+        return isinstance(other, _Node) and (self.label, self.bodies) == (other.label, other.bodies)
 
     def __hash__(self) -> int:
         return hash((self.label, self.bodies))
 
 
-class Op(Node):
+class Op(_Node):
     """A row of the gate table, with parameters and controls.
 
     Attributes:
@@ -149,7 +150,7 @@ def _prototype(name: str, on: tuple[int, ...]) -> Op:
     return Op(GATES[name], (), tuple(Control(Qubit, value) for value in on))
 
 
-class Call(Node):
+class Call(_Node):
     """A body or its inverse, run once or more. A repeat needs a body that keeps its wire types.
 
     The controls are raw: every gate of the body gains them, and the wires end up where the body
@@ -179,7 +180,7 @@ class Call(Node):
         return f"Call({self.body.name!r}, {self.times}, {self.inverted}, {self.controls})"
 
 
-class Computed(Node):
+class Computed(_Node):
     """`compute`, `action`, then the inverse of `compute`. Controls reach only the action."""
 
     __slots__ = ("_opened", "action", "bodies", "compute")
@@ -194,7 +195,7 @@ class Computed(Node):
         return Computed, self.controls
 
 
-class Parallel(Node):
+class Parallel(_Node):
     """Items side by side. Its wires are theirs, one item after another. It has no controls."""
 
     __slots__ = ("_opened", "bodies", "items")
@@ -217,7 +218,7 @@ class Parallel(Node):
         return cls(bodies)
 
 
-class Opaque(Node):
+class Opaque(_Node):
     """A box with declared costs and no body.
 
     Attributes:
@@ -254,3 +255,11 @@ class Opaque(Node):
 
     def __repr__(self) -> str:
         return f"Opaque({self.name!r})"
+
+
+Node: TypeAlias = Op | Call | Computed | Parallel | Opaque
+
+
+def unreachable(value: NoReturn) -> NoReturn:
+    """Ends a dispatch that covers every kind. When a kind is added, mypy lists these calls."""
+    raise AssertionError(f"no case for {value!r}")

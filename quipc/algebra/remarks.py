@@ -1,0 +1,63 @@
+"""The wording of what a table or a verdict adds to figures that could mislead."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from quipc.errors import plural, show_number
+
+# The gates that each cost leaves out, although they may decompose into gates that it counts.
+_IN_T = ("toffoli_count", "rotations", "undecomposed")
+HIDDEN_FROM = {
+    "t_count": _IN_T,
+    "t_depth": _IN_T,
+    "toffoli_count": ("undecomposed",),
+    "toffoli_depth": ("undecomposed",),
+}
+
+
+def hidden_gates(counts: Mapping[str, int | bool | None]) -> list[str]:
+    """What the T and Toffoli figures leave out, and how to count it.
+
+    Args:
+        counts: Any of `toffoli_count`, `rotations` and `undecomposed`. Each is a number, or True
+            where there may be some but there is no one number. Other keys are passed over.
+    """
+    toffolis, rotations, others = (counts.get(name) for name in _IN_T)
+    hosts = [_amount(n, noun) for n, noun in ((toffolis, "Toffoli"), (rotations, "rotation")) if n]
+    lines = []
+    if others:
+        left_out = _amount(others, "undecomposed gate")
+        lines.append(f"The T and Toffoli figures are partial: they leave out {left_out}.")
+    if hosts:
+        lines.append(f"The T figures leave out any T gates inside {' and '.join(hosts)}.")
+    if lines:
+        lines.append(
+            'To count them, cost `decompose(c, "clifford+t")`, '
+            "or run `quipc stats --basis clifford+t`."
+        )
+    if rotations:
+        lines.append("That leaves each angle that is no multiple of pi/4 as an `rz`, uncounted.")
+    return lines
+
+
+def _amount(count: int | bool, noun: str) -> str:
+    return f"{noun}s" if count is True else plural(count, noun)
+
+
+def reuse_adds_depth(qubits: int, depth: int, on_register: int) -> list[str]:
+    """For a circuit that `allocate` makes deeper than its `depth`."""
+    return [
+        f"`depth` gives each ancilla a new qubit, and `qubits` reuses them. On "
+        f"{plural(qubits, 'qubit')},",
+        f"as `allocate` lays them out, the depth is {show_number(on_register)} "
+        f"and not {show_number(depth)}.",
+    ]
+
+
+def reuse_may_add_depth() -> list[str]:
+    """For a circuit or a family that reuses qubits, when the depth that results is not known."""
+    return [
+        "`depth` gives each ancilla a new qubit, and `qubits` reuses them, so one register may not",
+        "reach both. For figures that hold together, cost `allocate(c)`.",
+    ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable, Mapping
 from inspect import Parameter, Signature
 from types import CellType, CodeType, FunctionType
@@ -53,6 +54,19 @@ def definition_of(f: Function) -> Site | None:
     return None if (code := code_of(f)) is None else (code, -1)
 
 
+def full_signature(f: Function) -> Signature:
+    """`inspect.signature`, but safe from annotations that cannot be evaluated.
+
+    From Python 3.14 on, `inspect.signature` evaluates them, and so fails on a name that is
+    imported only under `TYPE_CHECKING` or is defined further down.
+    """
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        return inspect.signature(f, annotation_format=Format.FORWARDREF)
+    return inspect.signature(f)
+
+
 def signature_of(f: Function) -> Signature | None:
     """The parameters of `f`. It says which have defaults, but not what those are."""
     inner = inspect.unwrap(f, stop=lambda g: hasattr(g, "__signature__"))
@@ -61,7 +75,7 @@ def signature_of(f: Function) -> Signature | None:
             inner.__code__, len(inner.__defaults__ or ()), *(inner.__kwdefaults__ or ())
         )
     try:
-        return inspect.signature(f)
+        return full_signature(f)
     except (TypeError, ValueError):
         return None
 
@@ -78,7 +92,7 @@ def _signature(code: CodeType, defaults: int, *keyword_defaults: str) -> Signatu
 def by_name(f: Function, args: tuple[Any, ...], kwargs: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of a call that Python accepted, under their parameters' names."""
     try:
-        return inspect.signature(f).bind(*args, **kwargs).arguments
+        return full_signature(f).bind(*args, **kwargs).arguments
     except (TypeError, ValueError):
         return dict(kwargs)
 

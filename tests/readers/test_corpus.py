@@ -20,7 +20,8 @@ COSTS = "qubits", "bits", "gates", "depth", "t_count", "t_depth", "toffoli_count
 
 @pytest.fixture(scope="module")
 def circuits(corpus):
-    paths = {path.relative_to(corpus).as_posix(): path for path in sorted(corpus.glob("*/*.q*"))}
+    files = sorted([*corpus.glob("*/*.qasm"), *corpus.glob("*/*.quip")])
+    paths = {path.relative_to(corpus).as_posix(): path for path in files}
     return {name: checked(load(path)) for name, path in paths.items() if name not in REFUSED}
 
 

@@ -14,7 +14,7 @@ from hypothesis import given
 import quipc
 from quipc import Bit, LimitError, ParseError, Qubit, from_json, to_json
 from quipc import gates as g
-from quipc.ir.table import GATES
+from quipc.formats.json.layout import FORMAT_1_GATES
 from quipc.ir.walk import stored_bodies
 from tests.conftest import ROOT
 from tests.programs import programs
@@ -55,11 +55,16 @@ def test_the_saved_sample_of_format_1_means_what_it_always_did():
     assert survives(circ)
 
 
-def test_every_gate_has_a_place_in_the_specification():
+def specified(heading):
+    """The gates in the manual's table under a heading."""
     manual = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
-    table = manual.partition("### Gates\n")[2].partition("###")[0]
+    table = manual.partition(f"### {heading}\n")[2].partition("\n#")[0]
     rows = [line.split("|")[1] for line in table.split("\n") if line.startswith("| `")][1:]
-    assert sorted(re.findall(r"`(\w+)`", " ".join(rows))) == sorted(GATES)
+    return sorted(re.findall(r"`(\w+)`", " ".join(rows)))
+
+
+def test_every_gate_has_a_place_in_the_specification():
+    assert specified("Gates") == sorted(FORMAT_1_GATES)
 
 
 @given(programs() | programs(bits=2))
@@ -131,7 +136,7 @@ def test_the_layout_of_the_text_does_not_matter():
 @pytest.mark.parametrize(
     ("old", "new", "line", "words"),
     [
-        ('"format": 1', '"format": 2, "new": []', 1, "upgrade quipc"),
+        ('"format": 1', '"format": 3, "new": []', 1, "upgrade quipc"),
         ('"format": 1', '"format": true', 1, "an integer"),
         ('"format": 1', '"version": 1', 1, "not a quipc circuit"),
         ('"in": [0, 1, 2]}', '"in": [0, 0, 2]}', 4, "wire 0 is used twice"),

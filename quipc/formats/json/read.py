@@ -1,4 +1,4 @@
-"""Reads quipc's JSON, and checks it as strictly as a trace."""
+"""`from_json`: reads quipc's JSON, and checks it as strictly as a trace."""
 
 from __future__ import annotations
 
@@ -9,25 +9,42 @@ from quipc.algebra.costs import named_cost
 from quipc.algebra.opaque import opaque
 from quipc.errors import LimitError, ParseError, QuipcError, plural, show_number
 from quipc.formats.json.document import Item, parse
+from quipc.formats.json.layout import FORMAT_1_GATES, KEYS, NEWEST_FORMAT
 from quipc.formats.json.types import amount_from_json, type_from_json
-from quipc.formats.reading.source import Source, quoted, suggestion
+from quipc.formats.reading.source import Source, as_source, quoted, suggestion
 from quipc.ir import limits
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Call, Computed, Control, Controls, Node, Op, Opaque, Parallel
-from quipc.ir.table import GATES
+from quipc.ir.nodes import (
+    Call,
+    Computed,
+    Control,
+    Controls,
+    Node,
+    Op,
+    Opaque,
+    Parallel,
+    unreachable,
+)
+from quipc.ir.table import GATES, Gate
 from quipc.ir.types import Bit, Qubit, WireType
 from quipc.ir.verify import verify_node
 
-FORMAT = 1
-# For each kind of step, its keys besides "in" and "out".
-_KEYS = {
-    "gate": ("gate", "params", "controls"),
-    "call": ("call", "times", "inverted", "controls"),
-    "compute": ("compute", "action", "controls"),
-    "parallel": ("parallel",),
-    "opaque": ("opaque", "costs", "returns", "inverted", "controls"),
-}
+
+def from_json(text: str | bytes) -> Circ:
+    """Reads what `to_json` writes. The circuit is checked as strictly as a traced one.
+
+    Raises:
+        ParseError: The text is malformed, is in a newer format, or holds an ill-formed circuit.
+
+    Examples:
+        >>> import quipc
+        >>> quipc.from_json('''{"format": 1, "circuits": [{
+        ...     "input": "Qubit", "output": "Bit", "results": [1],
+        ...     "steps": [{"gate": "measure", "in": [0], "out": [1]}]}]}''')
+        Circ(Qubit, Bit)
+    """
+    return read_json(as_source(text, "from_json"))
 
 
 def read_json(source: Source) -> Circ:
@@ -38,16 +55,18 @@ def read_json(source: Source) -> Circ:
             'this JSON is not a quipc circuit: it has no "format" at the top',
             "quipc reads the JSON that `to_json` writes; from other tools, export OpenQASM",
         )
-    if (number := (version := document.get("format")).of(int)) != FORMAT:
+    version = document.get("format")
+    if not 1 <= (number := version.of(int)) <= NEWEST_FORMAT:
         raise version.error(
-            f"this file is in format {show_number(number)}, and this quipc reads format {FORMAT}",
-            "a newer quipc wrote it: upgrade quipc" if number > FORMAT else "formats begin at 1",
+            f"this file is in format {show_number(number)}, "
+            f"and this quipc reads formats 1 to {NEWEST_FORMAT}",
+            "a newer quipc wrote it: upgrade quipc" if number > 0 else "formats begin at 1",
         )
     document.only(("format", "circuits"))
     circuits: list[Circ] = []
     for item in document.get("circuits").items():
         try:
-            circuits.append(_Reader(item, circuits).read())
+            circuits.append(_Reader(item, circuits, number).read())
         except LimitError as error:
             error.at = item.error("").at
             raise
@@ -68,8 +87,8 @@ def _reported(error: QuipcError, item: Item) -> QuipcError:
 class _Reader:
     """One circuit of the list. `alive` maps the file's numbers for wires to the builder's."""
 
-    def __init__(self, item: Item, earlier: Sequence[Circ]) -> None:
-        self.item, self.earlier = item, earlier
+    def __init__(self, item: Item, earlier: Sequence[Circ], format: int) -> None:
+        self.item, self.earlier, self.format = item, earlier, format
         self.alive: dict[int, int] = {}
         self._gates: dict[tuple[Any, ...], Node] = {}
 
@@ -155,38 +174,51 @@ class _Reader:
             self.alive[number] = wire
 
     def _node(self, step: Item, kinds: tuple[WireType, ...]) -> Node:
-        kind = next((kind for kind in _KEYS if kind in step.value), None)
+        kind = next((kind for kind in KEYS if kind in step.value), None)
         if kind is None:
-            raise step.error(f"a step needs one of the keys {', '.join(_KEYS)}")
-        step.only((*_KEYS[kind], "in", "out"))
+            raise step.error(f"a step needs one of the keys {', '.join(KEYS)}")
+        step.only((*KEYS[kind], "in", "out"))
         signs = step.get("controls", [])
         if len(signs.of(list)) > len(kinds):
             raise signs.error("there are more controls than wires")
         controls = tuple(map(Control, kinds, map(_value, signs.items())))
         inverted, rest = step.get("inverted", False).of(bool), kinds[len(controls) :]
         node: Node
-        if kind == "gate":
-            node = _op(step, controls, rest)
-        elif kind == "call":
-            times = step.get("times", 1).integer(least=1)
-            node = Call(self._body(step.get("call")), times, inverted, controls)
-        elif kind == "compute":
-            node = Computed(
-                self._body(step.get("compute")), self._body(step.get("action")), controls
-            )
-        elif kind == "parallel":
-            node = Parallel(list(map(self._body, step.get("parallel").items())))
-        else:
-            left = tuple(map(_wire_type, step.get("returns").items()))
-            takes, gives = (left, rest) if inverted else (rest, left)
-            (box,) = self._opaque(step, takes, gives).nodes
-            assert isinstance(box, Opaque)
-            node = Opaque(box.name, takes, gives, box.declared, inverted, controls)
+        match kind:
+            case "gate":
+                node = _op(self._row(step.get("gate")), step, controls, rest)
+            case "call":
+                times = step.get("times", 1).integer(least=1)
+                node = Call(self._body(step.get("call")), times, inverted, controls)
+            case "compute":
+                compute, action = self._body(step.get("compute")), self._body(step.get("action"))
+                node = Computed(compute, action, controls)
+            case "parallel":
+                node = Parallel(list(map(self._body, step.get("parallel").items())))
+            case "opaque":
+                left = tuple(map(_wire_type, step.get("returns").items()))
+                takes, gives = (left, rest) if inverted else (rest, left)
+                (box,) = self._opaque(step, takes, gives).nodes
+                assert isinstance(box, Opaque)
+                node = Opaque(box.name, takes, gives, box.declared, inverted, controls)
+            case _:
+                unreachable(kind)
         try:
             verify_node(node)
         except QuipcError as error:
             raise _reported(error, step) from None
         return node
+
+    def _row(self, item: Item) -> Gate:
+        known = FORMAT_1_GATES if self.format == 1 else GATES
+        if (name := item.of(str)) in known:
+            return GATES[name]
+        if name in GATES:
+            raise item.error(f"format 1 has no gate {quoted(name)}", 'write "format": 2 at the top')
+        advice = 'a controlled gate is its plain gate with "controls"'
+        if self.format > 1:
+            advice += "; if a newer quipc wrote this file, upgrade quipc"
+        raise item.error(f"there is no gate {quoted(name)}", suggestion(name, known, advice))
 
     def _body(self, item: Item) -> Circ:
         if not 0 <= item.of(int) < len(self.earlier):
@@ -209,11 +241,8 @@ def _wire_type(item: Item) -> WireType:
     return Qubit if item.value == "Qubit" else Bit
 
 
-def _op(step: Item, controls: Controls, targets: tuple[WireType, ...]) -> Op:
-    name, params = step.get("gate").of(str), step.get("params", [])
-    if (gate := GATES.get(name)) is None:
-        advice = suggestion(name, GATES, 'a controlled gate is its plain gate with "controls"')
-        raise step.get("gate").error(f"there is no gate {quoted(name)}", advice)
+def _op(gate: Gate, step: Item, controls: Controls, targets: tuple[WireType, ...]) -> Op:
+    name, params = gate.name, step.get("params", [])
     given = params.items()
     kinds = ("value",) if name == "measure_into" and given else gate.params
     if len(given) != len(kinds):

@@ -11,7 +11,7 @@ from quipc.formats.reading import conditions, values
 from quipc.formats.reading.conditions import Truth
 from quipc.formats.reading.known_gates import KNOWN_GATES
 from quipc.formats.reading.source import PASSES
-from quipc.formats.reading.tape import Entry, Tape, opaque_box, raised
+from quipc.formats.reading.tape import Entry, Tape, fixed_box, opaque_box, raised
 from quipc.formats.reading.values import Fault, Register, Value
 from quipc.ir.circ import Circ, Wires
 from quipc.ir.controlling import control_node
@@ -23,7 +23,7 @@ from quipc.ir.walk import walk
 # Asks for the node of one of Qiskit's operations, and is sent it.
 _Reading: TypeAlias = Generator[Any, Any, Any]
 
-_RENAMED = {"global_phase": "gphase", "rcccx": "rc3x", "mcx": "c3x"}
+_RENAMED = {"global_phase": "gphase", "rcccx": "rc3x"}
 # Qiskit's classical operators, as OpenQASM writes them.
 _SYMBOLS = {"BIT_NOT": "~", "LOGIC_NOT": "!", "NEGATE": "-", "BIT_AND": "&", "BIT_OR": "|"}
 _SYMBOLS |= {"BIT_XOR": "^", "LOGIC_AND": "&&", "LOGIC_OR": "||", "EQUAL": "==", "NOT_EQUAL": "!="}
@@ -197,12 +197,7 @@ class _Reader:
                 )
             if power < 0:
                 require_inverse(node_obstacles(node), f"`{operation.base_op.name}`")
-            if power:
-                node = raised(node, int(power))
-            else:
-                empty = Tape()
-                empty.declare(len(node.inputs), quantum=True)
-                node = Call(empty.finish())
+            node = raised(node, int(power)) if power else fixed_box("", len(node.inputs))
         return node
 
     def _box(self, circuit: Any, name: str, bits_are_inputs: bool) -> _Reading:

@@ -8,17 +8,10 @@ from functools import lru_cache
 
 from quipc.formats.reading import conditions
 from quipc.formats.reading.conditions import FALSE, Truth
-from quipc.formats.reading.tape import Entry, Tape
+from quipc.formats.reading.tape import Entry, Tape, fixed_box, raised
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Node, Op
+from quipc.ir.nodes import Node, Op
 from quipc.ir.table import GATES
-
-
-def _box(name: str, qubits: int, *entries: Entry) -> Call:
-    tape = Tape()
-    tape.declare(qubits, quantum=True)
-    tape.extend(entries)
-    return Call(tape.finish(name))
 
 
 def _eighths(count: int) -> Entry:
@@ -26,15 +19,20 @@ def _eighths(count: int) -> Entry:
 
 
 _CX = Op.of("x", on=(1,)), (0, 1)
-NAMED: dict[str, Node] = {
-    **{g.quipper: Op.of(g.name) for g in GATES.values() if g.quipper and "*" not in g.quipper},
+# The names in `QGate[...]` that no row of the gate table claims.
+_OTHERS: dict[str, Node] = {
     "X": Op.of("x"),
     "V": Op.of("sxdg"),
-    "omega": _box("omega", 1, _eighths(1)),
-    "iX": _box("iX", 1, (Op.of("x"), (0,)), _eighths(2)),
-    "YY": _box("YY", 1, (Op.of("sxdg"), (0,)), _eighths(1)),
-    "E": _box("E", 1, (Op.of("sdg"), (0,)), (Op.of("h"), (0,)), _eighths(3)),
-    "W": _box("W", 2, _CX, (Op.of("h", on=(1,)), (1, 0)), _CX),
+    "omega": fixed_box("omega", 1, [_eighths(1)]),
+    "iX": fixed_box("iX", 1, [(Op.of("x"), (0,)), _eighths(2)]),
+    "YY": fixed_box("YY", 1, [(Op.of("sxdg"), (0,)), _eighths(1)]),
+    "E": fixed_box("E", 1, [(Op.of("sdg"), (0,)), (Op.of("h"), (0,)), _eighths(3)]),
+    "W": fixed_box("W", 2, [_CX, (Op.of("h", on=(1,)), (1, 0)), _CX]),
+}
+NAMED = _OTHERS | {
+    gate.quipper.rstrip("*"): raised(Op.of(name), -1 if gate.quipper.endswith("*") else 1)
+    for name, gate in GATES.items()
+    if gate.quipper
 }
 
 

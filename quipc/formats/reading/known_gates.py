@@ -1,4 +1,7 @@
-"""The gates that OpenQASM's include files and Qiskit's library name, as quipc's nodes."""
+"""The gates that OpenQASM's include files and Qiskit's library name, as quipc's nodes.
+
+A row of the gate table is known by its own name. Only other names are listed here.
+"""
 
 from __future__ import annotations
 
@@ -6,8 +9,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from quipc.formats.reading.tape import Tape
-from quipc.ir.nodes import Call, Node, Op
+from quipc.formats.reading.tape import fixed_box
+from quipc.ir.nodes import Node, Op
 from quipc.ir.table import GATES
 
 
@@ -33,22 +36,19 @@ def _cu(theta: float, phi: float, lam: float, gamma: float) -> Op:
 
 def _relative_phase_toffoli(name: str, controls: int, recipe: str) -> KnownGate:
     """A box of gates on its last qubit. A digit in the recipe is a `cx` from that qubit."""
-    tape = Tape()
-    tape.declare(controls + 1, quantum=True)
-    for word in recipe.split():
-        if word.isdigit():
-            tape.add(Op.of("x", on=(1,)), (int(word), controls))
-        else:
-            tape.add(Op.of(word), (controls,))
-    call = Call(tape.finish(name))
+    cx = Op.of("x", on=(1,))
+    steps = [
+        (cx, (int(word), controls)) if word.isdigit() else (Op.of(word), (controls,))
+        for word in recipe.split()
+    ]
+    call = fixed_box(name, controls + 1, steps)
     return KnownGate(0, controls + 1, lambda: call)
 
 
-_PLAIN = "id x y z h s sdg t tdg sx sxdg rx ry rz p u swap rxx ryy rzz"
+# The rows that these libraries also name with a `c` in front.
 _CONTROLLED = "x y z h s sdg sx rx ry rz p swap"
 
-KNOWN_GATES: dict[str, KnownGate] = {
-    **{name: _row(name) for name in _PLAIN.split()},
+_ALIASES: dict[str, KnownGate] = {
     **{f"c{name}": _row(name, 1) for name in _CONTROLLED.split()},
     **dict.fromkeys(("u1", "phase"), _row("p")),
     **dict.fromkeys(("cu1", "cphase"), _row("p", 1)),
@@ -63,7 +63,13 @@ KNOWN_GATES: dict[str, KnownGate] = {
     "cu": KnownGate(4, 2, _cu),
     "u0": KnownGate(1, 1, lambda _: Op.of("id")),
     "u2": KnownGate(2, 1, lambda phi, lam: Op.of("u", math.pi / 2, phi, lam)),
-    "gphase": _row("gphase"),
     "rccx": _relative_phase_toffoli("rccx", 2, "h t 1 tdg 0 t 1 tdg h"),
     "rc3x": _relative_phase_toffoli("rc3x", 3, "h t 2 tdg h 0 t 1 tdg 0 t 1 tdg h t 2 tdg h"),
+}
+
+# These libraries pass only angles, and a row with a stem is a form of another, with no name there.
+KNOWN_GATES = _ALIASES | {
+    name: _row(name)
+    for name, gate in GATES.items()
+    if gate.matrix and not gate.stem and set(gate.params) <= {"angle"}
 }

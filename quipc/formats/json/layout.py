@@ -1,0 +1,41 @@
+"""What the reader and the writer of JSON agree on: a step's keys, and each format's content."""
+
+from __future__ import annotations
+
+from typing import Literal, TypeAlias
+
+from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel, unreachable
+
+# The key that tells a step's kind. mypy holds the writer to these, and the reader to all of them.
+Kind: TypeAlias = Literal["gate", "call", "compute", "parallel", "opaque"]
+Key: TypeAlias = (
+    Kind | Literal["params", "times", "action", "costs", "returns", "inverted", "controls"]
+)
+
+# Each kind's keys, besides "in" and "out".
+KEYS: dict[Kind, tuple[Key, ...]] = {
+    "gate": ("gate", "params", "controls"),
+    "call": ("call", "times", "inverted", "controls"),
+    "compute": ("compute", "action", "controls"),
+    "parallel": ("parallel",),
+    "opaque": ("opaque", "costs", "returns", "inverted", "controls"),
+}
+
+NEWEST_FORMAT = 2
+
+# Never add to these: a reader of format 1 knows no others. Format 2 has every row of the table.
+_FROZEN = """id x y z h s sdg t tdg sx sxdg rx ry rz p rk rkdg u phased_u swap rxx ryy rzz gphase
+measure measure_into reset qinit qterm cinit cterm assign discard barrier assume_zero
+assume_equal"""
+FORMAT_1_GATES = frozenset(_FROZEN.split())
+
+
+def lowest_format(node: Node) -> int:
+    """The first format that can hold a node, apart from its bodies."""
+    match node:
+        case Op():
+            return 1 if node.gate.name in FORMAT_1_GATES else 2
+        case Call() | Computed() | Parallel() | Opaque():
+            return 1
+        case _:
+            unreachable(node)

@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from quipc.checking.integers.solver import Facts
-from quipc.checking.reading import calls, combinators, shapes, wires
-from quipc.checking.reading.boxes import Box
-from quipc.checking.reading.foreign import adopt
-from quipc.checking.reading.machine import DeadEndError, Machine
+from quipc.checking.reading.circuits import combinators, shapes, wires
+from quipc.checking.reading.circuits.boxes import Box
+from quipc.checking.reading.python import calls
+from quipc.checking.reading.python.objects import adopt
 from quipc.checking.reading.result import Outline, Reading
+from quipc.checking.reading.state.machine import DeadEndError, Machine
 from quipc.checking.stack import deep_stack
 from quipc.errors import InferenceError, QuipcError, locate
 from quipc.ir.types import BundleType

@@ -1,0 +1,318 @@
+"""`@circuit` calls, `box` and the combinators, as the tracer runs them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from types import FunctionType
+from typing import Any
+
+from quipc.algebra.costs import named_cost
+from quipc.algebra.opaque import opaque
+from quipc.checking import skeleton
+from quipc.checking.bounded import bounded
+from quipc.checking.integers import terms
+from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term
+from quipc.checking.reading.circuits import blocks, boxes, routing, shapes, wires
+from quipc.checking.reading.circuits.boxes import Box
+from quipc.checking.reading.circuits.gates import natural
+from quipc.checking.reading.circuits.memo import remembered
+from quipc.checking.reading.loops.fixpoint import run_loop
+from quipc.checking.reading.python import signatures
+from quipc.checking.reading.python.numbers import rounded
+from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.containers import contents, snapshot
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.values import Form, Items, Lost, Seq, Value, is_form, plain
+from quipc.checking.skeleton import Body, Computed, Shuffle
+from quipc.errors import BundleTypeError
+from quipc.ir.circ import Circ
+from quipc.ir.types import Bit, Qubit
+from quipc.tracing.blocks import ancillas, control, parallel
+from quipc.tracing.boxing import apply, box
+from quipc.tracing.closures import force, lift, typeof
+from quipc.tracing.combinators import controlled, inverse, repeat, with_computed
+from quipc.tracing.decorator import circuit
+from quipc.tracing.signatures import annotated_types
+
+Args = list[Value]
+Keywords = dict[str, Value]
+_UNIT = Items(tuple, ())
+_CHANGES_TYPE = Fault(
+    BundleTypeError,
+    "this function must return the type that it takes",
+    "return the wires in the shape in which they were passed",
+)
+_NOT_A_CIRC = Fault(BundleTypeError, "a Circ is needed here", "make one with `box`")
+
+
+def _split(values: Items, args: Args, kwargs: Keywords) -> tuple[Args, Keywords]:
+    return list(values.items[: len(args)]), dict(zip(kwargs, values.items[len(args) :]))
+
+
+def _joined(args: Args, kwargs: Keywords) -> Items:
+    return Items(tuple, (*args, *kwargs.values()))
+
+
+def inline(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
+    """Calls a function that consumes its arguments as a gate does, and must leak no wire."""
+    given, outer, place = _joined(args, kwargs), m.context, m.place
+    taken = wires.consume(m, given)
+    m.context = replace(outer, holds_calls=False)
+    try:
+        with m.collecting() as parts:
+            result = m.call_with(function, *_split(wires.refilled(m, given, taken), args, kwargs))
+            m.place = m.returned_at or place
+            returned = wires.consume(m, result)
+    finally:
+        m.context = outer
+    boxes.require_no_leak(m, taken, tuple(parts), returned)
+    m.place = place
+    return wires.refilled(m, result, boxes.finish_call(m, taken, tuple(parts), returned))
+
+
+def read_like(m: Machine, function: Value, args: Args, kwargs: Keywords, taken: Value) -> Box:
+    """Reads a function alone, on arguments like these but with wires of its own."""
+
+    def run(inputs: Value) -> Value:
+        fresh = wires.refilled(m, _joined(args, kwargs), inputs)
+        return m.call_with(function, *_split(fresh, args, kwargs))
+
+    return boxes.read_alone(m, taken, run, signatures.name_of(function))
+
+
+def boxed(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
+    taken = wires.consume(m, _joined(args, kwargs))
+
+    def read(frozen: Value) -> Box:
+        fresh = wires.in_fresh_containers(m, frozen)
+        return read_like(m, function, *_split(fresh, args, kwargs), frozen)
+
+    is_fixed = isinstance(function, FunctionType) and not any(f.stand_in for f in m.frames)
+    is_fixed = is_fixed and all(frame.closure.function is not function for frame in m.frames)
+    with m.watching() as watch:
+        made = remembered(m, (function, *kwargs), taken, read) if is_fixed else None
+        made = made or read_like(m, function, args, kwargs, taken)
+    for key in watch.changes:
+        m.write(key, Lost("a boxed function changes it, and is not run on every call"))
+    return wires.in_fresh_containers(
+        m, boxes.finish_call(m, taken, *boxes.instantiate(m, made, taken))
+    )
+
+
+def box_of(m: Machine, function: Value, /, *types: Value, **params: Value) -> Box:
+    if not types:
+        types = _annotated(m, function, params)
+    given = [shapes.with_placeholders(shapes.shape_of_type(m, written)) for written in types]
+
+    def run(inputs: Value) -> Value:
+        fresh = wires.in_fresh_containers(m, inputs)
+        bundles = [fresh] if len(given) == 1 else list(fresh.items)
+        result = m.call_with(function, *signatures.arrange(m, function, bundles, params))
+        result = m.each(result, lambda value: _UNIT if value is None else value)
+        wires.require_kind(m, snapshot(m, result), (Qubit, Bit), "the result of a box")
+        return result
+
+    return boxes.read_alone(m, blocks.as_bundle(tuple(given)), run, signatures.name_of(function))
+
+
+def _annotated(m: Machine, function: Value, params: Keywords) -> tuple[Value, ...]:
+    if isinstance(function, Box):
+        return (function.attribute(m, "input_type"),)
+    real = function if callable(function) else signatures.stand_in(function)
+    try:
+        return tuple(annotated_types(real, params))
+    except BundleTypeError as error:
+        m.fail(Fault(BundleTypeError, error.message, error.help or ""))
+
+
+def as_box(m: Machine, value: Value) -> Box | None:
+    return (
+        boxes.box_of_circ(m, value)
+        if isinstance(value, Circ)
+        else value
+        if isinstance(value, Box)
+        else None
+    )
+
+
+def _apply(m: Machine, circ: Value, *given: Value) -> Value:
+    if not isinstance(circ, Circ | Box):
+        m.fail(_NOT_A_CIRC)
+    return m.call(circ, *given)
+
+
+def _controlled(m: Machine, f: Value, n: Value = 1, on: Value = None) -> Value:
+    count = natural(m, n)
+    function, circ = Form("controlled", (f, plain(count), on)), as_box(m, f)
+    if circ is None:
+        return function
+    controls = shapes.type_value(Seq(list, count, terms.variable("k"), Qubit))
+    return box_of(
+        m, Form("controlled", (circ, plain(count), on)), controls, circ.attribute(m, "input_type")
+    )
+
+
+def call_controlled(m: Machine, form: Form, args: Args, params: Keywords) -> Value:
+    function, count, on = form.args
+    if len(args) == 1 and isinstance(args[0], Items) and args[0].kind is tuple:
+        args = list(args[0].items)
+    wanted = Seq(list, terms.term(count), terms.variable("k"), Qubit)
+    fault = Fault(
+        BundleTypeError, "`controlled(f, n)` first takes a list of n qubits", "pass `[c]`"
+    )
+    if not args or getattr(contents(m, args[0]), "kind", None) is not list:
+        m.fail(fault)
+    m.require(shapes.same_type(snapshot(m, args[0]), wanted), fault)
+    rest, kwargs = signatures.arrange(m, function, args[1:], params)
+
+    def under_control(m: Machine, controls: Value, /, *inner: Value, **named: Value) -> Value:
+        results = []
+        blocks.control(
+            m, lambda _: results.append(inline(m, function, list(inner), named)), controls, on
+        )
+        return Items(tuple, (controls, _UNIT if results[0] is None else results[0]))
+
+    return inline(m, Form("builtin", (under_control,)), [args[0], *rest], kwargs)
+
+
+def _inverse(m: Machine, f: Value) -> Value:
+    circ = as_box(m, f)
+    if circ is None:
+        return Form("inverse", (f,))
+    blocks.require_possible(m, circ.body, "inverse")
+    return circ.inverse()
+
+
+def _require_same(m: Machine, given: Value, returned: Value) -> None:
+    same = shapes.same_type(shapes.essence(given), shapes.essence(returned))
+    if same is FALSE:
+        m.fail(_CHANGES_TYPE)
+    m.require(same, _CHANGES_TYPE)
+
+
+def call_inverse(m: Machine, form: Form, given: Args, params: Keywords) -> Value:
+    args, kwargs = signatures.arrange(m, form.args[0], given, params)
+    taken = wires.consume(m, _joined(args, kwargs))
+    forward = read_like(m, form.args[0], args, kwargs, taken)
+    blocks.require_possible(m, forward.body, "inverse")
+    _require_same(m, forward.inputs, forward.outputs)
+    body, result = boxes.instantiate(m, forward.inverse(), taken)
+    result = routing.reshaped(forward.outputs, shapes.essence(result))
+    return wires.in_fresh_containers(m, boxes.finish_call(m, taken, body, result))
+
+
+def _repeat(m: Machine, times: Value, f: Value, /, *given: Value, **params: Value) -> Value:
+    count = natural(m, times)
+    args, kwargs = signatures.arrange(m, f, list(given), params)
+    start = wires.consume(m, _joined(args, kwargs))
+    once = as_box(m, f) or read_like(m, f, args, kwargs, start)
+    if isinstance(f, Circ | Box):
+        start = boxes.conform(m, start.items, once.inputs)
+    _require_same(m, start, once.outputs)
+    state = object()
+
+    def turn(_: Term) -> Cond:
+        now = wires.consume(m, m.read(state))
+        body, result = boxes.instantiate(m, once, now)
+        m.parts += body
+        m.write(state, shapes.essence(result))
+        return FALSE
+
+    m.write(state, shapes.essence(start))
+    with m.collecting() as parts:
+        if count.atoms or count.constant > 2:
+            run_loop(m, count, turn)
+        else:
+            for _ in range(int(count.constant)):
+                turn(ZERO)
+        result = routing.reshaped(once.outputs, wires.consume(m, m.read(state)))
+    return wires.in_fresh_containers(m, boxes.finish_call(m, start, tuple(parts), result))
+
+
+def _with_computed(m: Machine, compute: Value, action: Value, *given: Value) -> Value:
+    args, kwargs = signatures.arrange(m, compute, list(given), {})
+    taken = wires.consume(m, _joined(args, kwargs))
+    computing = read_like(m, compute, args, kwargs, taken)
+    blocks.require_possible(m, computing.body, "inverse")
+    before, middle = boxes.instantiate(m, computing, taken)
+    middle = _UNIT if middle is None else middle
+    args, kwargs = signatures.arrange(m, action, [wires.in_fresh_containers(m, middle)], {})
+    spread = snapshot(m, _joined(args, kwargs))
+    acted, result = boxes.instantiate(m, read_like(m, action, args, kwargs, spread), spread)
+    _require_same(m, middle, result)
+    held, renamed = routing.hold(m, middle, result, acted)
+    if renamed is not result:
+        # The swaps follow the action even in an inverse, so here they are kept apart from it.
+        fence = Shuffle(wires.touches(Items(tuple, (middle, result))), place=m.place)
+        held = (*routing.hold(m, middle, result, (fence, *acted, fence))[0], fence)
+        acted += (fence,)
+    m.parts.append(Computed(before, acted, held, _undone(before)))
+    bundle = blocks.as_bundle(given)
+    whole = taken if len(given) == len(taken.items) > 1 else blocks.as_bundle(taken.items)
+    fresh = routing.reshaped(snapshot(m, bundle), shapes.essence(whole))
+    return wires.refilled(m, bundle, wires.revived(fresh, m.tick()))
+
+
+def _undone(body: Body) -> Body:
+    """The inverse of a body, on the same wires.
+
+    A wire that the body ends comes back as a new one. Taking it for the same can only add depth,
+    and the empty shuffle says that the depth is then not exact.
+    """
+    ends = any(getattr(leaf, "gate", "") == "qterm" for leaf, _, _ in skeleton.leaves_in(body))
+    return skeleton.inverted(body) + ((Shuffle(()),) if ends else ())
+
+
+def _force(m: Machine, thunk: Value) -> Value:
+    if not is_form(thunk, "thunk"):
+        m.fail(Fault(BundleTypeError, "`force` takes a thunk", "make one with `lift(f)`"))
+    function, circ = thunk.args[0], as_box(m, thunk.args[0])
+    if circ is not None:
+        takes_none = terms.eq(wires.count(circ.inputs, m.facts), 0)
+        return m.branch(takes_none, lambda: m.call(circ), lambda: function)
+    return function if signatures.needs_arguments(function) else m.call(function)
+
+
+def _typeof(m: Machine, v: Value) -> Value:
+    frozen = snapshot(m, v)
+    if not isinstance(frozen, Items | Seq) and not wires.is_bare(frozen):
+        m.refuse("cannot follow `typeof` of a function", "use `.input_type` and `.output_type`")
+    return shapes.type_value(shapes.shape_of_value(frozen))
+
+
+def _opaque(m: Machine, name: Value, input_type: Value, output_type: Value, **costs: Value) -> Box:
+    for key in costs:
+        named_cost(key)
+    takes, gives = shapes.shape_of_type(m, input_type), shapes.shape_of_type(m, output_type)
+    known = {key: rounded(m, c, "floor") if is_form(c, "ratio") else c for key, c in costs.items()}
+    return boxes.opaque_box(m, name if isinstance(name, str) else "opaque", takes, gives, known)
+
+
+def _circuit(m: Machine, f: Value = None, /, *, boxed: Value = False) -> Value:
+    kind = "boxed" if boxed else "circuit"
+    return Form("builtin", (lambda m, g: Form(kind, (g,)),)) if f is None else Form(kind, (f,))
+
+
+def _bounded(m: Machine, **bounds: Value) -> Value:
+    declared = Items(dict, tuple(bounds.values()), keys=tuple(bounds))
+    return Form("builtin", (lambda m, f: Form("bounded", (f, declared)),))
+
+
+COMBINATORS: dict[Any, Callable[..., Value]] = {
+    ancillas: lambda m, n: Form("block", (blocks.ancillas, natural(m, n))),
+    apply: _apply,
+    bounded: _bounded,
+    box: box_of,
+    circuit: _circuit,
+    control: lambda m, *ws, on=None: Form("block", (blocks.control, Items(tuple, ws), on)),
+    controlled: _controlled,
+    force: lambda m, t: _force(m, t),
+    inverse: _inverse,
+    lift: lambda m, f: Form("thunk", (f,)),
+    opaque: _opaque,
+    parallel: lambda m: Form("block", (blocks.parallel,)),
+    repeat: _repeat,
+    typeof: _typeof,
+    with_computed: _with_computed,
+}

@@ -1,0 +1,189 @@
+"""What each function of `quipc.gates` adds to the skeleton."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import quipc.gates as gates
+from quipc.checking.integers import terms
+from quipc.checking.integers.rewriting import substitute
+from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, any_of, eq, ge, lt
+from quipc.checking.reading.circuits import shapes, wires
+from quipc.checking.reading.loops.invariants import is_data
+from quipc.checking.reading.python.numbers import integer
+from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.containers import as_seq, contents, length_of, snapshot
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.values import (
+    Handle,
+    Items,
+    Seq,
+    Value,
+    is_integer,
+    to_term,
+    with_handles,
+)
+from quipc.checking.skeleton import Body, Controls, Group, Parallel, Step, Touch
+from quipc.errors import BundleTypeError
+from quipc.ir.nodes import Op
+from quipc.ir.types import Bit, Qubit, WireType
+
+_ANY = (Qubit, Bit)
+_MOST_BITS_FOLLOWED = 64
+_NOT_A_PARAMETER = Fault(
+    BundleTypeError, "an angle must be a number", "parameters come before wires: `rz(0.5, q)`"
+)
+_NEGATIVE = Fault(BundleTypeError, "this must be 0 or more", "check the arithmetic that gave it")
+_TOO_WIDE = Fault(BundleTypeError, "this value does not fit its wires", "give a smaller value")
+
+
+def natural(m: Machine, value: Value) -> Term:
+    """An integer that must not be negative. Of an unknown one, that is taken on trust."""
+    number = integer(m, value)
+    if number.vague:
+        m.insist(ge(number, 0), "a count is not negative")
+    else:
+        m.require(ge(number, 0), _NEGATIVE)
+    return number
+
+
+def _take(m: Machine, value: Value, kinds: tuple[WireType, ...], name: str) -> Value:
+    taken = wires.consume(m, value)
+    wires.require_kind(m, taken, kinds, f"`{name}`")
+    return taken
+
+
+def _single(m: Machine, value: Value, kind: WireType, name: str) -> None:
+    if not wires.is_bare(value):
+        m.fail(Fault(BundleTypeError, f"`{name}` takes single wires", "loop over a register"))
+    wires.require_kind(m, value, (kind,), f"`{name}`")
+
+
+def _step(m: Machine, gate: str, handle: Handle, **fields: Any) -> Body:
+    return (Step((Touch(handle.register, handle.index),), gate, place=m.place, **fields),)
+
+
+def _layer(m: Machine, gate: str, value: Value) -> Value:
+    """A one-qubit operation on each qubit of a bundle."""
+    taken = _take(m, value, (Qubit,), gate)
+    net = (-ONE, ONE) if gate == "measure" else (ZERO, ZERO)
+    if wires.is_bare(taken):
+        m.parts.append(Step(wires.touches(taken), gate, net=net, place=m.place))
+    else:
+        body = wires.for_each(taken, lambda handle, _: _step(m, gate, handle, net=net), m.facts)
+        m.parts.append(Parallel(body))
+    if gate == "measure":
+        taken = with_handles(taken, lambda handle: replace(handle, kind=Bit))
+    return wires.in_fresh_containers(m, taken)
+
+
+def _fixed(op: Op, m: Machine, *args: Value) -> Value:
+    count = len(args) - len(op.inputs)
+    for param in args[:count]:
+        if op.gate.params == ("k",):
+            natural(m, param)
+        elif not is_data(param):
+            m.fail(_NOT_A_PARAMETER)
+    if len(op.inputs) == 1:
+        return _layer(m, op.gate.name, args[-1])
+    taken = wires.consume(m, Items(tuple, args[count:]))
+    for wire, kind in zip(taken.items, op.inputs):
+        _single(m, wire, kind, op.name)
+    controls = Controls((), terms.term(len(op.controls)))
+    m.parts.append(Step(wires.touches(taken), op.gate.name, controls=controls, place=m.place))
+    return taken if op.inputs else None
+
+
+def pattern(m: Machine, value: Value, size: Term) -> Callable[[Term], Cond]:
+    """When each bit is 1, of a value that must fit `size` wires."""
+    held = contents(m, value)
+    if isinstance(held, Items | Seq):
+        m.require(eq(length_of(held), size), _TOO_WIDE)
+        return lambda k: eq(integer(m, as_seq(held, terms.variable("k"), m.data).at(k)), 1)
+    number = to_term(held) if is_integer(held) else m.unknown()
+    fits = ge(number, 0) & lt(number, terms.power(2, size))
+    if not number.atoms:
+        m.require(fits, _TOO_WIDE)
+        known = int(number.constant)
+        if known.bit_length() <= _MOST_BITS_FOLLOWED:
+            return lambda k: any_of(eq(k, j) for j in range(known.bit_length()) if known >> j & 1)
+    elif not number.vague:
+        m.insist(fits, "the value fits its wires")
+    if size is ONE:
+        return lambda _: eq(number, 1)
+    digits = m.unknown(place := terms.variable("k"))
+    return lambda k: ge(substitute(digits, {place: k}), 1)
+
+
+def _many(row: str, m: Machine, controls: Value, target: Value, on: Value) -> Value:
+    taken = wires.consume(m, Items(tuple, (controls, target)))
+    wires.require_kind(m, taken, (Qubit,), f"`mc{row}`")
+    _single(m, taken.items[1], Qubit, f"mc{row}")
+    count = wires.count(taken.items[0], m.facts)
+    if on is not None and on != 0:
+        pattern(m, on, count)
+    m.parts.append(Step(wires.touches(taken), row, controls=Controls((), count), place=m.place))
+    return wires.in_fresh_containers(m, taken)
+
+
+def _change(kind: WireType, by: int) -> tuple[Term, Term]:
+    return terms.term(by * (kind is Qubit)), terms.term(by * (kind is Bit))
+
+
+def start(kind: WireType, m: Machine, value: Value, size: Value) -> Value:
+    count = ONE if size is None else natural(m, size)
+    shape = kind if size is None else Seq(list, count, terms.variable("k"), kind)
+    made = wires.fresh_like(m, shapes.with_placeholders(shape))
+    is_one, gate = pattern(m, value, count), "qinit" if kind is Qubit else "cinit"
+
+    def emit(handle: Handle, k: Term) -> Body:
+        return _step(m, gate, handle, one=is_one(k), net=_change(kind, 1))
+
+    m.parts.append(Group(wires.for_each(made, emit, m.facts)))
+    return wires.in_fresh_containers(m, made)
+
+
+def end(gate: str, m: Machine, value: Value, holds: Value = 0) -> None:
+    taken = _take(m, value, _ANY if gate == "discard" else (Qubit,), gate)
+    is_zero = holds == 0
+    is_one = (lambda _: FALSE) if is_zero else pattern(m, holds, wires.count(taken, m.facts))
+
+    def emit(handle: Handle, k: Term) -> Body:
+        return _step(m, gate, handle, one=is_one(k), net=_change(handle.kind, -1))
+
+    m.parts.append(Group(wires.for_each(taken, emit, m.facts)))
+
+
+def _barrier(m: Machine, value: Value) -> Value:
+    taken = _take(m, value, _ANY, "barrier")
+    m.parts.append(Step(wires.touches(taken), "barrier", place=m.place))
+    return wires.in_fresh_containers(m, taken)
+
+
+def _assume(name: str, m: Machine, *values: Value) -> Value:
+    taken = _take(m, values[0] if len(values) == 1 else Items(tuple, values), (Qubit,), name)
+    if len(values) == 2:
+        fault = Fault(BundleTypeError, f"`{name}` compares bundles of one type", "slice them alike")
+        m.require(shapes.same_type(*(snapshot(m, value) for value in values)), fault)
+    m.parts.append(Step(wires.touches(taken), name, place=m.place))
+    return wires.in_fresh_containers(m, taken)
+
+
+GATES: dict[Callable[..., object], Callable[..., Value]] = {
+    **{function: partial(_fixed, op) for function, op in gates.GATE_OF.items()},
+    gates.measure: partial(_fixed, Op.of("measure")),
+    gates.measure_into: partial(_fixed, Op.of("measure_into")),
+    gates.reset: partial(_fixed, Op.of("reset")),
+    gates.mcx: partial(_many, "x"),
+    gates.mcz: partial(_many, "z"),
+    gates.qinit: partial(start, Qubit),
+    gates.cinit: partial(start, Bit),
+    gates.qterm: partial(end, "qterm"),
+    gates.discard: partial(end, "discard"),
+    gates.barrier: _barrier,
+    gates.assume_zero: partial(_assume, "assume_zero"),
+    gates.assume_equal: partial(_assume, "assume_equal"),
+}

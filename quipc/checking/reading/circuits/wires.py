@@ -1,0 +1,306 @@
+"""Makes, counts and consumes the handles in a value, and notes what linearity requires."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from quipc.checking import skeleton
+from quipc.checking.costing.proving import renaming, touching
+from quipc.checking.integers import terms
+from quipc.checking.integers.rewriting import substitute
+from quipc.checking.integers.solver import Facts
+from quipc.checking.integers.spans import may_exist
+from quipc.checking.integers.sums import summation
+from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, all_of, any_of, eq, within
+from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.containers import (
+    as_seq,
+    contents,
+    is_mutable,
+    retagged,
+    snapshot,
+    thaw,
+)
+from quipc.checking.reading.state.liveness import Use, is_live, renewed, wire_variables
+from quipc.checking.reading.state.machine import Machine, lost_fault
+from quipc.checking.reading.state.simplifying import settle
+from quipc.checking.reading.state.values import (
+    Choice,
+    Handle,
+    Items,
+    Lost,
+    Seq,
+    Value,
+    has_handles,
+    mapped,
+    options,
+    same_shape,
+    to_term,
+    with_handles,
+)
+from quipc.checking.skeleton import Body, Ranges, Touch
+from quipc.errors import BundleTypeError, CapturedWireError, ConsumedWireError, InferenceError
+from quipc.ir.types import Bit, Qubit, WireType
+
+_FEW = 4
+_KEEP = "a gate or call consumes its handles and returns fresh ones; keep those, as in `q = h(q)`"
+_TWICE = Fault(ConsumedWireError, "a wire appears twice here", "use two different wires")
+RESHAPED = Fault(
+    InferenceError,
+    "cannot follow the types of the wires that this loop reorders",
+    "keep wires of one type in each list",
+)
+_BORROWED = Fault(
+    ConsumedWireError,
+    "a control of this block is used inside it",
+    "use it after the `with control(...)` block, where it is valid again",
+)
+_CAPTURED = Fault(
+    CapturedWireError,
+    "this wire belongs to another trace than the one being recorded",
+    "pass the wire in as an argument, and return it",
+)
+
+
+@dataclass(frozen=True)
+class Slot:
+    """What a value holds at the positions `over`, where `cond` holds."""
+
+    item: Value
+    cond: Cond
+    over: Ranges
+
+    @property
+    def present(self) -> Cond:
+        return self.cond & all_of(within(*pair) for pair in self.over)
+
+    @property
+    def touch(self) -> Touch:
+        return Touch(self.item.register, self.item.index, self.cond, self.over)
+
+
+def slots(value: Value, cond: Cond = TRUE, over: Ranges = ()) -> Iterator[Slot]:
+    """What a frozen value holds, containers apart."""
+    if isinstance(value, Choice):
+        yield from slots(value.yes, cond & value.cond, over)
+        yield from slots(value.no, cond & ~value.cond, over)
+    elif isinstance(value, Items):
+        for item in value.items:
+            yield from slots(item, cond, over)
+    elif isinstance(value, Seq):
+        k = terms.variable("k")
+        yield from slots(value.at(k), cond, (*over, (k, value.length)))
+    else:
+        yield Slot(value, cond, over)
+
+
+def handle_slots(value: Value) -> list[Slot]:
+    return [slot for slot in slots(value) if isinstance(slot.item, Handle)]
+
+
+def touches(value: Value) -> tuple[Touch, ...]:
+    return tuple(slot.touch for slot in handle_slots(value))
+
+
+def count(value: Value, facts: Facts, kinds: tuple[WireType, ...] = (Qubit, Bit)) -> Term:
+    """How many wires of these kinds a frozen value holds."""
+    if isinstance(value, Choice):
+        yes, no = count(value.yes, facts, kinds), count(value.no, facts, kinds)
+        return terms.ite(value.cond, yes, no)
+    if isinstance(value, Items):
+        return terms.total(count(item, facts, kinds) for item in value.items)
+    if isinstance(value, Seq):
+        k = terms.variable("k")
+        each = count(value.at(k), facts.given(within(k, value.length)), kinds)
+        return summation(each, k, value.length, facts) if each.atoms else each * value.length
+    return to_term(isinstance(value, Handle) and value.kind in kinds)
+
+
+def counts(value: Value, facts: Facts) -> tuple[Term, Term]:
+    return count(value, facts, (Qubit,)), count(value, facts, (Bit,))
+
+
+def for_each(value: Value, emit: Callable[[Handle, Term], Body], facts: Facts) -> Body:
+    """The skeleton that does something to each wire in turn, given its place in flat order."""
+
+    def visit(part: Value, start: Term) -> Body:
+        if isinstance(part, Choice):
+            return skeleton.branch(part.cond, visit(part.yes, start), visit(part.no, start))
+        if isinstance(part, Seq):
+            k = terms.variable("k")
+            item = part.at(k)
+            return skeleton.loop(k, part.length, visit(item, start + k * count(item, facts)))
+        body: Body = ()
+        for item in part.items if isinstance(part, Items) else ():
+            body += visit(item, start)
+            start += count(item, facts)
+        return emit(part, start) if isinstance(part, Handle) else body
+
+    return visit(value, ZERO)
+
+
+def fresh_like(m: Machine, value: Value, prefix: tuple[Term, ...] | None = None) -> Value:
+    """A frozen value of the same shape, whose wires are all new."""
+    born = m.tick()
+
+    def visit(part: Value, index: tuple[Term, ...]) -> Value:
+        if isinstance(part, Handle):
+            return Handle(part.kind, m.register(len(index)), index, born)
+        if isinstance(part, Seq) and not part.length.atoms and part.length.constant <= _FEW:
+            items = (part.at(terms.term(k)) for k in range(int(part.length.constant)))
+            part = Items(part.kind, tuple(items), part.tags) if has_handles(part) else part
+        if isinstance(part, Seq):
+            k = terms.variable("k")
+            return replace(part, index=k, element=visit(part.at(k), (*index, k)))
+        if isinstance(part, Choice) and is_bare(part):
+            found = [slot.item for slot in slots(part)]
+            if len({handle.kind for handle in found}) == 1:
+                return visit(found[0], index)
+        return mapped(part, lambda inner: visit(inner, index))
+
+    return visit(value, m.turn if prefix is None else prefix)
+
+
+def is_bare(value: Value) -> bool:
+    """Whether a value is a single handle, whichever option is taken."""
+    if isinstance(value, Choice):
+        return is_bare(value.yes) and is_bare(value.no)
+    return isinstance(value, Handle)
+
+
+def revived(value: Value, born: int) -> Value:
+    """The value with usable handles on its wires."""
+    return with_handles(value, lambda handle: replace(handle, born=born, live=TRUE))
+
+
+def current(m: Machine, value: Value) -> Value:
+    """A snapshot whose handles say whether they are usable now, in its simplest form."""
+    value = renewed(snapshot(m, value), m.uses, m.tick(), m.heads)
+    return settle(value, m.facts)
+
+
+def check(m: Machine, value: Value) -> Value:
+    """Requires that a value's handles be usable and distinct. Returns it frozen, with new ones."""
+    frozen = snapshot(m, value)
+    found = list(slots(frozen))
+    for slot in found:
+        if isinstance(slot.item, Lost):
+            m.require(~slot.present, lost_fault(slot.item))
+        elif isinstance(slot.item, Handle):
+            _check_slot(m, slot)
+    usable = settle(revived(frozen, m.tick()), m.facts)
+    _require_distinct(m, handle_slots(usable))
+    return usable
+
+
+def _check_slot(m: Machine, slot: Slot) -> None:
+    handle, absent = slot.item, ~slot.present
+    if handle.register.trace != m.context.key:
+        m.require(absent, _CAPTURED)
+    places = [use.place for use in m.uses[-40:] if use.register == handle.register]
+    notes = (("a wire of this list was consumed here", places[-1]),) if places else ()
+    fault = Fault(ConsumedWireError, "a wire was already consumed", _KEEP, notes)
+    m.require(absent | is_live(handle, m.uses, m.heads, math.inf), fault)
+    for control in m.context.controls.touches:
+        if control.register == handle.register:
+            shared = substitute(touching(control, handle.index), renaming(control.over))
+            m.require(absent | ~shared, _BORROWED)
+
+
+def _require_distinct(m: Machine, found: list[Slot]) -> None:
+    clashes = []
+    for a, b in itertools.combinations_with_replacement(found, 2):
+        if a.item.register != b.item.register or (a is b and not a.over):
+            continue
+        other = renaming(b.over)
+        clash = a.present & substitute(b.present, other)
+        clash &= all_of(eq(x, substitute(y, other)) for x, y in zip(a.item.index, b.item.index))
+        clashes.append(clash & (~all_of(map(eq, other, other.values())) if a is b else TRUE))
+    m.require(~any_of(clashes), _TWICE)
+
+
+def consume(m: Machine, value: Value) -> Value:
+    """Consumes a value's handles. Returns it frozen, with fresh handles on the same wires."""
+    usable = check(m, value)
+    tick, facts = m.tick(), m.facts
+    for slot in handle_slots(usable):
+        m.uses.append(Use(tick, slot.item.register, _Membership(slot, facts), m.place))
+    return revived(usable, tick)
+
+
+class _Membership:
+    """That a wire is among those of a slot. It is worked out when first asked for."""
+
+    def __init__(self, slot: Slot, facts: Facts) -> None:
+        self._slot, self._facts = slot, facts
+        self._cond: Cond | None = None
+
+    def __call__(self) -> Cond:
+        if self._cond is None:
+            touch = self._slot.touch
+            cond = touching(touch, wire_variables(len(touch.index)))
+            for k, _ in reversed(touch.over):
+                cond = may_exist(cond, k, self._facts)
+            self._cond = cond
+        return self._cond
+
+
+def require_kind(m: Machine, frozen: Value, kinds: tuple[WireType, ...], taker: str) -> None:
+    """Requires a value to be a bundle of wires of these kinds."""
+    needed = " or ".join(f"a {kind}" for kind in kinds)
+    fault = Fault(BundleTypeError, f"{taker} needs {needed} here", "pass handles of that type")
+    for slot in slots(frozen):
+        if (
+            not isinstance(slot.item, Handle | Lost)
+            or getattr(slot.item, "kind", kinds[0]) not in kinds
+        ):
+            m.require(~slot.present, fault)
+
+
+def in_fresh_containers(m: Machine, frozen: Value) -> Value:
+    """Puts a frozen value in the store, sharing no container with any other."""
+
+    def own(value: Value) -> Value:
+        if isinstance(value, Seq):
+            rows = retagged(value.element, lambda _: frozenset({m.tick()}))
+            return replace(value, tags=frozenset(), element=rows)
+        if isinstance(value, Items):
+            value = replace(value, tags=frozenset())
+        return mapped(value, own)
+
+    return thaw(own(frozen), m.new)
+
+
+def refilled(m: Machine, value: Value, frozen: Value) -> Value:
+    """`frozen` in fresh containers, but with the parts of `value` that hold no wire as they are."""
+    if not has_handles(frozen) and not (isinstance(frozen, Items) and not frozen.items):
+        return value
+    held = contents(m, value)
+    if (
+        isinstance(held, Items)
+        and isinstance(frozen, Items)
+        and len(held.items) == len(frozen.items)
+    ):
+        items = tuple(refilled(m, old, new) for old, new in zip(held.items, frozen.items))
+        made = replace(frozen, items=items, tags=frozenset())
+        return m.new(made) if is_mutable(made) else made
+    return in_fresh_containers(m, frozen)
+
+
+def shape(value: Value) -> Value:
+    """The value with the name of its type in place of each handle."""
+    return with_handles(value, lambda handle: str(handle.kind))
+
+
+def like(guess: Value, sample: Value) -> Value:
+    """A value with the lengths of `guess`, and items of the kinds that `sample` has."""
+    if isinstance(guess, Seq) and isinstance(sample, Items | Seq):
+        items = as_seq(sample, guess.index).element
+        found = [part for _, part in options(items) if not isinstance(part, Lost)]
+        return replace(guess, element=found[0] if found else items, stream=None)
+    if same_shape(guess, sample):
+        return replace(guess, items=tuple(map(like, guess.items, sample.items)))
+    return guess

@@ -1,0 +1,291 @@
+"""Compares a loop's guess at its state with what a turn leaves, and makes a better guess."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.rewriting import substitute
+from quipc.checking.integers.solver import Facts
+from quipc.checking.integers.spans import NotLinearError, last
+from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, all_of, any_of, eq, ge, within
+from quipc.checking.reading.state.containers import as_seq, length_of, unified
+from quipc.checking.reading.state.liveness import Use, consumed
+from quipc.checking.reading.state.simplifying import same_wire
+from quipc.checking.reading.state.values import (
+    UNBOUND,
+    Choice,
+    Closure,
+    Compound,
+    Data,
+    Handle,
+    Items,
+    Lost,
+    Ref,
+    Register,
+    Seq,
+    Value,
+    everything,
+    identical,
+    is_form,
+    is_integer,
+    is_sequence,
+    mapped,
+    merge,
+    options,
+    plain,
+    put,
+    same_shape,
+    to_term,
+)
+
+CHANGING = Lost("a loop changes it in a way that has no formula")
+
+
+def is_data(value: Value) -> bool:
+    """Whether a value is sure to hold no wire and no function."""
+    for part in everything(value):
+        if isinstance(part, Handle | Ref | Lost | Closure) or callable(part):
+            return False
+        if isinstance(part, Compound) and not is_form(part, "ratio", "log2"):
+            return False
+    return True
+
+
+def is_vague(value: Value) -> bool:
+    """A free atom is right only in its own slot, so no guess may be built on a vague value."""
+    return any(isinstance(x, Data) or getattr(x, "vague", False) for x in everything(value))
+
+
+def is_intricate(value: Value, scale: int = 4) -> bool:
+    """Whether a guess has so many cases that it is unlikely to be right, and slow to try."""
+    nodes: list[Term | Cond] = [x.cond for x in everything(value) if isinstance(x, Choice)]
+    nodes += [k for x in everything(value) if isinstance(x, Handle) for k in x.index]
+    awkward = {a for node in nodes for a in terms.atoms_of(node, "div", "ite")}
+    cases = max(sum(1 for _ in options(x)) for x in everything(value))
+    return len(awkward) > 4 * scale or cases > 6 * scale
+
+
+def _both_sequences(a: Value, b: Value) -> bool:
+    return is_sequence(a) and is_sequence(b) and a.kind is b.kind
+
+
+@dataclass(frozen=True)
+class Turn:
+    """What a turn knew at its end, what it consumed, and when the slot in question `exists`."""
+
+    facts: Facts
+    uses: Sequence[Use]
+    exists: Cond = TRUE
+
+
+class Guesser:
+    """The guesses of one loop.
+
+    A *free* atom stands for whatever an integer, or a plain value, really is on each turn. So it
+    is right by definition, and says nothing. An *open* one is free, and may yet get a formula.
+    """
+
+    def __init__(self, index: Term, around: Sequence[Term]) -> None:
+        self.index, self._around = index, tuple(around)
+        self.open: dict[Term, Term] = {}
+        self._free: set[int] = set()
+
+    def free(self, *depends: Term) -> Term:
+        made = terms.unknown(*self._around, self.index, *depends)
+        self._free.add(made.atom.args[0])
+        return made
+
+    def opened(self, start: Term) -> Term:
+        made = self.free()
+        self.open[made] = start
+        return made
+
+    def _is_free(self, value: Value) -> bool:
+        if isinstance(value, Data):
+            value = value.number
+        if not isinstance(value, Term | Cond):
+            return False
+        found = [a for a in terms.atoms_of(value, "unknown") if a.args[0] in self._free]
+        if len(found) != 1:
+            return False
+        own = terms.bare(found[0])
+        return any(value is form for form in (own, ge(own, 1), terms.larger(own, terms.ZERO)))
+
+    def covers(self, guess: Value, actual: Value) -> Cond:
+        """That a guess is true of a value. Its variables for positions stand for all of them."""
+        if guess is actual or (isinstance(guess, Lost) and guess is not UNBOUND):
+            return TRUE
+        if isinstance(guess, Choice):
+            yes, no = self.covers(guess.yes, actual), self.covers(guess.no, actual)
+            return (~guess.cond | yes) & (guess.cond | no)
+        if isinstance(actual, Choice):
+            return all_of(~guard | self.covers(guess, part) for guard, part in options(actual))
+        if self._is_free(guess):
+            if isinstance(guess, Data):
+                return TRUE if is_data(actual) else FALSE
+            fits = (
+                isinstance(actual, bool | Cond) if isinstance(guess, Cond) else is_integer(actual)
+            )
+            return TRUE if fits else FALSE
+        if is_integer(guess) and is_integer(actual):
+            return eq(to_term(guess), to_term(actual))
+        if same_shape(guess, actual):
+            return all_of(map(self.covers, guess.items, actual.items))
+        if _both_sequences(guess, actual):
+            if getattr(guess, "stream", None) is not None:
+                return FALSE
+            k = terms.variable("k")
+            items = self.covers(as_seq(guess, k).element, as_seq(actual, k).element)
+            sizes = self.covers(length_of(guess), length_of(actual))
+            return sizes & (~within(k, length_of(actual)) | items)
+        if isinstance(guess, Handle) and isinstance(actual, Handle):
+            return ~guess.live | (same_wire(guess, actual) & actual.live)
+        return TRUE if identical(guess, actual) else FALSE
+
+    def updates(self, guess: Value, actual: Value) -> Iterator[tuple[Term, Term]]:
+        """For each open atom of a guess, what it has become at the end of a turn."""
+        if isinstance(guess, Term) and guess in self.open and is_integer(actual):
+            yield guess, to_term(actual)
+        elif same_shape(guess, actual):
+            for pair in zip(guess.items, actual.items):
+                yield from self.updates(*pair)
+        elif _both_sequences(guess, actual):
+            for atom in self.open:
+                if length_of(guess) is terms.larger(atom, terms.ZERO):
+                    yield atom, length_of(actual)
+
+    def loosened(self, entry: Value, guess: Value, actual: Value, facts: Facts) -> Value:
+        """The guess with each integer, length or plain value that is wrong set free."""
+        following = put(guess, {self.index: self.index + 1})
+        if facts.implies(self.covers(following, actual)):
+            return guess
+        if is_integer(guess) and is_integer(actual):
+            if isinstance(guess, bool | Cond) and isinstance(actual, bool | Cond):
+                return guess
+            return self._next_integer(entry, guess)
+        if same_shape(guess, actual) and same_shape(guess, entry):
+            triples = zip(entry.items, guess.items, actual.items)
+            items = tuple(self.loosened(*triple, facts) for triple in triples)
+            same = all(new is old for new, old in zip(items, guess.items))
+            return guess if same else replace(guess, items=items)
+        if _both_sequences(guess, actual) and is_sequence(entry):
+            if facts.implies(self.covers(length_of(following), length_of(actual))):
+                return guess
+            k = terms.variable("k")
+            size = self._next_integer(plain(length_of(entry)), plain(length_of(guess)))
+            # Until their history is known, new slots hold wires that are like no others.
+            sample = next(x for _, x in options(as_seq(actual, k).at(length_of(actual) - 1)))
+            spare = _placeholders(sample, k)
+            element = merge(within(k, length_of(guess)), as_seq(guess, k).element, spare)
+            return Seq(guess.kind, terms.larger(size, terms.ZERO), k, element, guess.tags)
+        is_opaque = any(isinstance(part, Data | float | complex) for part in everything(actual))
+        if is_opaque and is_data(actual) and is_data(entry) and not isinstance(actual, Items | Seq):
+            return Data(self.free())
+        return guess
+
+    def _next_integer(self, entry: Value, guess: Value) -> Term:
+        is_first = is_integer(entry) and to_term(entry) is to_term(guess)
+        return self.opened(to_term(entry)) if is_first else self.free()
+
+    def unknown_like(self, guess: Value, actual: Value, entry: Value, *depends: Term) -> Value:
+        """A guess that keeps the shape, and of the plain items says nothing."""
+        if same_shape(guess, actual) and same_shape(guess, entry):
+            triples = zip(guess.items, actual.items, entry.items)
+            return replace(guess, items=tuple(self.unknown_like(*t, *depends) for t in triples))
+        if _both_sequences(guess, actual) and is_sequence(entry) and not depends:
+            k = terms.variable("k")
+            whole, end = as_seq(guess, k), as_seq(actual, k).element
+            start = as_seq(entry, k).element if length_of(entry) is not terms.ZERO else end
+            return replace(whole, element=self.unknown_like(end, end, start, k), stream=None)
+        known = [part for value in (actual, entry) for _, part in options(value)]
+        known = [part for part in known if not isinstance(part, Lost)]
+        if all(isinstance(part, bool | Cond) for part in known):
+            return ge(self.free(*depends), 1)
+        if all(map(is_integer, known)):
+            return self.free(*depends)
+        return Data(self.free(*depends)) if all(map(is_data, known)) else CHANGING
+
+    def history(
+        self, entry: Value, guess: Value, actual: Value, turn: Turn, facts: Facts, new: Cond = FALSE
+    ) -> Value:
+        """Guesses that each slot holds what the last turn to touch it left, or else its entry.
+
+        `new` says when the slot did not exist at the head of the turn. Raises NotLinearError.
+        """
+        if same_shape(guess, actual) and same_shape(guess, entry):
+            triples = zip(entry.items, guess.items, actual.items)
+            return replace(guess, items=tuple(self.history(*t, turn, facts, new) for t in triples))
+        if _both_sequences(guess, actual) and is_sequence(entry):
+            return self._list_history(entry, guess, actual, turn, facts, new)
+        if self._is_free(guess):
+            return guess
+        if is_vague(actual):
+            raise NotLinearError
+        touched = turn.exists & (new | _touched(guess, actual, turn.uses))
+        earlier = terms.variable("i")
+        found, when = last(substitute(touched, {self.index: earlier}), earlier, self.index, facts)
+        return unified(merge(found, put(actual, {self.index: when}), entry))
+
+    def _list_history(
+        self, entry: Value, guess: Value, actual: Value, turn: Turn, facts: Facts, new: Cond
+    ) -> Seq:
+        k = terms.variable("k")
+        lists = [as_seq(value, k) for value in (entry, guess, actual)]
+        size, later = lists[1].length, lists[2].length
+        # A list that grows or shrinks at its front keeps its items at their distance from the end.
+        both = turn.facts.given(within(k, size) & within(k, later))
+        mirrored = [replace(whole, element=whole.at(whole.length - 1 - k)) for whole in lists]
+        mirror = size is not later and not both.implies(_alike(lists[1].element, lists[2].element))
+        mirror = mirror and _keeps_end(mirrored[1], mirrored[2], both)
+        first, head, end = (whole.element for whole in (mirrored if mirror else lists))
+        inner = replace(turn, exists=turn.exists & within(k, later))
+        element = self.history(
+            first, head, end, inner, facts.given(within(k, size)), new | ge(k, size)
+        )
+        if mirror:
+            element = put(element, {k: size - 1 - k})
+        return Seq(guess.kind, size, k, element, guess.tags)
+
+
+def _placeholders(value: Value, *index: Term) -> Value:
+    if isinstance(value, Handle):
+        return Handle(value.kind, Register(object(), len(index), value.register.trace), index, 0)
+    more = (value.index,) if isinstance(value, Seq) else ()
+    return mapped(value, lambda part: _placeholders(part, *index, *more))
+
+
+def _keeps_end(guess: Seq, actual: Seq, facts: Facts) -> bool:
+    """Whether all but the first two items of a list keep their distance from its end."""
+    deep = ge(guess.length - 3, guess.index) & ge(actual.length - 3, guess.index)
+    return facts.given(deep).implies(_alike(guess.element, actual.element))
+
+
+def _alike(a: Value, b: Value) -> Cond:
+    return ~_touched(a, b, ())
+
+
+def _touched(guess: Value, actual: Value, uses: Sequence[Use]) -> Cond:
+    found = []
+    for guard, after in options(actual):
+        for was, before in options(guess):
+            if is_integer(before) and is_integer(after):
+                differs = ~eq(to_term(before), to_term(after))
+            elif same_shape(before, after):
+                differs = any_of(_touched(*pair, uses) for pair in zip(before.items, after.items))
+            else:
+                differs = ~same_wire(before, after)
+            found.append(guard & was & differs)
+        if isinstance(after, Handle):
+            found.append(guard & consumed(after, uses))
+    return any_of(found)
+
+
+def portable(value: Value, since: int) -> Value:
+    """The value as another turn sees it. A function made on one turn cannot stand for all."""
+    if isinstance(value, Closure) and value.born > since:
+        return Lost("it is a function that is made anew on each turn of a loop")
+    if isinstance(value, Ref) and value.born >= since:
+        return CHANGING
+    return mapped(value, lambda part: portable(part, since))

@@ -1,0 +1,332 @@
+"""Python's own functions, on values that are not all known."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+import operator
+import sys
+import typing
+from collections.abc import Callable
+from typing import Any
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, eq, ge
+from quipc.checking.reading.circuits.boxes import Box
+from quipc.checking.reading.python import lists, numbers, operators
+from quipc.checking.reading.python.iteration import (
+    backwards,
+    collect,
+    eager,
+    for_each,
+    iterator,
+    known_items,
+)
+from quipc.checking.reading.python.methods import EMPTY, new_dict, unknown_of
+from quipc.checking.reading.python.numbers import integer, neat
+from quipc.checking.reading.python.objects import export, natively
+from quipc.checking.reading.state.containers import containers_in, contents, length_of, own_method
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.simplifying import position
+from quipc.checking.reading.state.values import (
+    Closure,
+    Data,
+    Form,
+    Handle,
+    Items,
+    Ref,
+    Seq,
+    Value,
+    is_form,
+    is_integer,
+    plain,
+    to_cond,
+    to_term,
+)
+from quipc.ir.circ import Circ
+from quipc.ir.types import ListType, TupleType, record_fields
+
+_NOTHING = object()
+
+
+def _len(m: Machine, value: Value) -> Value:
+    def one(held: Value) -> Value:
+        if method := own_method(held, "__len__"):
+            return m.call(method, value)
+        if isinstance(held, Items | Seq):
+            return neat(m, length_of(held))
+        if isinstance(held, Data):
+            return plain(held.length or numbers.unknown_between(m, ZERO))
+        return natively(m, lambda: len(held))
+
+    return m.each(contents(m, value, length_only=True), one)
+
+
+def _range(m: Machine, *args: Value) -> Seq:
+    start, stop, step = (integer(m, arg) for arg in (*([0] * (len(args) == 1)), *args, 1)[:3])
+    m.insist(~eq(step, 0), "ValueError")
+    k = position(m.facts)
+    return Seq(range, lists.range_length(m, start, stop, step), k, start + k * step)
+
+
+def fold(m: Machine, iterable: Value, start: Value, step: Callable[[Value, Value], Value]) -> Value:
+    key = object()
+    m.write(key, start)
+
+    def visit(item: Value) -> Cond:
+        m.write(key, step(m.read(key), item))
+        return FALSE
+
+    for_each(m, iterable, visit, [key])
+    return m.read(key)
+
+
+def _mapped(m: Machine, iterable: Value, make: Callable[[Value, Ref], None]) -> Ref:
+    made = m.new(Items(list, ()))
+    fold(m, iterable, None, lambda _, item: make(item, made))
+    return made
+
+
+def _sum(m: Machine, items: Value, start: Value = 0) -> Value:
+    return fold(m, items, start, lambda a, b: operators.binary(m, operator.add, a, b))
+
+
+def _extreme(op: Callable[..., Any], m: Machine, *args: Value, **options: Value) -> Value:
+    held = collect(m, args[0]) if len(args) == 1 else Items(tuple, args)
+    if options or length_of(held).atoms or length_of(held) is ZERO:
+        m.escaped.update(containers_in(m, held))
+        return unknown_of(m, held)
+
+    def better(best: Value, item: Value) -> Value:
+        wins = operators.truth(m, operators.compare(m, op, item, best))
+        return m.branch(wins, lambda: item, lambda: best)
+
+    return functools.reduce(better, known_items(m, held))
+
+
+def _quantified(is_all: bool, m: Machine, items: Value) -> Value:
+    def step(so_far: Value, item: Value) -> Value:
+        found, known = operators.truth(m, item), to_cond(so_far)
+        return plain(known & found if is_all else known | found)
+
+    return fold(m, items, is_all, step)
+
+
+def _pow(m: Machine, base: Value, exp: Value, mod: Value = None) -> Value:
+    if mod is None:
+        return operators.binary(m, operator.pow, base, exp)
+    return numbers.remainder(m, m.unknown(), integer(m, mod))
+
+
+def _may_be_numpys(m: Machine, held: Value) -> bool:
+    """Whether an integer may be one of numpy's, which are read as Python's own."""
+    return m.has_numpy_integer and type(held) in (int, Term)
+
+
+def _type(m: Machine, value: Value) -> Value:
+    held = contents(m, value, length_only=True)
+    return m.each(held, lambda each: m.data() if _may_be_numpys(m, each) else _class_of(m, each))
+
+
+def _isinstance(m: Machine, value: Value, classes: Value) -> Value:
+    wanted = export(m, classes)
+
+    def one(held: Value) -> Value:
+        if isinstance(held, Data):
+            return numbers.unknown_truth(m)
+        if _may_be_numpys(m, held):
+            kinds = int, sys.modules["numpy"].int64
+            if natively(m, lambda: len({issubclass(kind, wanted) for kind in kinds})) > 1:
+                return numbers.unknown_truth(m)
+        if operators.is_known(held):
+            return natively(m, lambda: isinstance(held, wanted))
+        return natively(m, lambda: issubclass(_class_of(m, held), wanted))
+
+    return m.each(contents(m, value, length_only=True), one)
+
+
+def _class_of(m: Machine, held: Value) -> Any:
+    if isinstance(held, Items | Seq | Handle):
+        return held.kind
+    if is_form(held, "type"):
+        return ListType if held.args[0].kind is list else TupleType
+    kinds = {Term: int, Cond: bool, Box: Circ, Closure: type(_len)}
+    if type(held) in kinds or is_form(held, "ratio", "log2"):
+        return kinds.get(type(held), float)
+    if isinstance(held, Form) and held.op in _FUNCTIONS:
+        return type(_len)
+    return (
+        m.data()
+        if isinstance(held, Data)
+        else type(iter(()))
+        if isinstance(held, Form)
+        else type(held)
+    )
+
+
+_FUNCTIONS = (
+    "circuit",
+    "boxed",
+    "bounded",
+    "controlled",
+    "inverse",
+    "partial",
+    "method",
+    "builtin",
+)
+
+
+def _getattr(m: Machine, value: Value, name: Value, default: Value = _NOTHING) -> Value:
+    if default is _NOTHING:
+        return operators.attribute(m, value, name)
+    has = operators.truth(m, _hasattr(m, value, name))
+    return m.branch(has, lambda: operators.attribute(m, value, name), lambda: default)
+
+
+def _hasattr(m: Machine, value: Value, name: Value) -> Value:
+    def one(held: Value) -> Value:
+        if isinstance(held, Data):
+            return numbers.unknown_truth(m)
+        kind = held if operators.is_known(held) else _class_of(m, held)
+        return hasattr(kind, name) or (
+            isinstance(kind, type) and name in (record_fields(kind) or ())
+        )
+
+    return m.each(contents(m, value, length_only=True), one)
+
+
+def _map(m: Machine, function: Value, *iterables: Value) -> Value:
+    def make(item: Value, made: Ref) -> None:
+        lists.append(m, made, m.call(function, *item.items))
+
+    return _mapped(m, iterator(m, "zip", False, *iterables), make)
+
+
+def _product(m: Machine, *iterables: Value, repeat: Value = 1) -> Value:
+    pools, made = (
+        [collect(m, each) for each in iterables] * export(m, repeat),
+        m.new(Items(list, ())),
+    )
+
+    def nest(chosen: tuple[Value, ...]) -> None:
+        if len(chosen) == len(pools):
+            lists.append(m, made, Items(tuple, chosen))
+        else:
+            fold(m, pools[len(chosen)], None, lambda _, item: nest((*chosen, item)))
+
+    nest(())
+    return iterator(m, "iter", made)
+
+
+def _combinations(m: Machine, iterable: Value, r: Value) -> Value:
+    pool, size, made = collect(m, iterable), export(m, r), m.new(Items(list, ()))
+
+    def nest(places: tuple[Value, ...]) -> None:
+        if len(places) == size:
+            items = (lists.item_at(m, None, pool, to_term(k)) for k in places)
+            lists.append(m, made, Items(tuple, tuple(items)))
+        else:
+            later = _range(m, to_term(places[-1]) + 1 if places else 0, length_of(pool))
+            fold(m, later, None, lambda _, k: nest((*places, k)))
+
+    nest(())
+    return iterator(m, "iter", made)
+
+
+def _pairwise(m: Machine, iterable: Value) -> Value:
+    items = eager(m, lambda: collect(m, iterable, tuple))
+    later = lists.sliced(m, items.args[1], Form("slice", (1, None, None)))
+    return iterator(m, "zip", False, items, later)
+
+
+def _chain(m: Machine, *iterables: Value) -> Value:
+    return eager(m, lambda: lists.joined(m, EMPTY, *(collect(m, each) for each in iterables)))
+
+
+def _reduce(m: Machine, function: Value, items: Value, start: Value = _NOTHING) -> Value:
+    if start is _NOTHING:
+        held = collect(m, items, tuple)
+        start = operators.get_item(m, held, 0)
+        items = lists.sliced(m, held, Form("slice", (1, None, None)))
+    return fold(m, items, start, lambda a, b: m.call(function, a, b))
+
+
+def _on_integer(run: Callable[[Machine, Term], Value]) -> Callable[[Machine, Value], Value]:
+    return lambda m, x: m.each(
+        x, lambda v: run(m, to_term(v)) if is_integer(v) else unknown_of(m, v)
+    )
+
+
+def _log2(m: Machine, value: Term) -> Value:
+    m.insist(ge(value, 1), "ValueError")
+    return Form("log2", (plain(value),))
+
+
+def _rounding(way: str) -> Callable[..., Value]:
+    return lambda m, x, *base: m.each(x, lambda v: numbers.rounded(m, v, way))
+
+
+def _comb(m: Machine, n: Value, k: Value) -> Value:
+    if not isinstance(k, int) or not is_integer(n) or not 0 <= k <= 8:
+        return m.unknown()
+    m.insist(ge(to_term(n), 0), "ValueError")
+    return plain(
+        terms.div(math.prod((to_term(n) - j for j in range(k)), start=ONE), math.factorial(k))
+    )
+
+
+def _binary(op: Callable[..., Any]) -> Callable[[Machine, Value, Value], Value]:
+    return lambda m, a, b: operators.binary(m, op, a, b)
+
+
+# Those that do not need their arguments to be plain, or that are better not run even if they are.
+ALWAYS: dict[Any, Callable[..., Value]] = {
+    len: _len,
+    range: _range,
+    slice: lambda m, *args: Form("slice", (*[None] * (len(args) == 1), *args, None)[:3]),
+    list: lambda m, items=EMPTY: m.new(collect(m, items)),
+    tuple: lambda m, items=EMPTY: collect(m, items, tuple),
+    dict: new_dict,
+    reversed: backwards,
+    enumerate: lambda m, items, start=0: iterator(m, "enumerate", items, integer(m, start)),
+    zip: lambda m, *items, strict=False: iterator(m, "zip", strict, *items),
+    map: lambda m, *args: eager(m, lambda: _map(m, *args)),
+    isinstance: _isinstance,
+    getattr: _getattr,
+    hasattr: _hasattr,
+    callable: lambda m, f: callable(f) or isinstance(f, Closure | Box) or is_form(f, *_FUNCTIONS),
+    type: _type,
+    print: lambda m, *args, **options: None,
+    functools.reduce: _reduce,
+    functools.partial: lambda m, f, /, *args, **named: Form(
+        "partial", (f, Items(tuple, args), Items(dict, tuple(named.values()), keys=tuple(named)))
+    ),
+    typing.cast: lambda m, _, value: value,
+}
+# Those that are run as they are when all their arguments are known.
+SYMBOLIC: dict[Any, Callable[..., Value]] = {
+    sum: _sum,
+    min: functools.partial(_extreme, operator.lt),
+    max: functools.partial(_extreme, operator.gt),
+    all: functools.partial(_quantified, True),
+    any: functools.partial(_quantified, False),
+    abs: _on_integer(lambda m, x: neat(m, numbers.absolute(x))),
+    int: _rounding("trunc"),
+    bool: lambda m, x: plain(operators.truth(m, x)),
+    pow: _pow,
+    divmod: lambda m, a, b: Items(
+        tuple, tuple(operators.binary(m, op, a, b) for op in (operator.floordiv, operator.mod))
+    ),
+    math.floor: _rounding("floor"),
+    math.ceil: _rounding("ceil"),
+    math.log2: _on_integer(_log2),
+    math.gcd: lambda m, *_: numbers.unknown_between(m, ZERO),
+    math.comb: _comb,
+    operator.index: lambda m, x: plain(integer(m, x)),
+    itertools.product: _product,
+    itertools.combinations: _combinations,
+    itertools.pairwise: _pairwise,
+    itertools.chain: _chain,
+    **{op: _binary(op) for op in (operator.add, operator.sub, operator.mul, operator.xor)},
+}

@@ -1,0 +1,391 @@
+"""Evaluates expressions, and assigns to targets."""
+
+from __future__ import annotations
+
+import ast
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.terms import FALSE, Cond, eq, ge
+from quipc.checking.reading.python import lists, operators
+from quipc.checking.reading.python.iteration import (
+    collect,
+    eager,
+    for_each,
+    known_items,
+    transposed,
+)
+from quipc.checking.reading.python.methods import SELF_EXTENDING
+from quipc.checking.reading.python.objects import NotConcreteError, adopt, export, natively
+from quipc.checking.reading.python.source import Function, assigned_names, place_of
+from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.containers import contents, length_of
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.simplifying import prune
+from quipc.checking.reading.state.values import (
+    UNBOUND,
+    Closure,
+    Data,
+    Form,
+    Items,
+    Lost,
+    Scope,
+    Value,
+    is_form,
+    once,
+    plain,
+    stream_of,
+)
+from quipc.errors import BundleTypeError
+from quipc.tracing.blocks import control
+
+BINARY: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Mod: operator.mod,
+    ast.Pow: operator.pow,
+    ast.LShift: operator.lshift,
+    ast.RShift: operator.rshift,
+    ast.BitAnd: operator.and_,
+    ast.BitOr: operator.or_,
+    ast.BitXor: operator.xor,
+    ast.MatMult: operator.matmul,
+}
+_ORDER: dict[type, Callable[..., Any]] = {
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+}
+_UNPACKING = Fault(
+    BundleTypeError,
+    "this does not have as many items as there are targets",
+    "test the length first, or give one target a `*`",
+)
+
+
+class Expressions:
+    """Evaluates the expressions of one scope."""
+
+    def __init__(self, m: Machine, scope: Scope, file: str) -> None:
+        self.m, self.scope, self.file = m, scope, file
+
+    def unsupported(self, node: ast.stmt | ast.expr, what: str, advice: str) -> NoReturn:
+        self.m.place = place_of(self.file, node)
+        self.m.refuse(f"cannot follow {what}", advice)
+
+    def value(self, node: ast.expr) -> Value:
+        method = getattr(self, f"_{type(node).__name__.lower()}", None)
+        if method is None:
+            what = f"this {type(node).__name__} expression"
+            self.unsupported(node, what, "write it with lists, loops and plain calls")
+        return method(node)
+
+    def truth(self, node: ast.expr) -> Cond:
+        return operators.truth(self.m, self.value(node))
+
+    def owner(self, name: str) -> Scope | None:
+        scope: Scope | None = self.scope
+        while scope is not None and name not in scope.names:
+            scope = scope.parent
+        return scope
+
+    def bind(self, node: ast.stmt | ast.expr, name: str, value: Value) -> None:
+        owner = self.owner(name)
+        if owner is None:
+            what = f"an assignment to `{name}`, which outlives the call"
+            self.unsupported(node, what, "pass it in as a parameter, and return its new value")
+        self.m.note_change((owner, name))
+        self.m.write((owner, name), value)
+
+    def _constant(self, node: ast.Constant) -> Value:
+        return node.value
+
+    def _name(self, node: ast.Name) -> Value:
+        owner = self.owner(node.id)
+        if owner is None and node.id in self.scope.outside:
+            return adopt(self.m, self.scope.outside[node.id])
+        value = UNBOUND
+        if owner is not None:
+            self.m.note_read((owner, node.id))
+            value = prune(self.m.read((owner, node.id)), self.m.facts)
+        if isinstance(value, Lost):
+            self.m.place = place_of(self.file, node)
+            self.m.lost(value)
+        return value
+
+    def _namedexpr(self, node: ast.NamedExpr) -> Value:
+        value = self.value(node.value)
+        self.bind(node, node.target.id, value)
+        return value
+
+    def _display(self, elements: Sequence[ast.expr], kind: type) -> Value:
+        parts = [
+            self._drained(each.value, kind)
+            if isinstance(each, ast.Starred)
+            else Items(kind, (self.value(each),))
+            for each in elements
+        ]
+        if all(isinstance(part, Items) for part in parts):
+            return Items(kind, tuple(item for part in parts for item in part.items))
+        return lists.joined(self.m, *parts)
+
+    def _drained(self, node: ast.expr, kind: type = list) -> Value:
+        """The items of an expression, all taken at once."""
+        if isinstance(node, ast.GeneratorExp):
+            return collect(self.m, self._listcomp(node), kind)
+        return collect(self.m, self.value(node), kind)
+
+    def _list(self, node: ast.List) -> Value:
+        return self.m.new(self._display(node.elts, list))
+
+    def _tuple(self, node: ast.Tuple) -> Value:
+        return self._display(node.elts, tuple)
+
+    def _known(self, node: ast.expr, value: Value, what: str) -> Any:
+        try:
+            return export(self.m, value)
+        except NotConcreteError:
+            self.unsupported(node, f"{what} that depend on the sizes", "use a list in its place")
+
+    def _set(self, node: ast.Set) -> Value:
+        members = self._display(node.elts, tuple)
+        try:
+            return set(export(self.m, members))
+        except NotConcreteError:
+            return self.m.data()
+
+    def _setcomp(self, node: ast.SetComp) -> Value:
+        return set(self._known(node, self._listcomp(node), "a set of members"))
+
+    def _dict(self, node: ast.Dict) -> Value:
+        table: dict[Any, Value] = {}
+        for key, item in zip(node.keys, node.values):
+            if key is None:
+                table |= self._keywords(item)
+            else:
+                known = self._known(key, self.value(key), "a dict with keys")
+                table[known] = self.value(item)
+        return self.m.new(Items(dict, tuple(table.values()), keys=tuple(table)))
+
+    def _dictcomp(self, node: ast.DictComp) -> Value:
+        pairs = self._comprehension(node, ast.Tuple([node.key, node.value], ast.Load()))
+        return self.m.call(dict, pairs)
+
+    def _keywords(self, node: ast.expr) -> dict[Any, Value]:
+        held = contents(self.m, self.value(node))
+        if not isinstance(held, Items) or held.kind is not dict:
+            self.unsupported(node, "`**` of this value", "pass the keywords one by one")
+        return dict(zip(held.keys, held.items))
+
+    def _listcomp(self, node: ast.ListComp | ast.SetComp | ast.GeneratorExp) -> Value:
+        return self._comprehension(node, node.elt)
+
+    def _comprehension(self, node: Any, element: ast.expr, *first: Value) -> Value:
+        """`first` is the outermost iterable, if that has been evaluated."""
+        m, clauses = self.m, node.generators
+        names = frozenset(assigned_names(clause.target for clause in clauses))
+        inner = Expressions(m, Scope(names, self.scope, self.scope.outside, m.tick()), self.file)
+        made = m.new(Items(list, ()))
+
+        def tests(level: int, conds: list[ast.expr]) -> None:
+            if conds:
+                m.branch(inner.truth(conds[0]), lambda: tests(level, conds[1:]), lambda: None)
+            elif level + 1 < len(clauses):
+                clause(level + 1)
+            else:
+                lists.append(m, made, inner.value(element))
+
+        def clause(level: int) -> None:
+            def visit(item: Value) -> Cond:
+                inner.assign(clauses[level].target, item)
+                tests(level, clauses[level].ifs)
+                return FALSE
+
+            outer = inner if level else self
+            iterable = first[0] if first and not level else outer.value(clauses[level].iter)
+            m.place = place_of(self.file, node)
+            for_each(m, iterable, visit)
+
+        clause(0)
+        return made
+
+    def _generatorexp(self, node: ast.GeneratorExp) -> Value:
+        first = self.value(node.generators[0].iter)
+        return eager(self.m, lambda: self._comprehension(node, node.elt, first))
+
+    def _lambda(self, node: ast.Lambda) -> Value:
+        return self.closure(node)
+
+    def closure(self, node: Function) -> Closure:
+        args = node.args
+        positional = [*args.posonlyargs, *args.args]
+        pairs = [
+            *zip(positional[::-1], args.defaults[::-1]),
+            *zip(args.kwonlyargs, args.kw_defaults),
+        ]
+        defaults = {arg.arg: self.value(default) for arg, default in pairs if default is not None}
+        return Closure(node, self.file, self.scope, defaults, self.m.tick())
+
+    def _ifexp(self, node: ast.IfExp) -> Value:
+        cond = self.truth(node.test)
+        return self.m.branch(cond, lambda: self.value(node.body), lambda: self.value(node.orelse))
+
+    def _boolop(self, node: ast.BoolOp) -> Value:
+        is_and = isinstance(node.op, ast.And)
+
+        def rest(k: int) -> Value:
+            value = self.value(node.values[k])
+            if k + 1 == len(node.values):
+                return value
+            cond = operators.truth(self.m, value)
+            settled = (not is_and) if isinstance(value, Cond) else value
+            return self.m.branch(cond if is_and else ~cond, lambda: rest(k + 1), lambda: settled)
+
+        return rest(0)
+
+    def _unaryop(self, node: ast.UnaryOp) -> Value:
+        if isinstance(node.op, ast.Not):
+            return plain(~self.truth(node.operand))
+        value = self.value(node.operand)
+        if operators.is_known(value):
+            ops: dict[type, Any] = {ast.USub: operator.neg, ast.UAdd: operator.pos}
+            return natively(self.m, lambda: ops.get(type(node.op), operator.invert)(value))
+        if isinstance(node.op, ast.UAdd):
+            return value
+        return operators.binary(self.m, operator.sub, -isinstance(node.op, ast.Invert), value)
+
+    def _binop(self, node: ast.BinOp) -> Value:
+        left, right = self.value(node.left), self.value(node.right)
+        self.m.place = place_of(self.file, node)
+        return operators.binary(self.m, BINARY[type(node.op)], left, right)
+
+    def _compare(self, node: ast.Compare) -> Value:
+        m = self.m
+
+        def rest(left: Value, k: int) -> Value:
+            op, right = node.ops[k], self.value(node.comparators[k])
+            if isinstance(op, ast.Is | ast.IsNot):
+                result = operators.is_same(m, left, right)
+            elif isinstance(op, ast.In | ast.NotIn):
+                result = operators.contains(m, right, left)
+            else:
+                result = operators.compare(m, _ORDER[type(op)], left, right)
+            if isinstance(op, ast.IsNot | ast.NotIn):
+                result = plain(~operators.truth(m, result))
+            if k + 1 == len(node.ops):
+                return result
+            return m.branch(operators.truth(m, result), lambda: rest(right, k + 1), lambda: False)
+
+        return rest(self.value(node.left), 0)
+
+    def _joinedstr(self, node: ast.JoinedStr) -> Value:
+        parts = [self.value(part) for part in node.values]
+        return "".join(parts) if all(isinstance(part, str) for part in parts) else self.m.data()
+
+    def _formattedvalue(self, node: ast.FormattedValue) -> Value:
+        value = self.value(node.value)
+        if node.conversion != -1:
+            value = self.m.call({"r": repr, "s": str, "a": ascii}[chr(node.conversion)], value)
+        return self.m.call(format, value, self.value(node.format_spec) if node.format_spec else "")
+
+    def _slice(self, node: ast.Slice) -> Value:
+        parts = (node.lower, node.upper, node.step)
+        return Form("slice", tuple(part and self.value(part) for part in parts))
+
+    def _subscript(self, node: ast.Subscript) -> Value:
+        holder, index = self.value(node.value), self.value(node.slice)
+        self.m.place = place_of(self.file, node)
+        return operators.get_item(self.m, holder, index)
+
+    def _attribute(self, node: ast.Attribute, is_called: bool = False) -> Value:
+        holder = self.value(node.value)
+        self.m.place = place_of(self.file, node)
+        return operators.attribute(self.m, holder, node.attr, is_called)
+
+    def _call(self, node: ast.Call) -> Value:
+        m, f = self.m, node.func
+        function = self._attribute(f, True) if isinstance(f, ast.Attribute) else self.value(f)
+        extends = is_form(function, "method") and function.args[1] == "extend"
+        args: list[Value] = []
+        for each in node.args:
+            if isinstance(each, ast.Starred):
+                m.place = place_of(self.file, each)
+                spread = self._drained(each.value, tuple)
+                whole = length_of(spread).atoms and function is control
+                if length_of(spread).atoms and function is zip and len(node.args) == 1:
+                    return transposed(m, spread)
+                args += [spread] if whole else known_items(m, spread)
+            elif isinstance(each, ast.GeneratorExp) and (
+                extends or function is list or function is tuple
+            ):
+                with m.watching() as watch:
+                    made = self._listcomp(each)
+                if extends and function.args[0] in watch.reads:
+                    m.fail(SELF_EXTENDING)
+                args.append(made)
+            else:
+                args.append(self.value(each))
+        kwargs: dict[str, Value] = {}
+        for keyword in node.keywords:
+            if keyword.arg is None:
+                kwargs |= self._keywords(keyword.value)
+            else:
+                kwargs[keyword.arg] = self.value(keyword.value)
+        m.place = place = place_of(self.file, node)
+        result = m.call_with(function, args, kwargs)
+        m.place = place
+        return result
+
+    def _yield(self, node: ast.Yield) -> None:
+        item = node.value and self.value(node.value)
+        lists.extend(self.m, self.m.read((self.scope, "<yielded>")), Items("stream", (once(item),)))
+
+    def _yieldfrom(self, node: ast.YieldFrom) -> None:
+        items = stream_of(self._drained(node.value))
+        lists.extend(self.m, self.m.read((self.scope, "<yielded>")), items)
+
+    def assign(self, target: ast.expr, value: Value) -> None:
+        m = self.m
+        if isinstance(target, ast.Name):
+            self.bind(target, target.id, value)
+        elif isinstance(target, ast.Subscript):
+            holder, index = self.value(target.value), self.value(target.slice)
+            m.place = place_of(self.file, target)
+            operators.set_item(m, holder, index, value)
+        elif isinstance(target, ast.Attribute):
+            operators.set_attribute(m, self.value(target.value), target.attr, value)
+        else:
+            assert isinstance(target, ast.Tuple | ast.List)
+            m.place = place_of(self.file, target)
+            items = m.each(contents(m, value), lambda held: self._unpacked(target.elts, held))
+            for each, item in zip(target.elts, items.items):
+                self.assign(each.value if isinstance(each, ast.Starred) else each, item)
+
+    def _unpacked(self, targets: list[ast.expr], value: Value) -> Items:
+        m, count = self.m, len(targets)
+        if isinstance(value, Data):
+            return Items(tuple, tuple(m.data() for _ in targets))
+        held = collect(m, value)
+        length = length_of(held)
+        star = next((k for k, each in enumerate(targets) if isinstance(each, ast.Starred)), None)
+        fits = eq(length, count) if star is None else ge(length, count - 1)
+        if fits is FALSE:
+            m.fail(_UNPACKING)
+        m.require(fits, _UNPACKING)
+        items = []
+        for k in range(count):
+            if k == star:
+                cut = Form("slice", (k, k + 1 - count or None, None))
+                items.append(m.new(lists.sliced(m, held, cut)))
+            else:
+                place = terms.term(k) if star is None or k < star else length - count + k
+                items.append(lists.item_at(m, None, held, place))
+        return Items(tuple, tuple(items))

@@ -1,0 +1,270 @@
+"""Calls to code that is not read: it is run if all is known, and else gives an unknown."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import itertools
+from collections.abc import Hashable, Iterator, MutableMapping, MutableSequence, MutableSet
+from types import BuiltinFunctionType, FunctionType
+from typing import Any, NoReturn
+
+from quipc.checking.integers.simplify import simplify
+from quipc.checking.integers.terms import ZERO, Term, larger
+from quipc.checking.reading.loops.invariants import is_data
+from quipc.checking.reading.python import builtins, operators, signatures, source
+from quipc.checking.reading.python.iteration import collect, eager
+from quipc.checking.reading.python.objects import (
+    NotConcreteError,
+    Origins,
+    adopt,
+    adopt_result,
+    export,
+    natively,
+)
+from quipc.checking.reading.state.containers import (
+    containers_in,
+    contents,
+    is_mutable,
+    own_method,
+    snapshot,
+)
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.values import (
+    Data,
+    Items,
+    Value,
+    everything,
+    is_form,
+    to_term,
+)
+from quipc.ir.circ import Circ
+from quipc.ir.types import record_fields
+from quipc.tracing import scopes
+from quipc.tracing.boxing import trace
+from quipc.tracing.memo import key_of
+
+Args = list[Value]
+Keywords = dict[str, Value]
+
+_IMMUTABLE = (str, bytes, int, float, complex, frozenset)
+_IMPURE = frozenset({"input", "open", "next", "iter", "exec", "eval", "id", "setattr", "delattr"})
+_READS = {"items", "keys", "values", "get"} | frozenset(
+    {"union", "intersection", "difference", "issubset", "issuperset", "isdisjoint"}
+)
+_SIZE_ARGUMENTS = {
+    **dict.fromkeys(("zeros", "ones", "full", "arange", "rand", "randn", "random"), 0),
+    **dict.fromkeys(("linspace", "uniform", "normal", "randint", "integers"), 2),
+}
+_MUTATORS = frozenset({"sort", "fill", "put", "resize", "partition"})
+_NUMPY_MUTATORS = frozenset({"put", "putmask", "place", "copyto", "fill_diagonal"})
+# These take all their items when they are called.
+_COPYING = (
+    itertools.product,
+    itertools.permutations,
+    itertools.combinations,
+    itertools.combinations_with_replacement,
+)
+_LONGEST_RESULT = 100_000
+known_signature = functools.cache(inspect.signature)
+
+
+def by_rule(m: Machine, function: Any, rule: Any, args: Args, kwargs: Keywords) -> Value:
+    name = getattr(function, "__name__", "this function")
+    signatures.fit(m, name, known_signature(rule), [m, *args], kwargs)
+    try:
+        return rule(m, *args, **kwargs)
+    except NotConcreteError:
+        m.refuse(f"cannot follow `{name}` with these arguments", "give it values that are fixed")
+
+
+def run_known(m: Machine, function: Any, args: Args, kwargs: Keywords) -> tuple[Value] | None:
+    """Runs a pure function, if its arguments are all known and it leaves them as they are."""
+
+    origins: Origins = {}
+
+    def known() -> tuple[list[Any], dict[str, Any]]:
+        named = {key: export(m, arg, origins) for key, arg in kwargs.items()}
+        return [export(m, arg, origins) for arg in args], named
+
+    try:
+        given, named = known()
+    except NotConcreteError:
+        return None
+    shared = _shared(m, [getattr(function, "__self__", None), *args, *kwargs.values()])
+    before = key_of(shared)
+    result = natively(m, lambda: function(*given, **named))
+    if is_lazy := isinstance(result, Iterator):
+        result = natively(m, lambda: list(itertools.islice(result, _LONGEST_RESULT + 1)))
+    if key_of(shared) != before:
+        _refuse_change(m, f"`{getattr(function, '__name__', 'this call')}`")
+    if origins and repr((given, named)) != repr(known()):
+        return None
+    if not is_lazy:
+        return (adopt_result(m, result, origins),)
+    if len(result) > _LONGEST_RESULT:
+        return None
+    reads_on = origins and not any(function is each for each in _COPYING)
+
+    def items() -> Value:
+        if reads_on:
+            known()
+        return adopt_result(m, result, origins)
+
+    return (eager(m, items),)
+
+
+def _shared(m: Machine, values: Args) -> list[Any]:
+    """The sets, arrays and the like in these values. The reading holds no copy of them."""
+    parts = everything(snapshot(m, Items(tuple, tuple(values))))
+    return [part for part in parts if source.is_changeable(part)]
+
+
+def _refuse_change(m: Machine, name: str) -> NoReturn:
+    m.refuse(
+        f"cannot follow {name}, which may change a set, an array or an outer variable",
+        "keep what changes in a list, or have the call return a new value",
+    )
+
+
+def unknown_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywords) -> Value:
+    """A call of the user's own classical function, which could not be followed."""
+    name, reach = f"`{function.__name__}`", m.reach(function)
+    if reach.may_change:
+        state = [adopt(m, thing) for thing in reach.state]
+        if reach.assigns or _shared(m, [*state, *args, *kwargs.values()]):
+            _refuse_change(m, name)
+        args = [*args, *state]
+    return unknown_call(m, name, args, kwargs)
+
+
+def call_quipc(m: Machine, function: Any, args: Args, kwargs: Keywords) -> Value:
+    """A function such as `cost` or `decompose`, which needs a circuit of fixed size."""
+    ran = run_known(m, function, args, kwargs)
+    if ran is None:
+        m.refuse(
+            f"cannot follow `{function.__name__}` on something that is made inside the function",
+            "call it outside, and pass the result in as a parameter",
+        )
+    return ran[0]
+
+
+def _is_pure(function: Any) -> bool:
+    owner = getattr(function, "__self__", None)
+    if isinstance(owner, set | dict):
+        return function.__name__ in _READS
+    if isinstance(owner, (*_IMMUTABLE, Circ)):
+        return True
+    if scopes.home_of(function) == "builtins" or (
+        isinstance(function, BuiltinFunctionType)
+        and owner is not None
+        and not inspect.ismodule(owner)
+    ):
+        if owner is None or inspect.ismodule(owner):
+            return function.__name__ not in _IMPURE
+        return source.is_pure_home(scopes.home_of(type(owner)))
+    return source.is_pure_home(scopes.home_of(function))
+
+
+def call_foreign(m: Machine, function: Any, args: Args, kwargs: Keywords) -> Value:
+    name = f"`{getattr(function, '__name__', type(function).__name__)}`"
+    fields = record_fields(function) if isinstance(function, type) else None
+    if fields is not None:
+        return _record(m, function, fields, args, kwargs)
+    if getattr(function, "__objclass__", None) in (list, dict, set) and args:
+        method = operators.attribute(m, args[0], function.__name__, True)
+        return m.call_with(method, args[1:], kwargs)
+    if _changes_in_place(function, name.strip("`"), kwargs):
+        m.refuse(f"cannot follow {name}, which changes its argument in place", "make a new value")
+    if _is_pure(function):
+        ran = run_known(m, function, args, kwargs)
+        if ran is not None:
+            return ran[0]
+        rule = builtins.SYMBOLIC.get(function) if isinstance(function, Hashable) else None
+        if rule is not None:
+            return by_rule(m, function, rule, args, kwargs)
+        if scopes.home_of(function) in ("itertools", "_operator") or name == "`fromkeys`":
+            # These may hand back an argument itself, and not just its items.
+            m.escaped.update(containers_in(m, Items(tuple, tuple(args))))
+        return _sized(m, function, args, kwargs, unknown_call(m, name, args, kwargs, False))
+    method = getattr(type(function), "__call__", None)  # noqa: B004
+    if isinstance(method, FunctionType) and not scopes.is_library(method):
+        return m.call_with(method, [function, *args], kwargs)
+    owner = getattr(function, "__self__", None)
+    is_users = isinstance(function, type) and not source.is_installed(scopes.home_of(function))
+    if is_users or function is trace or _is_changed(owner, name):
+        m.refuse(f"cannot follow {name}", "use lists, tuples, dicts, named tuples and dataclasses")
+    return _sized(m, function, args, kwargs, unknown_call(m, name, args, kwargs))
+
+
+def _changes_in_place(function: Any, name: str, kwargs: Keywords) -> bool:
+    owner = getattr(function, "__self__", None)
+    if hasattr(owner, "dtype"):
+        return name in _MUTATORS
+    home = scopes.home_of(function)
+    if home == "_operator":
+        return name in ("setitem", "delitem", "iadd", "iconcat", "imul", "ior")
+    return home.startswith("numpy") and (name in _NUMPY_MUTATORS or "out" in kwargs)
+
+
+def _is_changed(owner: Any, name: str) -> bool:
+    """Whether a call may change a container that the reading takes to be fixed."""
+    return isinstance(owner, MutableSequence | MutableMapping | MutableSet) or (
+        name == "`shuffle`" and scopes.home_of(type(owner)).startswith("numpy")
+    )
+
+
+def _sized(m: Machine, function: Any, args: Args, kwargs: Keywords, result: Data) -> Data:
+    """Gives the result of one of numpy's constructors the length that was asked for."""
+    maker = getattr(function, "__self__", None) or function
+    place = _SIZE_ARGUMENTS.get(getattr(function, "__name__", ""))
+    if place is None or not scopes.home_of(maker).startswith("numpy"):
+        return result
+    if function.__name__ == "arange" and len(args) + len(kwargs) > 1:
+        return result
+    named = [kwargs[key] for key in ("size", "shape", "num") if key in kwargs]
+    size = next(iter(named or args[place : place + 1]), None)
+    size = size.items[0] if isinstance(size, Items) and size.items else size
+    if not isinstance(size, int | Term) or kwargs.keys() & {"retstep", "axis"}:
+        return result
+    return Data(result.number, simplify(larger(to_term(size), ZERO), m.facts))
+
+
+def _record(m: Machine, cls: Any, fields: tuple[str, ...], args: Args, kwargs: Keywords) -> Value:
+    bound = signatures.fit(m, cls.__name__, known_signature(cls), args, kwargs)
+    given = dict(bound.arguments)
+    for name, parameter in known_signature(cls).parameters.items():
+        given.setdefault(name, adopt(m, parameter.default))
+    has_factories = any(
+        "factory" in repr(item) for item in given.values() if operators.is_known(item)
+    )
+    is_custom = hasattr(cls, "__post_init__") or any(
+        own_method(Items(cls, ()), name) for name in ("__init__", "__new__", "__setattr__")
+    )
+    if is_custom or has_factories or given.keys() != set(fields):
+        m.refuse(f"cannot follow how `{cls.__name__}` sets its fields", "pass every field to it")
+    made = Items(cls, tuple(given[name] for name in fields))
+    return m.new(made) if is_mutable(made) else made
+
+
+def unknown_call(
+    m: Machine, name: str, args: Args, kwargs: Keywords, changes: bool = True
+) -> Value:
+    """A call that is not followed. It may return anything, and change any list that it is given."""
+    for arg in (*args, *kwargs.values()):
+        held = contents(m, arg)
+        if is_form(held, "iter", "zip", "enumerate", "reversed"):
+            arg = collect(m, held)
+        if not is_data(snapshot(m, arg)):
+            m.refuse(
+                f"cannot follow {name}, which is given wires or functions",
+                "write what it does with loops and lists",
+            )
+        if changes:
+            if any(isinstance(part, Data) for part in everything(snapshot(m, arg))):
+                m.change_unknown()
+            for ref in containers_in(m, arg):
+                m.write(ref, m.data())
+        else:
+            m.escaped.update(containers_in(m, contents(m, arg)))
+    return m.data()

@@ -1,0 +1,173 @@
+"""The methods of lists, dicts and integers."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from dataclasses import replace
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.simplify import simplify
+from quipc.checking.integers.terms import ZERO
+from quipc.checking.reading.circuits.boxes import Box
+from quipc.checking.reading.loops.invariants import is_data
+from quipc.checking.reading.python import lists, numbers, operators
+from quipc.checking.reading.python.iteration import collect, known_items, reads
+from quipc.checking.reading.python.numbers import integer, neat
+from quipc.checking.reading.python.objects import (
+    NotConcreteError,
+    Origins,
+    adopt_result,
+    export,
+    natively,
+)
+from quipc.checking.reading.python.source import CHANGING_METHODS
+from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.containers import change, contents, snapshot
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.values import (
+    Data,
+    Form,
+    Items,
+    Ref,
+    Seq,
+    Value,
+    is_integer,
+    stream_of,
+    to_term,
+)
+from quipc.errors import InferenceError
+from quipc.ir.types import record_fields
+
+EMPTY = Items(tuple, ())
+_ALL = Form("slice", (None, None, None))
+SELF_EXTENDING = Fault(
+    InferenceError,
+    "cannot follow a generator that reads the list which it extends",
+    "write a list comprehension, or append in a loop",
+)
+
+
+def unknown_of(m: Machine, *values: Value) -> Value:
+    if not all(is_data(snapshot(m, value)) for value in values):
+        m.refuse("cannot follow this call on wires or functions", "write it as a loop")
+    return m.data()
+
+
+def new_dict(m: Machine, pairs: Value = EMPTY, /, **more: Value) -> Value:
+    made, held = m.new(Items(dict, ())), contents(m, pairs)
+    if isinstance(held, Items) and held.kind is dict:
+        pairs = _view(m, held, "items")
+    for pair in known_items(m, pairs):
+        operators.set_item(m, made, *known_items(m, pair))
+    for key, item in more.items():
+        operators.set_item(m, made, key, item)
+    return made
+
+
+def _view(m: Machine, table: Items, name: str) -> Items:
+    keys = adopt_result(m, table.keys).items
+    pairs = tuple(Items(tuple, pair) for pair in zip(keys, table.items))
+    return Items(tuple, {"keys": keys, "values": table.items, "items": pairs}[name])
+
+
+def call_method(
+    m: Machine, owner: Value, name: str, args: list[Value], kwargs: dict[str, Value]
+) -> Value:
+    if is_integer(owner) and name == "bit_length":
+        value = to_term(owner)
+        return (
+            numbers.unknown_between(m, ZERO)
+            if value.vague
+            else neat(m, terms.bits(simplify(numbers.absolute(value), m.facts)))
+        )
+    if isinstance(owner, Data) and owner.length and name == "resize":
+        m.refuse("cannot follow `resize`, which changes an array in place", "make a new array")
+    if isinstance(owner, Data) and name in CHANGING_METHODS:
+        m.change_unknown()
+    if isinstance(owner, Box) and name == "named":
+        return owner
+    if isinstance(owner, Ref) and name in ("append", "extend") and len(args) == 1:
+        if name == "extend" and reads(args[0], owner):
+            m.fail(SELF_EXTENDING)
+        items = Items(tuple, tuple(args)) if name == "append" else collect(m, args[0])
+        return lists.extend(m, owner, stream_of(items))
+    held = contents(m, owner)
+    if isinstance(held, Items) and held.kind is dict:
+        return _dict_method(m, owner, held, name, args)
+    if isinstance(held, Items) and name == "_replace":
+        fields = dict(zip(record_fields(held.kind) or (), held.items)) | kwargs
+        return replace(held, items=tuple(fields.values()))
+    if isinstance(owner, Ref) and isinstance(held, Items | Seq) and name in _LIST_METHODS:
+        return _LIST_METHODS[name](m, owner, held, *args)
+    origins: Origins = {}
+    try:
+        thing, known = export(m, owner, origins), [export(m, arg, origins) for arg in args]
+        named = {key: export(m, arg) for key, arg in kwargs.items()}
+    except NotConcreteError:
+        if isinstance(owner, Ref) and name not in ("index", "count"):
+            m.refuse(f"cannot follow `{name}` on this list", "build a new list in a loop")
+        return unknown_of(m, owner, *args, *kwargs.values())
+    result = natively(m, lambda: getattr(thing, name)(*known, **named))
+    if isinstance(owner, Ref) and name not in ("index", "count"):
+        operators.set_item(m, owner, _ALL, adopt_result(m, list(thing), origins))
+    return adopt_result(m, result, origins)
+
+
+def _pop(m: Machine, ref: Ref, held: Items | Seq, index: Value = -1) -> Value:
+    place = lists.locate(m, index, held)
+    item = lists.item_at(m, None, held, place)
+    lists.splice(m, ref, place, place + 1)
+    return item
+
+
+def _insert(m: Machine, ref: Ref, held: Items | Seq, index: Value, item: Value) -> None:
+    lists.splice(m, ref, integer(m, index), integer(m, index), item)
+
+
+def _reverse(m: Machine, ref: Ref, held: Items | Seq) -> None:
+    backwards = lists.sliced(m, held, Form("slice", (None, None, -1)))
+    change(m, ref, replace(backwards, tags=held.tags), False)
+
+
+_LIST_METHODS: dict[str, Callable[..., Value]] = {
+    "pop": _pop,
+    "insert": _insert,
+    "reverse": _reverse,
+    "copy": lambda m, ref, held: m.new(collect(m, ref)),
+    "clear": lambda m, ref, held: operators.set_item(m, ref, _ALL, EMPTY),
+}
+
+
+def _dict_method(m: Machine, ref: Value, held: Items, name: str, args: list[Value]) -> Value:
+    if name in ("keys", "values", "items"):
+        return Form("view", (ref, lambda table: _view(m, table, name)))
+    if name == "copy":
+        return new_dict(m, ref)
+    if name not in ("get", "pop", "setdefault"):
+        m.refuse(f"cannot follow `{name}` on a dict", "set its items one by one")
+
+    def missing() -> Value:
+        if name == "pop" and len(args) == 1:
+            m.raises("KeyError")
+        return args[1] if len(args) > 1 else None
+
+    found = operators.look_up(m, held, args[0], missing)
+    if name == "setdefault":
+        operators.set_item(m, ref, args[0], found)
+    elif name == "pop":
+        _remove_key(m, ref, held, args[0], 0)
+    return found
+
+
+def _remove_key(m: Machine, ref: Value, held: Items, key: Value, k: int) -> None:
+    """Removes a key, which may be any one of the dict's at each size."""
+    if k < len(held.keys):
+        rest = {name: item for name, item in zip(held.keys, held.items) if name != held.keys[k]}
+        without = replace(held, keys=tuple(rest), items=tuple(rest.values()))
+        found = operators.compare(m, operator.eq, adopt_result(m, held.keys[k]), key)
+        m.branch(
+            operators.truth(m, found),
+            lambda: change(m, ref, without, False, True),
+            lambda: _remove_key(m, ref, held, key, k + 1),
+        )

@@ -1,0 +1,201 @@
+"""Python's arithmetic on values. What it cannot follow becomes an unknown, never a guess."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.simplify import binary_log, simplify
+from quipc.checking.integers.terms import ONE, ZERO, Cond, Term, eq, ge, larger, lt, smaller
+from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.simplifying import prune
+from quipc.checking.reading.state.values import (
+    Choice,
+    Data,
+    Form,
+    Lost,
+    Value,
+    is_form,
+    is_integer,
+    merge,
+    plain,
+    to_cond,
+    to_term,
+)
+from quipc.errors import BundleTypeError
+
+_HIGHEST_POWER = 8
+_NOT_AN_INTEGER = Fault(BundleTypeError, "an integer is needed here", "use `//` in place of `/`")
+ORDERS: dict[Callable[..., Any], Callable[[Term, Term], Cond]] = {
+    operator.eq: eq,
+    operator.ne: lambda a, b: ~eq(a, b),
+    operator.lt: lt,
+    operator.le: lambda a, b: ge(b, a),
+    operator.gt: lambda a, b: lt(b, a),
+    operator.ge: ge,
+}
+_LOGICAL: dict[Callable[..., Any], Callable[[Cond, Cond], Cond]] = {
+    operator.and_: operator.and_,
+    operator.or_: operator.or_,
+    operator.xor: lambda a, b: (a & ~b) | (~a & b),
+}
+
+
+def integer(m: Machine, value: Value) -> Term:
+    """A value that must be an integer, as a term."""
+    value = prune(value, m.facts)
+    if isinstance(value, Choice | Lost):
+        return to_term(m.each(value, lambda option: plain(integer(m, option))))
+    if isinstance(value, Data):
+        return value.number
+    if getattr(value, "shape", None) == () and value.dtype.kind in "biu":
+        value = int(value)
+    if not is_integer(value):
+        m.fail(_NOT_AN_INTEGER)
+    return to_term(value)
+
+
+def neat(m: Machine, value: Term) -> Value:
+    return plain(simplify(value, m.facts))
+
+
+def unknown_between(m: Machine, low: Term, high: Term | None = None) -> Term:
+    value = larger(m.unknown(), low)
+    return value if high is None else smaller(value, high)
+
+
+def unknown_truth(m: Machine) -> Cond:
+    return ge(m.unknown(), 1)
+
+
+def absolute(value: Term) -> Term:
+    return larger(value, -value)
+
+
+def remainder(m: Machine, top: Value, bottom: Term) -> Value:
+    """`top % bottom`, for an integer or an unknown `top`."""
+    m.insist(~eq(bottom, 0), "ZeroDivisionError")
+    if is_integer(top) and not _is_digits(m, to_term(top)) and not _is_hard(to_term(top), bottom):
+        return neat(m, terms.mod(to_term(top), bottom))
+    if is_integer(top) and m.facts.implies(ge(bottom, 1)):
+        return neat(m, unknown_between(m, ZERO, bottom - 1))
+    return m.unknown() if is_integer(top) else m.data()
+
+
+def _is_digits(m: Machine, value: Term) -> bool:
+    """Whether a number has been shifted by a varying amount, so that its low digits are data."""
+    indices = {index.atom for index in m.indices}
+    floors = [a for a in terms.atoms_of(value, "div") if indices.isdisjoint(a.args[0].atoms)]
+    return any(terms.atoms_of(floor.args[1], "pow") for floor in floors)
+
+
+def _is_hard(a: Term, b: Term) -> bool:
+    """Whether a product or a quotient would burden the solver to no purpose."""
+    if a.vague or b.vague:
+        return (
+            bool(b.atoms) or not -64 <= b.constant <= 64 or any(len(mono) > 1 for mono, _ in a.args)
+        )
+    return (
+        bool(terms.atoms_of(a, "pow")) and not terms.atoms_of(b, "pow") and b is not terms.term(2)
+    )
+
+
+def _power(m: Machine, base: Term, exponent: Term) -> Value:
+    if not exponent.atoms and 0 <= exponent.constant <= _HIGHEST_POWER and not base.vague:
+        return plain(base ** int(exponent.constant))
+    if base.atoms or exponent.vague or base.constant < -1 or base is ZERO:
+        whole: Term = m.unknown()
+    elif base.constant in (1, -1):
+        whole = terms.ite(eq(terms.mod(exponent, 2), 0), ONE, base)
+    else:
+        whole = terms.power(int(base.constant), exponent)
+    natural = m.facts.decide(ge(exponent, 0))
+    with m.assuming(m.facts.given(natural)):
+        result = neat(m, whole)
+    return merge(natural, result, m.data())
+
+
+def _bitwise(m: Machine, op: Callable[..., Any], a: Term, b: Term) -> Value:
+    for value, mask in ((a, b), (b, a)):
+        if op is operator.and_ and binary_log(mask + 1, m.facts) is not None:
+            return remainder(m, plain(value), mask + 1)
+        if not mask.atoms and binary_log(mask, m.facts) is not None and not _is_digits(m, value):
+            bit = terms.mod(terms.div(value, mask), 2) * mask
+            results = {operator.and_: bit, operator.or_: value + mask - bit}
+            return neat(m, results.get(op, value + mask - bit * 2))
+    natural = [value for value in (a, b) if m.facts.implies(ge(value, 0))]
+    if op is operator.and_ and natural:
+        return unknown_between(m, ZERO, min(natural, key=lambda value: len(value.atoms)))
+    return unknown_between(m, ZERO, a + b) if len(natural) == 2 else m.unknown()
+
+
+def _whole(m: Machine, op: Callable[..., Any], a: Term, b: Term) -> Value:
+    if op in (operator.add, operator.sub):
+        return plain(op(a, b))
+    if op is operator.mul:
+        return m.unknown() if (a.vague or b.vague) and a.atoms and b.atoms else neat(m, a * b)
+    if op is operator.mod:
+        return remainder(m, plain(a), b)
+    if op is operator.pow:
+        return _power(m, a, b)
+    if op in (operator.lshift, operator.rshift):
+        m.insist(ge(b, 0), "ValueError")
+        scale = terms.power(2, b)
+        if b.vague or (a.vague and b.atoms):
+            return m.unknown()
+        return neat(m, a * scale if op is operator.lshift else terms.div(a, scale))
+    if op in (operator.floordiv, operator.truediv):
+        m.insist(~eq(b, 0), "ZeroDivisionError")
+        if op is operator.truediv:
+            return Form("ratio", (plain(a), plain(b)))
+        return m.unknown() if (a.vague or b.vague) and b.atoms else neat(m, terms.div(a, b))
+    return _bitwise(m, op, a, b)
+
+
+def _as_ratio(value: Value) -> tuple[Term, Term] | None:
+    if is_form(value, "ratio"):
+        return to_term(value.args[0]), to_term(value.args[1])
+    return (to_term(value), ONE) if is_integer(value) else None
+
+
+def arithmetic(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
+    """A binary operation on plain values, of which at least one is not known."""
+    if isinstance(a, bool | Cond) and isinstance(b, bool | Cond) and op in _LOGICAL:
+        return plain(_LOGICAL[op](to_cond(a), to_cond(b)))
+    if is_integer(a) and is_integer(b):
+        return _whole(m, op, to_term(a), to_term(b))
+    left, right = _as_ratio(a), _as_ratio(b)
+    if (left and right and op in (operator.add, operator.sub)) and (
+        left[1] is ONE or right[1] is ONE
+    ):
+        top = op(left[0] * right[1], right[0] * left[1])
+        return Form("ratio", (plain(top), plain(left[1] * right[1])))
+    for array, other in ((a, b), (b, a)):
+        if isinstance(array, Data) and isinstance(other, int | float | Term):
+            return Data(m.unknown(), array.length)
+    return m.data()
+
+
+def ordered(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Cond:
+    """A comparison of plain values, of which at least one is not known."""
+    left, right = _as_ratio(a), _as_ratio(b)
+    if left and right and m.facts.implies(ge(left[1], 1) & ge(right[1], 1)):
+        return ORDERS[op](left[0] * right[1], right[0] * left[1])
+    return unknown_truth(m)
+
+
+def rounded(m: Machine, value: Value, way: str) -> Value:
+    """`math.floor`, `math.ceil` or `int` of a value that is not known."""
+    if is_integer(value):
+        return plain(to_term(value))
+    if is_form(value, "log2"):
+        number = to_term(value.args[0])
+        return neat(m, terms.bits(number - 1) if way == "ceil" else terms.bits(number) - 1)
+    if is_form(value, "ratio"):
+        top, bottom = map(to_term, value.args)
+        down, up = terms.div(top, bottom), -terms.div(-top, bottom)
+        return neat(m, {"floor": down, "ceil": up}.get(way, terms.ite(ge(down, 0), down, up)))
+    return m.unknown()

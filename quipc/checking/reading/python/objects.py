@@ -1,0 +1,147 @@
+"""Brings Python objects into a reading, and takes values that are fully known back out."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.formulas import NotWholeError, from_sympy
+from quipc.checking.integers.rewriting import is_whole
+from quipc.checking.integers.terms import Cond, Term
+from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.containers import contents
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.simplifying import position
+from quipc.checking.reading.state.values import (
+    Choice,
+    Closure,
+    Compound,
+    Data,
+    Form,
+    Handle,
+    Items,
+    Lost,
+    Ref,
+    Seq,
+    Value,
+    plain,
+)
+from quipc.errors import BundleTypeError, InferenceError
+from quipc.ir.nat import Nat
+from quipc.ir.types import make_record, record_fields
+
+_LONGEST_EXPORT = 100_000
+# For the `id` of each exported container: the object, kept alive, and the container itself.
+Origins = dict[int, tuple[object, Ref]]
+
+
+class NotConcreteError(Exception):
+    """A value depends on a size, a wire or an unknown."""
+
+
+def symbolic(m: Machine, expr: Any) -> Value:
+    """The value of a number or a sympy expression, whose `Nat`s become sizes of this reading."""
+    for name in sorted(getattr(expr, "free_symbols", ()), key=str):
+        if not isinstance(name, Nat):
+            raise BundleTypeError(
+                f"`{name}` is a plain sympy symbol, which could stand for any number",
+                help=f'make it with `quipc.Nat("{name}")`',
+            )
+        size = terms.size(name.name, name.minimum)
+        if m.sizes.setdefault(name.name, size) is not size:
+            raise BundleTypeError(
+                f"two different Nats are called `{name}`: their minimums differ",
+                help="use one Nat throughout, or give them different names",
+            )
+    try:
+        value = from_sympy(expr)
+    except NotWholeError:
+        return m.data()
+    return plain(value) if is_whole(value) else m.data()
+
+
+def adopt(m: Machine, thing: Any) -> Value:
+    """A Python object as a value. A list or a dict is copied, so the user's own never changes."""
+    if isinstance(thing, sympy.Expr):
+        return symbolic(m, thing) if thing.free_symbols or thing.is_Integer else thing
+    numpy = sys.modules.get("numpy")
+    # numpy's Booleans and narrow numbers have arithmetic of their own, and so stay as they are.
+    if numpy is not None and isinstance(thing, numpy.int64 | numpy.float64 | numpy.str_):
+        m.has_numpy_integer |= isinstance(thing, numpy.int64)
+        return thing.item()
+    if isinstance(thing, slice):
+        return Form("slice", tuple(adopt(m, x) for x in (thing.start, thing.stop, thing.step)))
+    if isinstance(thing, range):
+        k = position(m.facts)
+        length = max(0, -((thing.start - thing.stop) // thing.step))
+        return Seq(range, terms.term(length), k, k * thing.step + thing.start)
+    if isinstance(thing, tuple):
+        kind = type(thing) if record_fields(type(thing)) else tuple
+        return Items(kind, tuple(adopt(m, item) for item in thing))
+    if type(thing) not in (list, dict):
+        return thing
+    if id(thing) not in m.imported:
+        ref = Ref(m.tick(), 0)
+        m.imported[id(thing)] = thing, ref
+        m.store.layers[0].entries[ref] = _held(m, thing)
+    return m.imported[id(thing)][1]
+
+
+def _held(m: Machine, thing: Any, convert: Callable[[Machine, Any], Value] = adopt) -> Items:
+    if isinstance(thing, dict):
+        return Items(dict, tuple(convert(m, item) for item in thing.values()), keys=tuple(thing))
+    return Items(list, tuple(convert(m, item) for item in thing))
+
+
+def adopt_result(m: Machine, thing: Any, origins: Origins | None = None) -> Value:
+    """As `adopt`, for an object that has just been made, perhaps of containers from `export`."""
+    if origins and id(thing) in origins:
+        return origins[id(thing)][1]
+    if type(thing) in (list, dict):
+        return m.new(_held(m, thing, lambda m, item: adopt_result(m, item, origins)))
+    if type(thing) is tuple:
+        return Items(tuple, tuple(adopt_result(m, item, origins) for item in thing))
+    return adopt(m, thing)
+
+
+def export(m: Machine, value: Value, origins: Origins | None = None) -> Any:
+    """The Python object for a value. Raises NotConcreteError if it has none."""
+    if isinstance(value, Ref) and origins is not None:
+        made = export(m, contents(m, value), origins)
+        origins[id(made)] = made, value
+        return made
+    value = contents(m, value)
+    if isinstance(value, Seq):
+        if value.length.atoms or value.length.constant > _LONGEST_EXPORT:
+            raise NotConcreteError
+        items = [export(m, value.at(terms.term(k))) for k in range(int(value.length.constant))]
+        if value.kind is not range:
+            return value.kind(items)
+        step = items[1] - items[0] if len(items) > 1 else 1
+        return range(items[0], items[-1] + step, step) if items else range(0)
+    if isinstance(value, Items):
+        items = [export(m, item, origins) for item in value.items]
+        if value.kind is dict:
+            return dict(zip(value.keys, items))
+        return value.kind(items) if value.kind in (list, tuple) else make_record(value.kind, items)
+    if isinstance(value, Closure) and value.function is not None:
+        return value.function
+    if isinstance(value, Term | Cond | Handle | Choice | Data | Lost | Compound | Closure):
+        raise NotConcreteError
+    return value
+
+
+def natively(m: Machine, run: Callable[[], Any]) -> Any:
+    """Runs Python on known values. If it raises, so would the user's code on this path."""
+    try:
+        return run()
+    except (ValueError, ArithmeticError, AssertionError) as error:
+        m.raises(type(error).__name__)
+    except Exception as error:
+        kind = BundleTypeError if isinstance(error, IndexError) else InferenceError
+        text = str(error).partition("\n")[0]
+        m.fail(Fault(kind, f"this raises {type(error).__name__}: {text}", "mend the line"))

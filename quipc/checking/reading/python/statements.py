@@ -1,0 +1,347 @@
+"""Executes statements. `break`, `continue` and `return` set a flag, which may be symbolic."""
+
+from __future__ import annotations
+
+import ast
+import importlib
+import operator
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+
+from quipc.checking.integers.simplify import simplify
+from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, any_of, eq, ge, ite, total
+from quipc.checking.reading.loops.fixpoint import run_loop
+from quipc.checking.reading.python import operators
+from quipc.checking.reading.python.expressions import BINARY, Expressions
+from quipc.checking.reading.python.iteration import for_each
+from quipc.checking.reading.python.objects import adopt, natively
+from quipc.checking.reading.python.source import assigned_names, place_of, walk_scope
+from quipc.checking.reading.state.simplifying import prune
+from quipc.checking.reading.state.store import Key
+from quipc.checking.reading.state.values import (
+    UNBOUND,
+    Data,
+    Form,
+    Ref,
+    Value,
+    is_form,
+    is_integer,
+    options,
+    plain,
+    to_term,
+)
+
+_MOST_KNOWN_TURNS = 32
+
+
+class Exit(IntEnum):
+    NONE = 0
+    CONTINUE = 1
+    BREAK = 2
+    RETURN = 3
+
+
+def _always_leaves(block: Sequence[ast.stmt]) -> bool:
+    last = block[-1] if block else None
+    if isinstance(last, ast.If):
+        return _always_leaves(last.body) and _always_leaves(last.orelse)
+    return isinstance(last, ast.Return | ast.Raise | ast.Break | ast.Continue)
+
+
+class Statements(Expressions):
+    """Executes the body of one call."""
+
+    _reason = ""
+
+    def run(self, body: Sequence[ast.stmt]) -> Value:
+        """Runs a function's body, and returns its result."""
+        m = self.m
+        self._set_exit(Exit.NONE)
+        self.block(body)
+        ended = eq(self._exit(), Exit.NONE)
+        return m.branch(
+            ended, lambda: None, lambda: prune(m.read((self.scope, "<result>")), m.facts)
+        )
+
+    def _exit(self) -> Term:
+        # What a loop leaves from an earlier turn is lost, but no such turn can have left it.
+        found = options(self.m.read((self.scope, "<exit>")))
+        known = (ite(guard, to_term(flag), 0) for guard, flag in found if is_integer(flag))
+        return simplify(total(known), self.m.facts)
+
+    def _set_exit(self, value: Value) -> None:
+        self.m.write((self.scope, "<exit>"), int(value) if isinstance(value, Exit) else value)
+
+    def block(self, body: Sequence[ast.stmt]) -> None:
+        m = self.m
+        for k, node in enumerate(body, 1):
+            m.place = place_of(self.file, node)
+            if isinstance(node, ast.If) and _always_leaves(node.body) != _always_leaves(
+                node.orelse
+            ):
+                # The rest belongs to the side that goes on, so the two are seen to be exclusive.
+                yes, no = (
+                    [*s, *([] if _always_leaves(s) else body[k:])] for s in (node.body, node.orelse)
+                )
+                self._branch(node.test, yes, no)
+                return
+            method = getattr(self, f"_do_{type(node).__name__.lower()}", None)
+            if method is None:
+                what = f"this {type(node).__name__.lower()} statement"
+                self.unsupported(node, what, "move it out of the function")
+            method(node)
+            flag = self._exit()
+            if flag is not ZERO:
+                if body[k:]:
+                    m.branch(eq(flag, 0), lambda: self._resume(body[k:]), lambda: None)  # noqa: B023
+                return
+
+    def _resume(self, body: Sequence[ast.stmt]) -> None:
+        self._set_exit(Exit.NONE)
+        self.block(body)
+
+    def _branch(self, test: ast.expr, yes: Sequence[ast.stmt], no: Sequence[ast.stmt]) -> None:
+        def side(body: Sequence[ast.stmt], reason: str) -> None:
+            outer, self._reason = self._reason, reason
+            try:
+                self.block(body)
+            finally:
+                self._reason = outer
+
+        text = ast.unparse(test)
+        self.m.branch(self.truth(test), lambda: side(yes, f"not ({text})"), lambda: side(no, text))
+
+    def _do_if(self, node: ast.If) -> None:
+        self._branch(node.test, node.body, node.orelse)
+
+    def _do_expr(self, node: ast.Expr) -> None:
+        self.value(node.value)
+
+    def _do_pass(self, node: ast.stmt) -> None:
+        """Nothing happens."""
+
+    _do_nonlocal = _do_pass
+
+    def _do_global(self, node: ast.Global) -> None:
+        if any(self.owner(name) for name in node.names):
+            self.unsupported(node, "a global that has the name of an outer variable", "rename one")
+
+    def _do_assign(self, node: ast.Assign) -> None:
+        unpacks = isinstance(node.targets[0], ast.Tuple | ast.List)
+        if unpacks and isinstance(node.value, ast.GeneratorExp):
+            value = self._listcomp(node.value)
+        else:
+            value = self.value(node.value)
+        for target in node.targets:
+            self.assign(target, value)
+
+    def _do_annassign(self, node: ast.AnnAssign) -> None:
+        if node.value is not None:
+            self.assign(node.target, self.value(node.value))
+
+    def _do_augassign(self, node: ast.AugAssign) -> None:
+        m, target, op = self.m, node.target, BINARY[type(node.op)]
+        store: Callable[[Value], None]
+        if isinstance(target, ast.Name):
+            old, store = self._name(target), lambda new: self.assign(target, new)
+        elif isinstance(target, ast.Attribute):
+            holder = self.value(target.value)
+            old = operators.attribute(m, holder, target.attr)
+            store = lambda new: operators.set_attribute(m, holder, target.attr, new)  # noqa: E731
+        else:
+            holder, index = self.value(target.value), self.value(target.slice)
+            old = operators.get_item(m, holder, index)
+            store = lambda new: operators.set_item(m, holder, index, new)  # noqa: E731
+        right = self.value(node.value)
+        if not any(isinstance(option, Ref) for _, option in options(old)):
+            if not all(_is_immutable(x) for _, x in options(old)):
+                self.unsupported(node, "this change in place", "write `x = x + y`")
+            if isinstance(old, Data) and isinstance(right, Ref):
+                m.change_unknown()
+            store(operators.binary(m, op, old, right))
+        elif op is operator.add:
+            m.each(old, lambda ref: m.call(Form("method", (ref, "extend")), right))
+        else:
+            whole = Form("slice", (None, None, None))
+            operators.set_item(m, old, whole, operators.binary(m, op, old, right))
+
+    def _do_delete(self, node: ast.Delete) -> None:
+        m = self.m
+        for target in node.targets:
+            if isinstance(target, ast.Subscript):
+                holder, index = self.value(target.value), self.value(target.slice)
+                if is_form(index, "slice"):
+                    if index.args[2] is not None:
+                        what = "`del` of a slice with a step"
+                        self.unsupported(node, what, "build a new list of the items to keep")
+                    operators.set_item(m, holder, index, adopt(m, ()))
+                else:
+                    m.call(operators.attribute(m, holder, "pop"), index)
+            elif isinstance(target, ast.Name):
+                self.bind(node, target.id, UNBOUND)
+            else:
+                self.unsupported(node, "this `del`", "leave it out")
+
+    def _do_return(self, node: ast.Return) -> None:
+        self.m.write((self.scope, "<result>"), node.value and self.value(node.value))
+        self._set_exit(Exit.RETURN)
+
+    def _do_break(self, node: ast.Break) -> None:
+        self._set_exit(Exit.BREAK)
+
+    def _do_continue(self, node: ast.Continue) -> None:
+        self._set_exit(Exit.CONTINUE)
+
+    def _do_raise(self, node: ast.Raise) -> None:
+        self.m.raises(self._reason or "raise")
+
+    def _do_assert(self, node: ast.Assert) -> None:
+        cond = self.truth(node.test)
+        self.m.place = place_of(self.file, node)
+        self.m.insist(cond, ast.unparse(node.test))
+
+    def _do_try(self, node: ast.Try) -> None:
+        inside = walk_scope(node.handlers)
+        leaves = any(isinstance(each, ast.Return | ast.Break | ast.Continue) for each in inside)
+        if leaves or not all(isinstance(handler.body[-1], ast.Raise) for handler in node.handlers):
+            what = "an `except` that carries on"
+            self.unsupported(node, what, "test for the case with `if`, or `raise` in the handler")
+        if node.finalbody:
+            self.unsupported(node, "`finally`", "put its statements after the block")
+        self.block([*node.body, *node.orelse])
+
+    def _do_functiondef(self, node: ast.FunctionDef) -> None:
+        decorators = [self.value(decorator) for decorator in node.decorator_list]
+        function: Value = self.closure(node)
+        for decorator in reversed(decorators):
+            function = self.m.call(decorator, function)
+        self.bind(node, node.name, function)
+
+    def _do_import(self, node: ast.Import) -> None:
+        for alias in node.names:
+            module = natively(self.m, lambda: importlib.import_module(alias.name))  # noqa: B023
+            root = alias.name.partition(".")[0]
+            self.bind(node, alias.asname or root, module if alias.asname else __import__(root))
+
+    def _do_importfrom(self, node: ast.ImportFrom) -> None:
+        names, outside = [alias.name for alias in node.names], dict(self.scope.outside)
+        name = node.module or ""
+        module = natively(self.m, lambda: __import__(name, outside, None, names, node.level))
+        for alias in node.names:
+            found = operators.attribute(self.m, module, alias.name)
+            self.bind(node, alias.asname or alias.name, found)
+
+    def _do_with(self, node: ast.With) -> None:
+        def enter(items: Sequence[ast.withitem]) -> None:
+            if not items:
+                self.block(node.body)
+                return
+            manager, target = self.value(items[0].context_expr), items[0].optional_vars
+
+            def inside(given: Value) -> None:
+                if target is not None:
+                    self.assign(target, given)
+                enter(items[1:])
+                self.m.place = place_of(self.file, node)
+
+            if not is_form(manager, "block"):
+                what = "this `with` block"
+                self.unsupported(node, what, "use `control`, `ancillas` or `parallel`, or `box`")
+            manager.args[0](self.m, inside, *manager.args[1:])
+
+        enter(node.items)
+
+    def _do_match(self, node: ast.Match) -> None:
+        subject = self.value(node.subject)
+
+        def attempt(cases: Sequence[ast.match_case]) -> None:
+            if cases:
+                case = cases[0]
+
+                def guarded() -> Value:
+                    return case.guard is None or plain(self.truth(case.guard))
+
+                matched = self.m.branch(
+                    self._matches(case.pattern, subject), guarded, lambda: False
+                )
+                cond = operators.truth(self.m, matched)
+                self.m.branch(cond, lambda: self.block(case.body), lambda: attempt(cases[1:]))
+
+        attempt(node.cases)
+
+    def _matches(self, pattern: ast.pattern, subject: Value) -> Cond:
+        m = self.m
+        if isinstance(pattern, ast.MatchValue):
+            found = operators.compare(m, operator.eq, subject, self.value(pattern.value))
+        elif isinstance(pattern, ast.MatchSingleton):
+            found = operators.is_same(m, subject, pattern.value)
+        elif isinstance(pattern, ast.MatchOr):
+            found = plain(any_of(self._matches(each, subject) for each in pattern.patterns))
+        elif isinstance(pattern, ast.MatchAs) and pattern.pattern is None and pattern.name is None:
+            found = True
+        else:
+            m.refuse("cannot follow this pattern", "match on constants, or use `if`")
+        return operators.truth(m, found)
+
+    def _turn(self, body: Sequence[ast.stmt]) -> Cond:
+        """Runs a loop's body, and says when it leaves the loop."""
+        self._resume(body)
+        flag = self._exit()
+        self._set_exit(plain(simplify(ite(eq(flag, Exit.CONTINUE), 0, flag), self.m.facts)))
+        return ge(flag, Exit.BREAK)
+
+    def _after_loop(self, node: ast.For | ast.While) -> None:
+        flag = self._exit()
+        self._set_exit(plain(simplify(ite(eq(flag, Exit.BREAK), 0, flag), self.m.facts)))
+        if node.orelse:
+            self.m.branch(eq(flag, 0), lambda: self.block(node.orelse), lambda: None)
+
+    def _keys(self, node: ast.For | ast.While) -> list[Key]:
+        return [(self.owner(name), name) for name in assigned_names(node.body)]
+
+    def _do_for(self, node: ast.For) -> None:
+        def visit(item: Value) -> Cond:
+            self.assign(node.target, item)
+            return self._turn(node.body)
+
+        names = assigned_names([node.target])
+        inside = (each for statement in node.body for each in ast.walk(statement))
+        uses_item = any(isinstance(each, ast.Name) and each.id in names for each in inside)
+        iterable = self.value(node.iter)
+        self.m.place = place_of(self.file, node)
+        for_each(self.m, iterable, visit, self._keys(node), uses_item)
+        self._after_loop(node)
+
+    def _do_while(self, node: ast.While) -> None:
+        m = self.m
+
+        def turn(_: Term) -> Cond:
+            self._set_exit(Exit.NONE)
+            stops = m.branch(
+                self.truth(node.test), lambda: plain(self._turn(node.body)), lambda: True
+            )
+            return operators.truth(m, stops)
+
+        # A loop over known values is run as it stands, and only a long or symbolic one is solved.
+        undo = m.checkpoint()
+        for _ in range(max(m.unroll, _MOST_KNOWN_TURNS) // m.unrolled):
+            cond = self.truth(node.test)
+            if cond.atoms:
+                break
+            stops = self._turn(node.body) if cond is TRUE else TRUE
+            if stops.atoms:
+                break
+            if stops is TRUE:
+                self._after_loop(node)
+                return
+        undo()
+        m.place = place_of(self.file, node)
+        run_loop(m, None, turn, self._keys(node))
+        self._after_loop(node)
+
+
+def _is_immutable(value: Value) -> bool:
+    """Whether `+=` on this value makes a new one."""
+    if not operators.is_known(value):
+        return True
+    return not any(hasattr(value, f"__i{name}__") for name in ("add", "or"))

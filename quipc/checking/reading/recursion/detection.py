@@ -1,0 +1,166 @@
+"""Calls a function whose source is at hand, and notices when it recurses on a symbolic size."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import NoReturn
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.terms import Term
+from quipc.checking.reading.circuits import wires
+from quipc.checking.reading.loops.invariants import is_data
+from quipc.checking.reading.python.frames import Frame, run_frame
+from quipc.checking.reading.recursion.induction import Induction
+from quipc.checking.reading.recursion.levels import GUESS, Outcome, Recursion, WidenedError
+from quipc.checking.reading.recursion.linear import Call, LinearRecursion, NotLinearRecursionError
+from quipc.checking.reading.state.containers import snapshot
+from quipc.checking.reading.state.machine import DeadEndError, Machine
+from quipc.checking.reading.state.values import (
+    Closure,
+    Compound,
+    Items,
+    Seq,
+    Value,
+    everything,
+    identical,
+    is_form,
+)
+
+_MOST_INLINED = 12
+_MOST_WIDENINGS = 12
+Attempt = Callable[[Items], Items | None]
+
+
+class _RecursError(Exception):
+    """Unwinds to the call that turns out to be the top of a recursion."""
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+
+
+def _same_job(a: Mapping[str, Value], b: Mapping[str, Value]) -> bool:
+    """Whether two calls of one function differ in sizes, numbers and wires alone."""
+
+    def is_setting(value: Value) -> bool:
+        is_code = callable(value) or isinstance(value, Closure | Compound)
+        return isinstance(value, str | bool) or (is_code and not is_form(value, "ratio", "log2"))
+
+    return all(identical(a[k], b[k]) for k in a if is_setting(a[k]) or is_setting(b[k]))
+
+
+def _is_symbolic(m: Machine, arguments: Mapping[str, Value]) -> bool:
+    parts = everything(snapshot(m, Items(tuple, tuple(arguments.values()))))
+    return any(isinstance(x, Term) or (isinstance(x, Seq) and x.length.atoms) for x in parts)
+
+
+def call_closure(m: Machine, closure: Closure, arguments: Mapping[str, Value]) -> Value:
+    active = [
+        frame
+        for frame in m.frames
+        if frame.closure.node is closure.node
+        and (frame.closure is closure or frame.closure.function is closure.function is not None)
+        and _same_job(frame.arguments, arguments)
+    ]
+    if active and active[-1].stand_in is not None:
+        return active[-1].stand_in(arguments)
+    if active:
+        layers = m.store.layers[active[-1].depth :]
+        in_branch = any(layer.head is None for layer in layers)
+        if (
+            in_branch
+            or len(active) > _MOST_INLINED * m.unroll // 32
+            or (layers and _is_symbolic(m, arguments))
+        ):
+            m.could_unroll |= not layers
+            raise _RecursError(active[-1] if layers else active[0])
+    frame, undo, place = Frame(closure, arguments, len(m.store.layers)), m.checkpoint(), m.place
+    m.frames.append(frame)
+    try:
+        return run_frame(m, closure, arguments)
+    except _RecursError as found:
+        if found.frame is not frame:
+            raise
+    finally:
+        m.frames.pop()
+    undo()
+    m.place = place
+    return _solve(Recursion(m, closure, arguments))
+
+
+def _solve(recursion: Recursion) -> Value:
+    m = recursion.m
+    m.recurses = True
+    values, place = recursion.values_of(recursion.arguments), m.place
+    taken = wires.consume(m, recursion.entry)
+    undo = m.checkpoint()
+
+    def run(attempt: Attempt) -> tuple[Items | None, bool, bool]:
+        """What an attempt gives, whether its guesses hold, and whether all else does."""
+        undo()
+        m.place, first = place, len(m.obligations)
+        try:
+            gives = attempt(taken)
+        except NotLinearRecursionError:
+            return None, False, False
+        failed = [x for x in m.obligations[first:] if not x.facts.implies(x.cond)]
+        return gives, gives is not None and all(x.fault is not GUESS for x in failed), not failed
+
+    for _ in range(_MOST_WIDENINGS):
+        undo()
+        with contextlib.suppress(WidenedError):
+            plausible = []
+            for attempt, outcome in _attempts(recursion):
+                gives, fits, is_proved = run(attempt)
+                if gives is not None and is_proved:
+                    return recursion.deliver(gives, values, outcome.in_place)
+                plausible += [(attempt, outcome)] * fits
+            # A fault in the function itself is reported as that, and not as a failure to follow.
+            for attempt, outcome in plausible[-1:]:
+                gives = run(attempt)[0]
+                assert gives is not None
+                return recursion.deliver(gives, values, outcome.in_place)
+            break
+    undo()
+    m.place = place
+    m.fail(GUESS)
+
+
+def _attempts(recursion: Recursion) -> Iterator[tuple[Attempt, Outcome]]:
+    """Reads the base cases to make guesses, and yields a way to try each."""
+    m, index = recursion.m, terms.variable("level")
+    calls: list[Call] = []
+    facts = m.facts.given(recursion.sizes_fit({}))
+    undo = m.checkpoint()
+
+    def stop(arguments: Mapping[str, Value]) -> NoReturn:
+        state = wires.current(m, recursion.state_of(arguments))
+        calls.append(Call(m.facts.since(facts), state, recursion.updates(state)))
+        raise DeadEndError
+
+    def finish(result: Value, values: list[Value]) -> dict[bool, Items]:
+        styles = (True, False) if any(not is_data(snapshot(m, v)) for v in values) else (False,)
+        return {
+            style: wires.current(m, recursion.given_by(result, values, style)) for style in styles
+        }
+
+    m.indices.append(index)
+    try:
+        probe = recursion.instance({})
+        base = recursion.read(probe, facts, stop, finish)
+    finally:
+        m.indices.pop()
+    undo()
+    if base is None or not calls:
+        return
+    outcomes = list(recursion.outcomes(base.gives, base.facts))
+    with contextlib.suppress(NotLinearRecursionError):
+        linear = LinearRecursion(recursion, index, probe, calls)
+        for outcome, tracked in itertools.product(outcomes, (True, False)):
+            if not linear.is_hopeless:
+                yield partial(linear.attempt, outcome=outcome, is_tracked=tracked), outcome
+    for outcome in outcomes:
+        undo()
+        yield partial(Induction(recursion).attempt, outcome=outcome), outcome

@@ -1,0 +1,338 @@
+"""Reads one level of a recursive function, with a stand-in for its calls to itself.
+
+The *state* of a call is a tuple of its arguments and of the lists of wires that it closes over.
+What it *gives* is its result, and then those of the lists that it updates in place.
+"""
+
+from __future__ import annotations
+
+import ast
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.solver import Facts
+from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, all_of, eq, ge
+from quipc.checking.reading.circuits import shapes, wires
+from quipc.checking.reading.loops.invariants import is_data
+from quipc.checking.reading.python import lists, source
+from quipc.checking.reading.python.frames import Frame, run_frame
+from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.containers import as_seq, change, contents, length_of, snapshot
+from quipc.checking.reading.state.machine import DeadEndError, Machine
+from quipc.checking.reading.state.simplifying import prune, same_wire
+from quipc.checking.reading.state.store import Key, Layer
+from quipc.checking.reading.state.values import (
+    UNBOUND,
+    Closure,
+    Data,
+    Form,
+    Items,
+    Lost,
+    Ref,
+    Seq,
+    Value,
+    has_handles,
+    identical,
+    is_form,
+    is_integer,
+    mapped,
+    options,
+    plain,
+    put,
+    same_shape,
+    to_cond,
+    to_term,
+)
+from quipc.checking.skeleton import Body
+from quipc.errors import InferenceError
+from quipc.ir.types import Bit, Qubit
+
+ADVICE = "pass a shorter list or a smaller number to each call, and return the wires in one shape"
+GUESS = Fault(InferenceError, "cannot follow what this recursion does to its arguments", ADVICE)
+_TAKEN = Lost("it was passed to a recursive call, which returns its wires")
+_MOST_OUTCOMES = 8
+
+
+class WidenedError(Exception):
+    """The state that stands for every level has become more general, so the reading is stale."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A guess at what a call gives.
+
+    Attributes:
+        like: The shape. A list that is given back as it came is a Form("argument").
+        in_place: Whether the lists of the state are updated, and not consumed.
+        order: "same" or "reversed" if the state's own wires come back, and else "new".
+    """
+
+    like: Value
+    in_place: bool
+    order: str
+
+
+@dataclass(frozen=True)
+class Level:
+    """A reading. `gives` has the function's own handles, not yet consumed."""
+
+    body: Body
+    gives: Value
+    facts: Facts
+
+
+def _is_list(value: Value) -> bool:
+    is_list = isinstance(value, Items | Seq) and value.kind is list
+    return is_list and (shapes.has_wires(value) or length_of(value) is ZERO)
+
+
+def components(value: Value) -> list[Value]:
+    """The single wires and the lists of wires that a value is made of."""
+    if _is_list(value) or wires.is_bare(value):
+        return [value]
+    return [x for item in value.items for x in components(item)] if isinstance(value, Items) else []
+
+
+def with_components(value: Value, change: Callable[[Value], Value]) -> Value:
+    if _is_list(value) or wires.is_bare(value):
+        return change(value)
+    return (
+        mapped(value, lambda part: with_components(part, change))
+        if isinstance(value, Items)
+        else value
+    )
+
+
+class Recursion:
+    """One outermost call of a recursive function."""
+
+    def __init__(self, m: Machine, closure: Closure, arguments: Mapping[str, Value]) -> None:
+        self.m, self.closure, self.arguments = m, closure, arguments
+        self.captured = self._captured()
+        self.entry = self.state_of(arguments)
+        self.general = self.entry
+        # The variables of `general`, each with its value in the outermost call.
+        self.starts: dict[Term, Term] = {}
+
+    def _captured(self) -> list[Key]:
+        names = {x.id for x in ast.walk(self.closure.node) if isinstance(x, ast.Name)}
+        found: list[Key] = []
+        for name in sorted(names - source.local_names(self.closure.node)):
+            scope = self.closure.outer
+            while name not in scope.names and scope.parent is not None:
+                scope = scope.parent
+            value = self.m.read((scope, name)) if name in scope.names else None
+            if isinstance(value, Ref) and has_handles(snapshot(self.m, value)):
+                found += [] if value in self.arguments.values() else [(scope, name)]
+        return found
+
+    def values_of(self, arguments: Mapping[str, Value]) -> list[Value]:
+        return [
+            prune(v, self.m.facts) for v in (*arguments.values(), *map(self.m.read, self.captured))
+        ]
+
+    def state_of(self, arguments: Mapping[str, Value]) -> Items:
+        pairs = ((value, snapshot(self.m, value)) for value in self.values_of(arguments))
+        return Items(tuple, tuple(frozen if components(frozen) else v for v, frozen in pairs))
+
+    def updates(self, state: Items) -> dict[Term, Term]:
+        """The value of each variable of the general state in a call. Widens that if it must."""
+        found: dict[Term, Term] = {}
+        wider = self._widened(self.general, self.entry, state, found)
+        if wider is not self.general:
+            self.general = wider
+            raise WidenedError
+        return found
+
+    def _widened(
+        self, general: Value, entry: Value, actual: Value, found: dict[Term, Term]
+    ) -> Value:
+        m = self.m
+        if isinstance(general, Term) and general in self.starts and is_integer(actual):
+            found[general] = to_term(actual)
+        elif is_integer(general) and is_integer(actual):
+            if not m.facts.implies(eq(to_term(general), to_term(actual))):
+                self.starts[made := terms.variable("size")] = to_term(entry)
+                return made
+        elif _is_list(general) and _is_list(actual):
+            size = plain(length_of(general))
+            wider = self._widened(size, plain(length_of(entry)), plain(length_of(actual)), found)
+            if wider is not size:
+                return replace(as_seq(general, terms.variable("k")), length=wider)
+        elif same_shape(general, actual):
+            triples = zip(general.items, entry.items, actual.items)
+            parts = iter([self._widened(*triple, found) for triple in triples])
+            return mapped(general, lambda _: next(parts))
+        elif not identical(general, actual) and not (
+            wires.is_bare(general) and wires.is_bare(actual)
+        ):
+            if not is_data(snapshot(m, general)) or not is_data(snapshot(m, actual)):
+                m.fail(GUESS)
+            if not is_form(general, "anything"):
+                return Form("anything", ())
+        return general
+
+    def instance(self, values: Mapping[Term, Term]) -> Items:
+        """The general state at these values, on new wires."""
+        m = self.m
+        state: Items = _with_data(m, wires.fresh_like(m, put(self.general, values)))
+        return state
+
+    def sizes_fit(self, values: Mapping[Term, Term]) -> Cond:
+        found = (length_of(x) for x in components(put(self.general, values)) if _is_list(x))
+        return all_of(ge(size, 0) for size in found)
+
+    def read(
+        self,
+        state: Items,
+        facts: Facts,
+        stand_in: Callable[[Mapping[str, Value]], Value],
+        finish: Callable[[Value, list[Value]], Value],
+    ) -> Level | None:
+        """Reads the body on a state. `finish` takes its result and its arguments, and ends it."""
+        m, first_use = self.m, len(self.m.uses)
+        layer = Layer(facts)
+        m.store.layers.append(layer)
+        m.heads.append(born := m.tick())
+        m.frames.append(Frame(self.closure, self.arguments, len(m.store.layers), stand_in))
+        try:
+            with m.assuming(facts), m.collecting() as parts:
+                state = wires.revived(state, born)
+                values = [
+                    wires.in_fresh_containers(m, v) if components(v) else v for v in state.items
+                ]
+                for key, value in zip(self.captured, values[len(self.arguments) :]):
+                    m.write(key, value)
+                result = run_frame(m, self.closure, dict(zip(self.arguments, values)))
+                gives = finish(result, values)
+                self._refuse_side_effects(layer, values)
+                return Level(tuple(parts), gives, m.facts)
+        except DeadEndError:
+            return None
+        finally:
+            m.store.layers.pop()
+            m.heads.pop()
+            m.frames.pop()
+            del m.uses[first_use:]
+
+    def _refuse_side_effects(self, layer: Layer, values: list[Value]) -> None:
+        own = dict(zip(self.captured, values[len(self.arguments) :]))
+        for key, entry in layer.entries.items():
+            if (any(key in below.entries for below in self.m.store.layers[:-1])) and (
+                not identical(entry, own.get(key, UNBOUND))
+            ):
+                self.m.refuse(
+                    "cannot follow a recursive function that changes what is outside it",
+                    "pass that value as an argument, and return its new value",
+                )
+
+    def given_by(self, result: Value, values: list[Value], in_place: bool) -> Items:
+        """What a call gives, frozen."""
+        m, kept = self.m, _lists_among(self.m, values) if in_place else []
+
+        def marked(value: Value) -> Value:
+            value = prune(value, m.facts)
+            if isinstance(value, Ref) and value in kept:
+                return Form("argument", (kept.index(value),))
+            return mapped(value, marked) if isinstance(value, Items) else value
+
+        given: Items = snapshot(m, Items(tuple, (marked(result), *kept)))
+        return given
+
+    def deliver(self, gives: Items, values: list[Value], in_place: bool) -> Value:
+        """Puts what a call gives where its caller will look, and returns its result."""
+        m, kept = self.m, _lists_among(self.m, values)
+        gives = wires.revived(gives, m.tick())
+        for number, ref in enumerate(kept):
+            if in_place:
+                change(m, ref, replace(gives.items[1 + number], tags=contents(m, ref).tags), False)
+            else:
+                m.write(ref, _TAKEN)
+
+        def unmarked(value: Value) -> Value:
+            return kept[value.args[0]] if is_form(value, "argument") else mapped(value, unmarked)
+
+        return unmarked(wires.in_fresh_containers(m, gives.items[0]))
+
+    def outcomes(self, bases: dict[bool, Items], facts: Facts) -> Iterator[Outcome]:
+        """Guesses at what a call gives, best first, from what the base case gives in each style."""
+        inputs = components(self.general)
+        for order in ("same", "reversed", "new"):
+            for in_place, base in bases.items():
+                like, parts = _vague(base), components(base)
+                if order == "new":
+                    guesses = itertools.product(*(self._new_parts(part, facts) for part in parts))
+                    for guess in map(iter, itertools.islice(guesses, _MOST_OUTCOMES)):
+                        yield Outcome(with_components(like, lambda _: next(guess)), in_place, order)  # noqa: B023
+                elif sorted(map(_is_list, parts)) == sorted(map(_is_list, inputs)):
+                    yield Outcome(like, in_place, order)
+
+    def _new_parts(self, part: Value, facts: Facts) -> list[Value]:
+        if not _is_list(part):
+            return [part]
+        near = [wires.count(self.general, facts), *self.starts, length_of(part)]
+        sizes = [size * scale + extra for scale in (1, 2) for size in near for extra in (0, 1, -1)]
+        sizes = [size for size in dict.fromkeys(sizes) if facts.implies(eq(size, length_of(part)))]
+        found = [x for _, x in options(as_seq(part, terms.variable("k")).element) if has_handles(x)]
+        elements = found[:1] or [shapes.with_placeholders(kind) for kind in (Qubit, Bit)]
+        return [Seq(list, size, terms.variable("k"), x) for size in sizes for x in elements]
+
+    def expected(self, outcome: Outcome, state: Items, values: Mapping[Term, Term]) -> Items:
+        """What a call on a state gives, by a guess."""
+        m = self.m
+        if outcome.order == "new":
+            gives: Items = _with_data(m, wires.fresh_like(m, put(outcome.like, values)))
+            return gives
+        parts = components(state)
+        pools = {kind: iter([x for x in parts if _is_list(x) is kind]) for kind in (True, False)}
+
+        def take(like: Value) -> Value:
+            part = next(pools[_is_list(like)])
+            turns = outcome.order == "reversed" and _is_list(like)
+            return lists.sliced(m, part, Form("slice", (None, None, -1))) if turns else part
+
+        same: Items = _with_data(m, with_components(outcome.like, take))
+        return same
+
+
+def _lists_among(m: Machine, values: list[Value]) -> list[Ref]:
+    return [v for v in values if isinstance(v, Ref) and _is_list(snapshot(m, v))]
+
+
+def _vague(value: Value) -> Value:
+    """A result with nothing said of its numbers."""
+    if (
+        isinstance(value, Items)
+        and not _is_list(value)
+        and (value.kind is tuple or components(value))
+    ):
+        return mapped(value, _vague)
+    is_plain = value is not None and not components(value) and is_data(value)
+    return Form("anything", ()) if is_plain else value
+
+
+def _with_data(m: Machine, value: Value) -> Value:
+    if is_form(value, "anything"):
+        return m.data()
+    return mapped(value, lambda part: _with_data(m, part)) if isinstance(value, Items) else value
+
+
+def agrees(guess: Value, actual: Value, same_wires: bool) -> Cond:
+    """That a frozen value is as guessed: on the very same wires, or only of the same type."""
+
+    def leaves(a: Value, b: Value) -> Cond:
+        if wires.is_bare(a) and wires.is_bare(b):
+            return same_wire(a, b) if same_wires else to_cond(a.kind is b.kind)
+        if is_integer(a) and is_integer(b):
+            return eq(to_term(a), to_term(b))
+        if is_form(a, "argument") and is_form(b, "argument"):
+            return to_cond(a.args == b.args)
+        return to_cond(identical(a, b))
+
+    if isinstance(guess, Data):
+        return TRUE if not has_handles(actual) else terms.FALSE
+    if same_shape(guess, actual) and not _is_list(guess):
+        return all_of(agrees(a, b, same_wires) for a, b in zip(guess.items, actual.items))
+    return shapes.alike(guess, actual, leaves)

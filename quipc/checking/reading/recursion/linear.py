@@ -1,0 +1,201 @@
+"""Solves a recursion with one call a level, as a loop down the levels and a loop back up."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from quipc.checking import skeleton
+from quipc.checking.integers import terms
+from quipc.checking.integers.rewriting import substitute
+from quipc.checking.integers.spans import NotLinearError, first
+from quipc.checking.integers.terms import ZERO, Cond, Term, any_of, eq, ge, lt
+from quipc.checking.reading.circuits import wires
+from quipc.checking.reading.loops.recurrences import closed_form
+from quipc.checking.reading.loops.summary import survived
+from quipc.checking.reading.recursion.levels import (
+    GUESS,
+    Outcome,
+    Recursion,
+    agrees,
+    components,
+    with_components,
+)
+from quipc.checking.reading.state.containers import as_seq
+from quipc.checking.reading.state.values import Handle, Items, Seq, Value, merge, put
+from quipc.checking.skeleton import (
+    Body,
+    Branch,
+    Computed,
+    Descent,
+    Group,
+    Shuffle,
+    leaves_in,
+)
+
+
+@dataclass(frozen=True)
+class Call:
+    """A recursive call that a reading of the general state reached."""
+
+    guard: Cond
+    state: Items
+    updates: dict[Term, Term]
+
+
+class NotLinearRecursionError(Exception):
+    """A level may call the next more than once, or in a way that two loops cannot express."""
+
+
+def _split(body: Body) -> tuple[Body, Body]:
+    """What a level does before its descent, and after."""
+    holders = [k for k, part in enumerate(body) if _descents((part,))]
+    if not holders:
+        return body, ()
+    part = body[holders[0]]
+    if len(holders) > 1 or not isinstance(part, Descent | Branch | Group | Computed):
+        raise NotLinearRecursionError
+    before: Body = ()
+    after: Body = ()
+    if isinstance(part, Descent) and (part.inverted or part.controls != skeleton.Controls()):
+        raise NotLinearRecursionError
+    if isinstance(part, Branch):
+        yes, no = _split(part.yes), _split(part.no)
+        before, after = (skeleton.branch(part.cond, yes[k], no[k]) for k in (0, 1))
+    elif isinstance(part, Group):
+        before, after = _split(part.body)
+    elif isinstance(part, Computed):
+        if _descents(part.compute):
+            raise NotLinearRecursionError
+        action, held = _split(part.action), _split(part.held)
+        before = (Computed(part.compute, action[0], held[0], ()),)
+        after = (Computed((), action[1], held[1], part.uncompute),)
+    return body[: holders[0]] + before, after + body[holders[0] + 1 :]
+
+
+def _descents(body: Body) -> list[Cond]:
+    return [cond for leaf, cond, _ in leaves_in(body) if isinstance(leaf, Descent)]
+
+
+class LinearRecursion:
+    """The levels of one recursion, numbered from 0 to `last` by `index`."""
+
+    def __init__(self, recursion: Recursion, index: Term, probe: Items, calls: list[Call]) -> None:
+        self.recursion, self.index, self.probe, self.call = recursion, index, probe, calls[0]
+        facts = recursion.m.facts.given(ge(index, 0))
+        self.is_hopeless = False
+        self.values: dict[Term, Term] = {}
+        for size, start in recursion.starts.items():
+            here = facts.given(self.call.guard & recursion.sizes_fit({}))
+            found = closed_form(size, self.call.updates[size], start, index, here, facts)
+            if found is None or not found.atoms.isdisjoint(v.atom for v in recursion.starts):
+                raise NotLinearRecursionError
+            self.values[size] = found
+        goes_on = substitute(any_of(call.guard for call in calls), self.values)
+        try:
+            self.last = first(~goes_on, index, None, recursion.m.facts)
+        except NotLinearError:
+            raise NotLinearRecursionError from None
+        if self.last.vague:
+            raise NotLinearRecursionError
+
+    def tracked(self, entry: Items) -> Items | None:
+        """The state on each level in the outermost call's own wires, if each list only slides."""
+        k, t = terms.variable("k"), self.index
+        olds, news, starts = (components(x) for x in (self.probe, self.call.state, entry))
+        lists: dict[object, Seq] = {}
+        for old, new, start in zip(olds, news, starts):
+            if isinstance(old, Items | Seq):
+                was, now = as_seq(old, k).element, as_seq(new, k).element
+                shift = ZERO
+                if isinstance(old, Seq) and isinstance(was, Handle) and isinstance(now, Handle):
+                    shift = (
+                        substitute(now.index[-1] - was.index[-1], self.values) if now.index else k
+                    )
+                if shift.atoms:
+                    return None
+                length = substitute(as_seq(old, k).length, self.values)
+                moved = Seq(list, length, k, as_seq(start, k).at(k + shift * t))
+                lists[getattr(was, "register", None)] = lists[id(old)] = moved
+        parts = []
+        for old, new, start in zip(olds, news, starts):
+            if isinstance(old, Items | Seq):
+                parts.append(lists[id(old)])
+            elif isinstance(new, Handle) and new.register != old.register:
+                source = lists[new.register].at(new.index[-1]) if new.register in lists else new
+                parts.append(merge(eq(t, 0), start, put(put(source, self.values), {t: t - 1})))
+            else:
+                parts.append(start)
+        taken = iter(parts)
+        state: Items = with_components(self.recursion.instance(self.values), lambda _: next(taken))
+        return state
+
+    def attempt(self, taken: Items, outcome: Outcome, is_tracked: bool) -> Items | None:
+        """Emits all the levels, if each gives `outcome`. Returns what the first one gives."""
+        recursion, m, t = self.recursion, self.recursion.m, self.index
+        m.indices.append(t)
+        try:
+            state = self.tracked(taken) if is_tracked else recursion.instance(self.values)
+            if state is None:
+                return None
+            gives = recursion.expected(outcome, state, self.values)
+
+            def stand_in(arguments: Mapping[str, Value]) -> Value:
+                values = recursion.values_of(arguments)
+                actual = wires.consume(m, recursion.state_of(arguments))
+                m.require(lt(t, self.last), GUESS)
+                result = self._cross(actual, state, gives, t + 1, outcome, is_tracked, None)
+                return recursion.deliver(result, values, outcome.in_place)
+
+            def finish(result: Value, values: list[Value]) -> Value:
+                actual = wires.check(m, recursion.given_by(result, values, outcome.in_place))
+                m.require(agrees(gives, actual, outcome.order != "new"), GUESS)
+                if outcome.order == "new":
+                    m.parts.append(Shuffle(wires.touches(Items(tuple, (actual, gives)))))
+                return actual
+
+            facts = m.facts.given(ge(t, 0) & ge(self.last, t) & recursion.sizes_fit(self.values))
+            level = recursion.read(state, facts, stand_in, finish)
+        finally:
+            m.indices.pop()
+        if level is None:
+            return None
+        with m.assuming(level.facts):
+            m.require(ge(t, self.last) | any_of(_descents(level.body)), GUESS)
+        self.is_hopeless = True
+        before, after = _split(level.body)
+        self.is_hopeless = False
+        m.facts = m.facts.given(survived(level.facts.since(facts), t, self.last + 1, m.facts))
+        body = skeleton.loop(t, self.last, before, m.place)
+        body += skeleton.rewired(before + after, {t: self.last})
+        body += skeleton.loop(
+            t, self.last, skeleton.rewired(after, {t: self.last - 1 - t}), m.place
+        )
+        return self._cross(taken, state, gives, ZERO, outcome, is_tracked, body)
+
+    def _cross(
+        self,
+        actual: Items,
+        state: Items,
+        gives: Items,
+        level: Term,
+        outcome: Outcome,
+        is_tracked: bool,
+        body: Body | None,
+    ) -> Items:
+        """Hands a caller's wires to a level, and returns what the level gives, as the caller's."""
+        recursion, m = self.recursion, self.recursion.m
+        state, gives = put(state, {self.index: level}), put(gives, {self.index: level})
+        values = {
+            size: substitute(value, {self.index: level}) for size, value in self.values.items()
+        }
+        m.require(agrees(state, actual, is_tracked), GUESS)
+        result = recursion.expected(outcome, actual, values)
+        if not is_tracked:
+            m.parts.append(Shuffle(wires.touches(Items(tuple, (actual, state)))))
+        before, after = wires.counts(actual, m.facts), wires.counts(result, m.facts)
+        descent = Descent((), net=(after[0] - before[0], after[1] - before[1]))
+        m.parts += (descent,) if body is None else (Group(body),)
+        if not is_tracked or outcome.order == "new":
+            m.parts.append(Shuffle(wires.touches(Items(tuple, (gives, result)))))
+        return result

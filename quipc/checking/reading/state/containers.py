@@ -1,0 +1,222 @@
+"""Reads and changes the contents of mutable containers, and copies them in and out of the store."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import replace
+from types import FunctionType
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.terms import Term, eq, lt
+from quipc.checking.reading.state.aliases import Access, deep_tags, is_stale
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.simplifying import position, prune
+from quipc.checking.reading.state.streams import NO_ITEM
+from quipc.checking.reading.state.values import (
+    Choice,
+    Form,
+    Items,
+    Lost,
+    Ref,
+    Seq,
+    Value,
+    everything,
+    has_handles,
+    is_form,
+    is_sequence,
+    mapped,
+    merge,
+)
+
+_MOST_OPTIONS = 48
+_STALE = Lost("it is a copy of a list that has since been changed under another name")
+
+
+def is_mutable(value: Value) -> bool:
+    """Whether contents are of a kind that Python changes in place."""
+    if isinstance(value, Choice):
+        return is_mutable(value.yes) or is_mutable(value.no)
+    kind = value.kind if isinstance(value, Items | Seq) else None
+    return kind in (list, dict) or dataclasses.is_dataclass(kind)
+
+
+def own_method(held: Value, name: str) -> FunctionType | None:
+    """A special method that the class of a record defines in its own source."""
+    method = getattr(held.kind, name, None) if isinstance(held, Items) else None
+    is_own = isinstance(method, FunctionType) and method.__code__.co_filename != "<string>"
+    return method if is_own else None
+
+
+def as_seq(value: Items | Seq, k: Term, unknown: Callable[[Term], Value] | None = None) -> Seq:
+    """A sequence as a formula in `k`. A long table of numbers becomes `unknown`, if given."""
+    if isinstance(value, Seq):
+        return replace(value, index=k, element=value.at(k))
+    items = value.items
+
+    def pick(low: int, high: int) -> Value:
+        middle = (low + high) // 2
+        if middle == low:
+            return items[low]
+        return merge(lt(k, middle), pick(low, middle), pick(middle, high))
+
+    is_table = len(items) > _MOST_OPTIONS and all(isinstance(x, int | float) for x in items)
+    element = unknown(k) if unknown and is_table else pick(0, len(items)) if items else NO_ITEM
+    return Seq(value.kind, terms.term(len(items)), k, element, value.tags)
+
+
+def length_of(value: Items | Seq) -> Term:
+    return value.length if isinstance(value, Seq) else terms.term(len(value.items))
+
+
+def unified(value: Value) -> Value:
+    """Turns a choice between sequences into one sequence, where they are of one kind."""
+    if not isinstance(value, Choice):
+        return value
+    yes, no = unified(value.yes), unified(value.no)
+    joined = merge(value.cond, yes, no)
+    if isinstance(joined, Choice) and is_sequence(yes) and is_sequence(no) and yes.kind is no.kind:
+        k = terms.variable("k")
+        return merge(value.cond, as_seq(yes, k), as_seq(no, k))
+    return joined
+
+
+def contents(m: Machine, value: Value, length_only: bool = False, record: bool = True) -> Value:
+    """What a container holds now. Any other value is returned as it is."""
+    value = prune(value, m.facts)
+    if isinstance(value, Choice):
+        yes, no = (contents(m, side, length_only, record) for side in (value.yes, value.no))
+        return unified(Choice(value.cond, yes, no))
+    if is_form(value, "view"):
+        table, view = value.args
+        return m.each(contents(m, table, length_only, record), view)
+    if not isinstance(value, Ref):
+        return value
+    m.note_read(value, length_only)
+    held = unified(prune(m.read(value), m.facts))
+    if is_form(held, "row"):
+        parent, index = held.args
+        rows = contents(m, parent, False, record)
+        return contents(m, rows.at(index), length_only, record) if isinstance(rows, Seq) else _STALE
+    tags = deep_tags(held) | ({value.number} & m.copied)
+    if tags:
+        access = Access(m.tick(), value, tags, False, length_only)
+        if is_stale(access, m.accesses, m.heads):
+            return _STALE
+        if record:
+            m.accesses.append(access)
+    return held
+
+
+def change(m: Machine, ref: Ref, new: Items | Seq, harmless: bool, resizes: bool = False) -> None:
+    """Replaces a container's contents.
+
+    A change is `harmless` to copies if it only replaces consumed handles: a copy that misses it
+    has handles that cannot be used.
+    """
+    held, tags = m.read(ref), new.tags
+    if ref in m.unlinked and not has_handles(new) and not has_handles(held):
+        m.refuse(
+            "cannot follow a change to this list, which may also be held elsewhere",
+            "change a copy of it, as `list(...)` makes",
+        )
+    if is_form(held, "row"):
+        # One list may be several rows, and then all of them would change.
+        if not harmless and (resizes or not has_handles(new)):
+            m.refuse(
+                "cannot follow this change to a list inside a list whose length is not fixed",
+                "build a new inner list, and assign that to its place",
+            )
+        ref, index = held.args
+        new = replaced(m, contents(m, ref), index, new)
+    elif isinstance(held, Choice) and any(is_form(x, "row") for x in (held.yes, held.no)):
+        m.lost(_STALE)
+    else:
+        tags |= {ref.number} & m.copied
+        detach_rows(m, ref)
+    if tags and not harmless:
+        access = Access(m.tick(), ref, tags, True, False, resizes)
+        if is_stale(access, m.accesses, m.heads):
+            m.lost(_STALE)
+        m.accesses.append(access)
+    m.note_change(ref)
+    m.write(ref, new)
+
+
+def detach_rows(m: Machine, parent: Ref) -> None:
+    """Gives each row taken from a list its own copy, before the list's own items change."""
+    for row in m.rows.get(parent, ()):
+        if is_form(m.store.peek(row), "row"):
+            m.write(row, contents(m, row) if is_form(m.read(row), "row") else _STALE)
+
+
+def replaced(m: Machine, sequence: Items | Seq, index: Term, item: Value) -> Items | Seq:
+    """A sequence with another item at an index that is not negative."""
+    if isinstance(sequence, Items) and not index.atoms:
+        k = int(index.constant)
+        return replace(sequence, items=(*sequence.items[:k], item, *sequence.items[k + 1 :]))
+    k_ = position(m.facts)
+    whole = as_seq(sequence, k_, m.data)
+    return replace(whole, element=merge(eq(k_, index), item, whole.element), stream=None)
+
+
+def take(m: Machine, holder: Value, index: Term, item: Value) -> Value:
+    """An item as a variable holds it. A list held by value becomes a window on its holder."""
+    if isinstance(holder, Ref) and is_mutable(item) and not is_form(m.read(holder), "row"):
+        row = m.new(Form("row", (holder, index)))
+        m.rows.setdefault(holder, []).append(row)
+        return row
+    return thaw(item, m.new_unlinked)
+
+
+def freeze(
+    m: Machine, value: Value, since: int | None = None, copies: bool = True, record: bool = True
+) -> Value:
+    """The value with each container in it held by value, or only those made `since` a tick.
+
+    If the result `copies` them, so that both may be used from now on, it is tagged.
+    """
+    if not isinstance(value, Ref):
+        if isinstance(value, Choice):
+            yes, no = (freeze(m, side, since, copies, record) for side in (value.yes, value.no))
+            return unified(Choice(value.cond, yes, no))
+        if isinstance(value, Items | Seq):
+            return mapped(value, lambda part: freeze(m, part, since, copies, record))
+        if is_form(value, "view"):
+            return freeze(m, contents(m, value), since, copies, record)
+        return value
+    if since is not None and value.born < since:
+        return value
+    held = freeze(m, contents(m, value, record=record), since, copies, record)
+    if copies and isinstance(held, Items | Seq):
+        m.copied.add(value.number)
+        return replace(held, tags=held.tags | {value.number})
+    return held
+
+
+def snapshot(m: Machine, value: Value) -> Value:
+    """The value as it is now, to be looked at and not kept."""
+    return freeze(m, value, copies=False)
+
+
+def containers_in(m: Machine, value: Value) -> list[Ref]:
+    """The mutable containers in a value, at any depth."""
+    refs = [part for part in everything(value) if isinstance(part, Ref)]
+    return refs + [inner for ref in refs for inner in containers_in(m, contents(m, ref))]
+
+
+def thaw(value: Value, new: Callable[[Value], Ref]) -> Value:
+    """Puts the containers of a frozen value in the store, but for those in a `Seq`."""
+    if isinstance(value, Items | Choice):
+        value = mapped(value, lambda part: thaw(part, new))
+        if isinstance(value, Choice):
+            return value
+    return new(value) if is_mutable(value) else value
+
+
+def retagged(value: Value, tags: Callable[[frozenset[int]], frozenset[int]]) -> Value:
+    """The value with the tags of each mutable container in it changed."""
+    value = mapped(value, lambda part: retagged(part, tags))
+    if isinstance(value, Items | Seq) and is_mutable(value):
+        return replace(value, tags=tags(value.tags))
+    return value

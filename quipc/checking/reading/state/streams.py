@@ -1,0 +1,95 @@
+"""Turns what was appended to a list, in loops and branches, into a formula for its items."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.rewriting import substitute
+from quipc.checking.integers.simplify import simplify
+from quipc.checking.integers.solver import Facts
+from quipc.checking.integers.spans import NotLinearError, last
+from quipc.checking.integers.sums import summation
+from quipc.checking.integers.terms import ONE, ZERO, Term, lt, within
+from quipc.checking.reading.state.simplifying import position, prune
+from quipc.checking.reading.state.values import (
+    Choice,
+    Items,
+    Lost,
+    Seq,
+    Value,
+    everything,
+    has_handles,
+    merge,
+    put,
+    stream_of,
+)
+
+NO_ITEM = Lost("the list has no such item")
+_NO_FORMULA = Lost("no formula gives the item at each position of this list")
+
+
+def gather(stream: Items, facts: Facts) -> Items | Seq:
+    """The list of a stream's items."""
+    if all(isinstance(part, Items) for part in stream.items):
+        return Items(list, tuple(part.items[0] for part in stream.items))
+    k = position(facts)
+    length, element = _layout(stream, k, facts.given(terms.ge(k, 0)))
+    length = simplify(length, facts)
+    # One plain loop is iterated as well by position, and then it stays a single loop.
+    loops = [part for part in everything(stream) if isinstance(part, Seq) and part.kind == "each"]
+    simple = len(stream.items) == len(loops) == 1 and length is simplify(loops[0].length, facts)
+    kept = None if simple or has_handles(stream) else stream
+    return Seq(list, length, k, prune(element, facts.given(within(k, length))), stream=kept)
+
+
+def _layout(part: Value, k: Term, facts: Facts) -> tuple[Term, Value]:
+    """How many items a part of a stream has, and which of them is at position `k`."""
+    if isinstance(part, Choice):
+        yes, first = _layout(part.yes, k, facts.given(part.cond))
+        no, second = _layout(part.no, k, facts.given(~part.cond))
+        element = (
+            first if no is ZERO else second if yes is ZERO else merge(part.cond, first, second)
+        )
+        return terms.ite(part.cond, yes, no), element
+    if isinstance(part, Seq):
+        return _loop_layout(part, k, facts)
+    if part.kind == "once":
+        return ONE, part.items[0]
+    length, element = ZERO, NO_ITEM
+    for each in part.items:
+        size, item = _layout(each, k, facts)
+        if size is not ZERO:
+            moved = put(item, {k: k - length})
+            element = moved if length is ZERO else merge(lt(k, length), element, moved)
+            length += size
+    return length, element
+
+
+def _loop_layout(loop: Seq, k: Term, facts: Facts) -> tuple[Term, Value]:
+    turn = terms.variable("i")
+    inside = facts.given(within(turn, loop.length))
+    size, item = _layout(loop.at(turn), k, inside)
+    size = simplify(size, inside)
+    if not size.mentions(turn):
+        which = terms.div(k, size)
+        return loop.length * size, put(item, {turn: which, k: k - which * size})
+    earlier = terms.variable("i")
+    before = summation(substitute(size, {turn: earlier}), earlier, turn, inside)
+    length = summation(size, turn, loop.length, facts)
+    try:
+        here = facts.given(within(k, length))
+        _, which = last(within(k - before, size), turn, loop.length, here)
+    except NotLinearError:
+        return length, _NO_FORMULA
+    return length, put(item, {turn: which, k: k - substitute(before, {turn: which})})
+
+
+def extended(base: Value, stream: Items, facts: Facts) -> Value:
+    """A list's contents with a stream's items after its own. Both hold inner lists by value."""
+    if isinstance(base, Choice):
+        return merge(base.cond, extended(base.yes, stream, facts), extended(base.no, stream, facts))
+    if not isinstance(base, Items | Seq):
+        return base
+    whole = gather(Items("stream", stream_of(base).items + stream.items), facts)
+    return replace(whole, kind=base.kind, tags=base.tags)

@@ -14,6 +14,7 @@ HIDDEN_FROM = {
     "toffoli_count": ("undecomposed",),
     "toffoli_depth": ("undecomposed",),
 }
+_REUSE = "`depth` gives each ancilla a new qubit, while `qubits` reuses the ones that have ended."
 
 
 def hidden_gates(counts: Mapping[str, int | bool | None]) -> list[str]:
@@ -48,16 +49,12 @@ def _amount(count: int | bool, noun: str) -> str:
 def reuse_adds_depth(qubits: int, depth: int, on_register: int) -> list[str]:
     """For a circuit that `allocate` makes deeper than its `depth`."""
     return [
-        f"`depth` gives each ancilla a new qubit, and `qubits` reuses them. On "
-        f"{plural(qubits, 'qubit')},",
-        f"as `allocate` lays them out, the depth is {show_number(on_register)} "
-        f"and not {show_number(depth)}.",
+        _REUSE,
+        f"On {plural(qubits, 'qubit')}, as `allocate` lays them out, "
+        f"the depth is {show_number(on_register)} and not {show_number(depth)}.",
     ]
 
 
 def reuse_may_add_depth() -> list[str]:
     """For a circuit or a family that reuses qubits, when the depth that results is not known."""
-    return [
-        "`depth` gives each ancilla a new qubit, and `qubits` reuses them, so one register may not",
-        "reach both. For figures that hold together, cost `allocate(c)`.",
-    ]
+    return [_REUSE, "One register may not reach both; for figures that do, cost `allocate(c)`."]

@@ -8,9 +8,10 @@ from typing import Any
 
 from quipc.algebra.base import UnknownCostError
 from quipc.algebra.costs import ADDITIVE, COSTS, cost
+from quipc.algebra.register import register_remarks
+from quipc.algebra.remarks import hidden_gates
 from quipc.algebra.tables import Table, figure, printable
 from quipc.algebra.views import View, census
-from quipc.errors import plural
 from quipc.ir.circ import Circ, as_circ
 from quipc.ir.nodes import Op, Opaque
 
@@ -53,12 +54,7 @@ class Resources:
         ):
             if counts:
                 sections.append([head, *[(printable(k), figure(n)) for k, n in counts.items()]])
-        remarks = []
-        if self.undecomposed:
-            remarks.append(
-                "The T and Toffoli figures are partial: "
-                f"they leave out {plural(self.undecomposed, 'undecomposed gate')}."
-            )
+        remarks = [*hidden_gates(self.as_dict()), *vars(self).get("_register", list)()]
         if any(getattr(self, name) is None for name in COSTS):
             remarks.append("A cost is unknown when an opaque box gives no figure for it.")
         return Table(sections, remarks)
@@ -73,7 +69,8 @@ class Resources:
 def resources(c: Circ) -> Resources:
     """Every named cost of `c` as an attribute, and `.counts` by gate name. It prints as a table.
 
-    A cost that an opaque box does not declare is None, and is shown as unknown.
+    A cost that an opaque box does not declare is None, and is shown as unknown. The table also
+    says when T gates may hide in other gates, and when `qubits` and `depth` conflict.
 
     Examples:
         >>> r = quipc.resources(quipc.box(lambda a, b: cx(t(t(a)), b), Qubit, Qubit))
@@ -96,7 +93,10 @@ def resources(c: Circ) -> Resources:
             return None
 
     costs = {name: known(name) for name in COSTS}
-    return Resources(**costs, counts=_by_name(gates), opaque=_by_name(boxes))
+    found = Resources(**costs, counts=_by_name(gates), opaque=_by_name(boxes))
+    # No field, so that equality and `dataclasses.asdict` see only the costs.
+    vars(found)["_register"] = register_remarks(c)
+    return found
 
 
 def _tally(circ: Circ) -> tuple[list[tuple[Op, int]], list[tuple[Opaque, int]]]:

@@ -1,0 +1,95 @@
+"""What tables say about figures that could mislead."""
+
+import dataclasses
+import pickle
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import quipc
+from quipc import Qubit, box, cost, resources
+from quipc import gates as g
+from quipc.stdlib import add
+
+BASIS, REUSE = "clifford+t", "reuses"
+
+
+def scratch(gates=5):
+    g.qterm(quipc.repeat(gates, g.z, g.qinit()))
+
+
+def twice():
+    scratch()
+    scratch()
+
+
+@pytest.mark.parametrize(
+    ("c", "said"),
+    [
+        (box(add, Qubit**4, Qubit**4), "T gates inside 6 Toffolis."),
+        (box(g.rz, Qubit, angle=0.1), "T gates inside 1 rotation."),
+        (box(lambda qs: g.ccx(*g.rk(3, qs)), Qubit**3), "inside 1 Toffoli and 3 rotations."),
+        (box(g.ch, Qubit, Qubit), "leave out 1 undecomposed gate."),
+    ],
+)
+def test_a_table_says_where_t_gates_hide(c, said):
+    for text in str(resources(c)), resources(c)._repr_html_():
+        assert said in text
+        assert BASIS in text
+
+
+def test_the_advice_leaves_nothing_to_remark_on():
+    found = resources(quipc.decompose(box(add, Qubit**4, Qubit**4), BASIS))
+    assert found.t_count == 42
+    assert str(found).splitlines()[-1].split()[0] in found.counts
+
+
+def test_two_ancillas_in_turn_have_one_qubit_or_depth_five():
+    found = resources(box(twice))
+    assert (found.qubits, found.depth) == (1, 5)
+    assert "On 1 qubit, as `allocate` lays them out, the depth is 10 and not 5." in str(found)
+    assert str(pickle.loads(pickle.dumps(found))) == str(found)
+    assert dataclasses.asdict(found).keys() == {*found.as_dict(), "opaque"}
+    for reuse in True, False:
+        assert REUSE not in str(resources(quipc.allocate(box(twice), reuse=reuse)))
+
+
+def test_a_long_repeat_is_not_unrolled_for_the_remark():
+    c = box(lambda: quipc.repeat(10**20, box(scratch)))
+    assert f"the depth is {5 * 10**20:,} and not 5." in str(resources(c))
+
+
+def test_an_opaque_box_has_ancillas_too():
+    part = quipc.opaque("part", Qubit, Qubit, qubits=3, depth=7)
+    both = box(lambda a, b: (part(a), part(b)), Qubit, Qubit)
+    assert "the depth is 14 and not 7." in str(resources(both))
+    unknown = quipc.opaque("unknown", Qubit, Qubit, qubits=3)
+    assert REUSE not in str(resources(box(lambda q: unknown(unknown(q)), Qubit)))
+
+
+def test_a_circuit_too_wide_to_lay_out_gets_no_figure(monkeypatch):
+    monkeypatch.setattr("quipc.algebra.register._MOST_WORK", 0)
+    assert "may not reach both" in str(resources(box(twice)))
+    assert REUSE not in str(resources(box(scratch)))
+
+
+def through_an_ancilla(q):
+    q, work = g.cx(q, g.qinit())
+    q, work = g.cx(q, work)
+    g.qterm(work)
+    return q
+
+
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(1, 3), st.booleans()), max_size=4))
+def test_the_remark_comes_just_when_the_written_circuit_is_deeper(steps):
+    def program(qs):
+        for k, times, needs_one in steps:
+            qs[k] = quipc.repeat(times, through_an_ancilla if needs_one else g.h, qs[k])
+        return qs
+
+    c = box(program, Qubit**3)
+    written = quipc.to_qiskit(quipc.flatten(c)).depth()
+    text = str(resources(c))
+    assert (REUSE in text) == (written > cost(c, "depth"))
+    assert REUSE not in text or f"the depth is {written} " in text

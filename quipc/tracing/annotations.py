@@ -3,34 +3,33 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import inspect
 import sys
 import typing
-from collections.abc import Callable, Iterator, Sequence
-from types import SimpleNamespace, UnionType
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from types import UnionType
 from typing import Annotated, Any, TypeAlias
 
 from quipc.errors import BundleTypeError, Site, plural
+from quipc.ir.hints import field_hints, hints_in, is_alias, resolved
 from quipc.ir.types import Bit, Qubit, annotated_size, record_fields
 from quipc.tracing.bundles import describe
 
 Test: TypeAlias = Callable[[Any], bool]
 
+_WIRES = {"Qubit": Qubit, "Bit": Bit}
+
 
 def hints_of(function: object) -> dict[str, Any]:
-    """A function's annotations, evaluated. One that names something out of reach is left out."""
+    """A function's annotations, with no aliases. One that cannot be evaluated is left out."""
     function = inspect.unwrap(function) if callable(function) else function
-    scope: dict[str, Any] = {"Qubit": Qubit, "Bit": Bit, **getattr(function, "__globals__", {})}
+    scope: dict[str, Any] = {**_WIRES, **getattr(function, "__globals__", {})}
     if inspect.isfunction(function):
         for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
             with contextlib.suppress(ValueError):
                 scope[name] = cell.cell_contents
-    hints: dict[str, Any] = {}
-    for name, written in getattr(function, "__annotations__", {}).items():
-        alone = SimpleNamespace(__annotations__={name: written})
-        with contextlib.suppress(NameError, AttributeError, SyntaxError, TypeError):
-            hints |= typing.get_type_hints(alone, scope, {}, include_extras=True)
-    return hints
+    return hints_in(function, scope)
 
 
 def is_plain(hint: object) -> bool:
@@ -41,6 +40,30 @@ def is_plain(hint: object) -> bool:
     return bool(arguments) and all(map(is_plain, arguments))
 
 
+@functools.lru_cache(maxsize=256)
+def _fields(cls: type) -> dict[str, Any]:
+    """The annotations of a record's fields. Any other class has none."""
+    names = record_fields(cls)
+    return {k: hint for k, hint in field_hints(cls, _WIRES).items() if k in names} if names else {}
+
+
+def _sized_fields(hint: object, inside: tuple[object, ...] = ()) -> dict[str, Any]:
+    """If `hint` is a record class, the annotations of its fields that declare a size."""
+    if typing.get_origin(hint) or not isinstance(hint, type) or hint in inside:
+        return {}
+    return {name: part for name, part in _fields(hint).items() if _has_size(part, (*inside, hint))}
+
+
+def _has_size(hint: object, inside: tuple[object, ...] = ()) -> bool:
+    """Whether `hint` may declare a size, which typeguard does not check."""
+    return (
+        annotated_size(hint) is not None
+        or is_alias(hint)
+        or any(_has_size(argument, inside) for argument in typing.get_args(hint))
+        or bool(_sized_fields(hint, inside))
+    )
+
+
 def _quick(hint: Any) -> Test:
     """A test that passes only what typeguard would, and spares the common cases its cost."""
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
@@ -49,7 +72,7 @@ def _quick(hint: Any) -> Test:
     if origin is None:
         exact = (int, float) if hint is float else (hint,)
         # A named tuple's fields have annotations of their own.
-        simple = isinstance(hint, type) and not issubclass(hint, tuple)
+        simple = isinstance(hint, type) and not issubclass(hint, tuple) and not _sized_fields(hint)
         return lambda value: simple and type(value) in exact
     tests = [_quick(argument) for argument in arguments]
     if origin is Annotated:
@@ -83,30 +106,52 @@ def _complaint(value: object, hint: object) -> str | None:
         )
     except typeguard.TypeCheckError as error:
         return str(error)
+    except NameError:
+        # From Python 3.14 on, typeguard trips over an annotation out of reach, be it of a named
+        # tuple's field or of a function that is passed. What lies around that is still checked.
+        return _complaint_around(value, hint)
     return next(_wrong_sizes(value, hint), None)
 
 
-def _wrong_sizes(value: Any, hint: Any) -> Iterator[str]:
+def _complaint_around(value: Any, hint: Any) -> str | None:
+    """The complaint about `value`, found part by part. It is of the class that `hint` asks for."""
+    if typing.get_origin(hint) is None and isinstance(hint, type):
+        parts = [(getattr(value, name), part) for name, part in _fields(hint).items()]
+    else:
+        parts = _parts(value, hint)
+    complaints = (_complaint(item, part) for item, part in parts)
+    return next(filter(None, complaints), None) or next(_wrong_sizes(value, hint), None)
+
+
+def _parts(value: Any, hint: Any) -> list[tuple[Any, Any]]:
+    """What is inside a value whose class fits `hint`, each thing with its own annotation."""
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin is Annotated:
-        if (size := annotated_size(hint)) is not None and len(value) != size:
-            yield f"list has {plural(len(value), 'item')} where {size} are declared"
-        yield from _wrong_sizes(value, arguments[0])
-    elif origin in (UnionType, typing.Union):
-        if all(_complaint(value, option) for option in arguments):
-            yield "list has a size that is not declared"
-    elif origin is tuple and Ellipsis not in arguments:
-        for item, part in zip(value, arguments):
-            yield from _wrong_sizes(item, part)
-    elif origin in (list, tuple, Sequence) and arguments and not is_plain(hint):
-        for item in value:
-            yield from _wrong_sizes(item, arguments[0])
-    elif origin is None and hint is type(value) and record_fields(hint):
-        scope = vars(sys.modules.get(hint.__module__, typing))
-        fields = SimpleNamespace(__annotations__=hint.__annotations__, __globals__=scope)
-        for name, part in hints_of(fields).items():
-            if "Annotated" in repr(part) and (complaint := _complaint(getattr(value, name), part)):
-                yield f"field {name}: {complaint}"
+        return [(value, arguments[0])]
+    if origin is tuple and Ellipsis not in arguments:
+        return list(zip(value, arguments))
+    if origin in (list, tuple, Sequence) and arguments:
+        return [(item, arguments[0]) for item in value]
+    if origin in (dict, Mapping) and len(arguments) == 2:
+        return [(item, arguments[1]) for item in value.values()]
+    return []
+
+
+def _wrong_sizes(value: Any, hint: Any) -> Iterator[str]:
+    if not _has_size(hint):
+        return
+    if (size := annotated_size(hint)) is not None and len(value) != size:
+        yield f"list has {plural(len(value), 'item')} where {size} are declared"
+    if is_alias(hint):
+        yield from filter(None, [_complaint(value, resolved(hint))])
+    is_union = typing.get_origin(hint) in (UnionType, typing.Union)
+    if is_union and all(_complaint(value, option) for option in typing.get_args(hint)):
+        yield "list has a size that is not declared"
+    for item, part in _parts(value, hint):
+        yield from _wrong_sizes(item, part)
+    for name, part in _sized_fields(hint).items():
+        if complaint := _complaint(getattr(value, name), part):
+            yield f"field {name}: {complaint}"
 
 
 def _without_numpy(value: Any) -> Any:
@@ -136,10 +181,6 @@ class Annotation:
     def __init__(self, hint: object, subject: str, definition: Site | None) -> None:
         self._hint, self._subject, self._definition = hint, subject, definition
         self._passes = _quick(hint)
-        if record_fields(hint if isinstance(hint, type) else object) and "Annotated" in repr(
-            hint.__annotations__
-        ):
-            self._passes = lambda value: False
 
     def __call__(self, value: object) -> Any:
         """`value`, with numpy's scalars made Python's numbers if the annotation asks for those."""

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from quipc.ir.nodes import Op
+from quipc.ir.table import GATES
 from quipc.ir.types import Qubit
 from quipc.tracing.bundles import Q
 from quipc.tracing.emit import caller, fixed, many, one, parametrised, three, two
@@ -437,40 +438,10 @@ def gphase(angle: float) -> None:
     fixed(_GPHASE(angle), (), caller())
 
 
-# The operation that each gate of fixed arity records, without its parameters.
+# The operation that each gate of fixed arity records, without its parameters. Of the two rows
+# that are called `u`, `cu` has the later, with a phase.
 GATE_OF: dict[Callable[..., object], Op] = {
-    h: _H,
-    x: _X,
-    y: _Y,
-    z: _Z,
-    s: _S,
-    sdg: _SDG,
-    t: _T,
-    tdg: _TDG,
-    sx: _SX,
-    sxdg: _SXDG,
-    rx: Op.of("rx"),
-    ry: Op.of("ry"),
-    rz: Op.of("rz"),
-    p: Op.of("p"),
-    rk: Op.of("rk"),
-    u: Op.of("u"),
-    cx: _CX,
-    cy: _CY,
-    cz: _CZ,
-    ch: _CH,
-    cp: Op.of("p", on=(1,)),
-    crx: Op.of("rx", on=(1,)),
-    cry: Op.of("ry", on=(1,)),
-    crz: Op.of("rz", on=(1,)),
-    crk: Op.of("rk", on=(1,)),
-    cu: Op.of("phased_u", on=(1,)),
-    swap: _SWAP,
-    rxx: Op.of("rxx"),
-    ryy: Op.of("ryy"),
-    rzz: Op.of("rzz"),
-    ccx: _CCX,
-    ccz: _CCZ,
-    cswap: _CSWAP,
-    gphase: Op.of("gphase"),
-}
+    globals()[op.name]: op
+    for op in [Op.of(row, on=(1,) * count) for row in GATES for count in range(3)]
+    if op.gate.matrix and op.name in __all__
+} | {u: Op.of("u")}

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
-import math
 from collections.abc import Generator, Hashable, Sequence
 from typing import Any
 
@@ -12,9 +10,9 @@ from quipc.formats.writing.outline import Loop, traits
 from quipc.formats.writing.records import Event, Record, Recorded
 from quipc.formats.writing.refusals import refusal, require_bits_in_place
 from quipc.ir.circ import Circ
+from quipc.ir.lowering import with_angles
 from quipc.ir.nodes import Call, Controls, Op
 from quipc.ir.opening import variant
-from quipc.ir.table import rk_angle
 from quipc.ir.types import Qubit
 from quipc.ir.walk import walk
 from quipc.passes.allocate import Allocation, allocation
@@ -22,13 +20,6 @@ from quipc.passes.allocate import Allocation, allocation
 _FORMAT = "Cirq"
 # Cirq recurses over nested circuits, with many frames of Python's stack for each level.
 _TALLEST = 30
-
-# Each row that is a power of one of Cirq's gates: that gate, and the exponent if it is fixed.
-_POWERS = {
-    "x": ("X", 1), "sx": ("X", 0.5), "sxdg": ("X", -0.5), "y": ("Y", 1), "z": ("Z", 1),
-    "s": ("Z", 0.5), "sdg": ("Z", -0.5), "t": ("Z", 0.25), "tdg": ("Z", -0.25),
-    "h": ("H", 1), "id": ("I", 1), "swap": ("SWAP", 1),
-}  # fmt: skip
 
 
 def to_cirq(c: Circ, reuse: bool = True, swaps: bool = True) -> Any:
@@ -171,33 +162,22 @@ class _Writer:
         values = [control.on for control in controls]
         if not values:
             return gate
-        if all(values) and op.gate.name in ("x", "z", "p", "rk", "rkdg", "swap"):
+        # Cirq has controlled gates of its own, such as `CZ`, `CCX` and `CSWAP`.
+        if all(values) and with_angles(op)[0] in ("x", "z", "p", "swap"):
             return gate.controlled(len(values))
         return self.cirq.ControlledGate(gate, control_values=values)
 
     def _gate(self, op: Op) -> Any:
-        cirq, name = self.cirq, op.gate.name
-        if name in _POWERS:
-            base, exponent = _POWERS[name]
-            return getattr(cirq, base) if exponent == 1 else getattr(cirq, base) ** exponent
-        if name == "reset":
-            return cirq.ResetChannel()
-        if name in ("rk", "rkdg"):
-            return cirq.Z ** (rk_angle(op.params[0]) / (math.pi if name == "rk" else -math.pi))
-        angle = op.params[0]
-        if name == "p":
-            return cirq.Z ** (angle / math.pi)
-        if name in ("rx", "ry", "rz"):
-            return getattr(cirq, name)(angle)
-        if name in ("rxx", "ryy", "rzz"):
-            family = getattr(cirq, f"{name[1:].upper()}PowGate")
-            return family(exponent=angle / math.pi, global_shift=-0.5)
-        if name == "gphase":
-            return cirq.GlobalPhaseGate(cmath.exp(1j * angle))
+        gate, size = op.gate, len(op.targets)
+        if gate.cirq is not None:
+            return gate.cirq(self.cirq, *op.params)
         import numpy as np
 
-        assert op.gate.matrix is not None
-        return cirq.MatrixGate(np.array(op.gate.matrix(*op.params)), name=op.gate.symbol)
+        assert gate.matrix is not None
+        # Cirq's first qubit is the most significant.
+        order = [int(f"{index:0{size}b}"[::-1], 2) for index in range(2**size)]
+        matrix = np.array(gate.matrix(*op.params))[np.ix_(order, order)]
+        return self.cirq.MatrixGate(matrix, name=gate.symbol)
 
 
 def _key(bit: int) -> str:

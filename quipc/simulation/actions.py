@@ -7,8 +7,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from quipc.errors import SimulationError
+from quipc.ir.lowering import defined
 from quipc.ir.nodes import Op
-from quipc.ir.table import GATES, Gate, Params
+from quipc.ir.table import GATES, Gate, Params, Part
 
 # An amplitude below this is rounding error, and is taken to be 0.
 NOISE = 1e-13
@@ -70,12 +71,12 @@ def _unitary(gate: Gate, params: Params, on: Conditions, targets: Sequence[int])
 
     if not any(rows[i][j] for i in size for j in size if i != j):
         return phases([rows[i][i] for i in size])
-    if gate.definition is not None:
+    if len(targets) > 1:
         found = []
-        for part in gate.definition(*params):
-            *before, last = (targets[k] for k in part.wires)
-            conditions = (*on, *[(wire, 1) for wire in before])
-            found += _unitary(GATES[part.gate], part.params, conditions, (last,))
+        # Every part gets the conditions, so that nothing is done where they fail.
+        for part in defined(Part(gate.name, tuple(targets), params)):
+            conditions = (*on, *[(wire, 1) for wire in part.controls])
+            found += _unitary(GATES[part.gate], part.params, conditions, part.targets)
         return found
     (a, b), (c, d) = rows
     if not a and not d:

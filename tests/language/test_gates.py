@@ -10,15 +10,12 @@ from quipc import Bit, BundleTypeError, Qubit, box, gates
 from quipc.gates import crk, h, mcx, mcz, qinit, rz
 from quipc.ir.nodes import Op
 from quipc.ir.table import GATES, Level
-from tests.programs import SHAPES, embed, gate_matrix, under
+from tests.programs import SHAPES, gate_matrix, under
 from tests.reference import plain_unitary
+from tests.rows import check_columns, params_for
 
 UNITARY_ROWS = [gate for gate in GATES.values() if gate.matrix]
 ANGLES = (0.3, -1.1, 2.7, 0.9)
-
-
-def params_for(gate):
-    return (3,) if gate.params == ("k",) else ANGLES[: len(gate.params)]
 
 
 def boxed_gate(name, in_parallel=False):
@@ -55,13 +52,11 @@ def test_each_row_agrees_with_itself(gate):
     undo = np.array(GATES[gate.inverse].matrix(*gate.invert(*params)))
     assert np.allclose(undo, matrix.conj().T)
     assert np.allclose(undo @ matrix, np.eye(2 ** len(gate.inputs)))
-    assert (gate.definition is not None) == (len(gate.inputs) > 1)
-    if gate.definition:
-        total = np.eye(4)
-        for part in gate.definition(*params):
-            step = under([1] * (len(part.wires) - 1), gate_matrix(part.gate, *part.params))
-            total = embed(step, part.wires, 2) @ total
-        assert np.allclose(total, matrix)
+
+
+@pytest.mark.parametrize("gate", UNITARY_ROWS, ids=lambda gate: gate.name)
+def test_each_column_agrees_with_the_matrix(gate):
+    check_columns(gate)
 
 
 @pytest.mark.parametrize("controls", [0, 1, 2])

@@ -6,19 +6,19 @@ from collections.abc import Hashable
 from decimal import Decimal
 from itertools import product
 
-from quipc.formats.qasm.synthesis import Synthesis
+from quipc.formats.qasm.qelib import Library
+from quipc.formats.qasm.spelling import arguments
 from quipc.formats.qasm.writing import (
     Writer,
-    arguments,
     flipped,
     index_of,
     remark,
-    spelling,
 )
 from quipc.formats.writing.naming import Names
 from quipc.formats.writing.outline import Outline, split_controls
 from quipc.formats.writing.refusals import ANY_CIRCUIT, refusal, require_bits_in_place
 from quipc.ir.circ import Circ
+from quipc.ir.lowering import with_angles
 from quipc.ir.nodes import Call, Node, Op, Opaque
 from quipc.ir.table import ASSUMPTIONS
 from quipc.ir.types import Bit, Qubit
@@ -93,7 +93,7 @@ class _Writer(Writer):
         super().__init__(found, outline, Names(lower=True))
         self.registers = registers
         self._register_of = [name for name, bits in registers.items() for _ in bits]
-        self._synthesis = Synthesis(self.names, self.definitions)
+        self._library = Library(self.names, self.definitions)
         self._opaque: dict[Hashable, str] = {}
 
     def bit(self, place: int) -> str:
@@ -104,7 +104,7 @@ class _Writer(Writer):
         plain = op.gate.matrix and op.inputs and all(c == (Qubit, 1) for c in op.controls)
         if not plain or (op.gate.name == "phased_u" and not op.controls):
             return ""
-        return self._synthesis.head(*spelling(op), len(op.controls))
+        return self._library.head(*with_angles(op), len(op.controls))
 
     def statements(self, node: Node, wires: list[str]) -> list[str]:
         tests, controls, rest = split_controls(node, wires)
@@ -132,7 +132,7 @@ class _Writer(Writer):
             turn = self.head(Op.of("u", *node.params[:3]))
             phase = remark(Op.of("gphase", node.params[3]), [])
             return [*self._when(node, tests, f"{turn} {listed};"), *phase]
-        head = self._synthesis.head(*spelling(node), len(controls))
+        head = self._library.head(*with_angles(node), len(controls))
         return flipped(self._when(node, tests, f"{head} {listed};"), controls, rest)
 
     def use(self, call: Call, name: str, wires: list[str]) -> list[str]:

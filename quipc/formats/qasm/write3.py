@@ -6,29 +6,25 @@ from collections.abc import Generator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from quipc.formats.qasm.spelling import applied, arguments, declaration, generic, statement
 from quipc.formats.qasm.writing import (
     Definition,
     Writer,
-    applied,
-    arguments,
     flipped,
     index_of,
     remark,
-    spelling,
 )
 from quipc.formats.writing.naming import Names
 from quipc.formats.writing.outline import MOST_SIGNS, Outline, split_controls, traits
 from quipc.formats.writing.refusals import bit_copies, refusal
 from quipc.ir.circ import Circ
+from quipc.ir.lowering import as_op, lowered, with_angles
 from quipc.ir.nodes import Call, Controls, Node, Op
 from quipc.ir.table import ASSUMPTIONS, GATES
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact
 from quipc.passes.allocate import Allocation, allocation
 
-# How many controls a row can have and still be a gate of stdgates.inc.
-_NAMED_CONTROLS = {"x": 2} | dict.fromkeys(("y", "z", "h", "p", "rx", "ry", "rz", "swap"), 1)
-_DEFINED = ("rxx", "ryy", "rzz")
 # Qiskit cannot invert, control or simulate a gate that holds a loop. So a repeat in a gate is a
 # loop only past this many operations, where Qiskit could not load it as doubling gates either.
 _LOOP_IN_GATE = 10**5
@@ -88,7 +84,7 @@ def _contents(body: Circ) -> Generator[Circ, _Contents, _Contents]:
         if isinstance(node, Call):
             found |= {(yield node.body), _Contents(_is_long(node), modified=bool(node.controls))}
         elif isinstance(node, Op):
-            named = len(node.controls) <= _NAMED_CONTROLS.get(spelling(node)[0], 0)
+            named = len(node.controls) < max(len(GATES[with_angles(node)[0]].qasm3), 1)
             phased = node.gate.name == "phased_u"
             odd = phased or node.name in ("barrier", "u") or node.name in ASSUMPTIONS
             found.add(_Contents(phased, odd, not named))
@@ -141,7 +137,7 @@ class _Writer(Writer):
     def __init__(self, found: Allocation, bits: int) -> None:
         super().__init__(found, _Outline(found.body, "`to_qasm3`"), Names())
         self._bits = bits
-        self._rotations: set[str] = set()
+        self._rows: set[str] = set()
 
     def head(self, op: Op) -> str:
         if not op.gate.matrix or not op.inputs or Bit in op.inputs:
@@ -151,31 +147,28 @@ class _Writer(Writer):
         return "" if gather else self._head(op, op.controls)
 
     def _head(self, op: Op, controls: Controls) -> str:
-        name, angles = spelling(op)
-        positive = all(control.on for control in controls)
+        name, angles = with_angles(op)
         if name in ("u", "phased_u"):
             if not controls:
                 return applied("U", angles) if name == "u" else ""
-            head = applied("cu", [*angles, "0.0"][:4])
+            head = applied("cu", [*angles, 0.0][:4])
             return _modifiers(controls[:-1]) + head if controls[-1].on else ""
-        if positive and len(controls) <= _NAMED_CONTROLS.get(name, 0):
-            name, controls = "c" * len(controls) + name, ()
-        if name in _DEFINED:
-            self._define_rotation(name)
-        return _modifiers(controls) + applied("inv @ sx" if name == "sxdg" else name, angles)
+        names = GATES[name].qasm3 or (self._define(name),)
+        if len(controls) < len(names) and all(control.on for control in controls):
+            return applied(names[len(controls)], angles)
+        return _modifiers(controls) + applied(names[0], angles)
 
-    def _define_rotation(self, name: str) -> None:
-        definition = GATES[name].definition
-        if name in self._rotations or definition is None:
-            return
-        self._rotations.add(name)
-        lines = [f"gate {name}(theta) q0, q1 {{"]
-        for part in definition("theta"):
-            head = applied(part.gate, part.params)
-            if not part.params:
-                head = self.head(Op.of(part.gate, on=(1,) * (len(part.wires) - 1)))
-            lines.append(f"  {head} {', '.join([f'q{wire}' for wire in part.wires])};")
-        self.definitions.append("\n".join([*lines, "}"]))
+    def _define(self, row: str) -> str:
+        """Defines a gate that stdgates.inc lacks, from those that it has, and returns its name."""
+        if row not in self._rows:
+            self._rows.add(row)
+            whole, lines = generic(row), []
+            for part in lowered(whole, lambda part: bool(GATES[part.gate].qasm3)):
+                op = as_op(part)
+                lines.append(statement(self._head(op, op.controls), part.controls + part.targets))
+            head = applied(row, whole.params)
+            self.definitions.append(declaration(head, len(whole.targets), lines))
+        return row
 
     def statements(self, node: Node, wires: list[str]) -> list[str]:
         if not isinstance(node, Op):
@@ -199,8 +192,8 @@ class _Writer(Writer):
         if head := self._head(op, controls):
             return [f"{head} {listed};" if wires else f"{head};"]
         if not controls:
-            *angles, phase = spelling(op)[1]
-            return [f"{applied('U', angles)} {listed};", f"gphase({phase});"]
+            angles, phase = op.params[:3], op.params[3:]
+            return [f"{applied('U', angles)} {listed};", f"{applied('gphase', phase)};"]
         head = self._head(op, (*controls[:-1], controls[-1]._replace(on=1)))
         return flipped([f"{head} {listed};"], controls[-1:], wires[-2:])
 

@@ -1,58 +1,23 @@
-"""What the writers of OpenQASM 2 and 3 share: angles, gate definitions and the walk over steps."""
+"""What the writers of OpenQASM 2 and 3 share: gate definitions and the walk over steps."""
 
 from __future__ import annotations
 
-import math
 import textwrap
 from collections.abc import Generator, Hashable, Sequence
 from typing import NamedTuple
 
+from quipc.formats.qasm.spelling import applied, arguments
 from quipc.formats.writing.naming import Names, variant_name
 from quipc.formats.writing.outline import Loop, Outline, split_controls
 from quipc.ir.circ import Circ
+from quipc.ir.lowering import with_angles
 from quipc.ir.nodes import Call, Controls, Node, Op
 from quipc.ir.opening import variant
-from quipc.ir.table import rk_angle
 from quipc.ir.types import Qubit
 from quipc.ir.walk import walk
 from quipc.passes.allocate import Allocation
 
-# Only where reading the text, from left to right, gives the very same float.
-_FRACTIONS = {
-    top * math.pi / 2**k: f"{'-' * (top < 0)}{f'{abs(top)}*' * (abs(top) > 1)}pi"
-    + f"/{2**k}" * (k > 0)
-    for k in range(11)
-    for top in range(-15, 16, 2)
-}
 _DEEPEST_INDENT = 16
-
-
-def angle_text(angle: float) -> str:
-    """An angle as text that reads back as the same float."""
-    if angle in _FRACTIONS:
-        return _FRACTIONS[angle]
-    text = repr(float(angle))
-    # OpenQASM 2 needs a decimal point in every real.
-    return text if "." in text else text.replace("e", ".0e")
-
-
-def spelling(op: Op) -> tuple[str, list[str]]:
-    """The row of a unitary operation and its angles, with `rk` as the `p` that it is."""
-    name = op.gate.name
-    if name in ("rk", "rkdg"):
-        angle = rk_angle(op.params[0])
-        return "p", [angle_text(angle if name == "rk" else 0.0 - angle)]
-    return name, [angle_text(angle) for angle in op.params]
-
-
-def applied(name: str, angles: Sequence[str]) -> str:
-    """`h`, `rz(0.5)`."""
-    return f"{name}({', '.join(angles)})" if angles else name
-
-
-def arguments(count: int) -> list[str]:
-    """What a definition calls its qubits."""
-    return [f"q{k}" for k in range(count)]
 
 
 def comment(text: str) -> list[str]:
@@ -193,5 +158,5 @@ def remark(op: Op, wires: Sequence[str]) -> list[str]:
     """A comment for what the format has no statement for and no run can observe."""
     count = len(op.controls)
     tests = " and ".join([f"{wire} is {c.on}" for c, wire in zip(op.controls, wires)])
-    stated = f"{applied(*spelling(op))} {', '.join(wires[count:])}".rstrip()
+    stated = f"{applied(*with_angles(op))} {', '.join(wires[count:])}".rstrip()
     return [f"// {stated}{f' when {tests}' * (count > 0)}"]

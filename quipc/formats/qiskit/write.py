@@ -11,9 +11,10 @@ from quipc.formats.writing.outline import Loop, Outline, split_controls, traits
 from quipc.formats.writing.refusals import bit_copies
 from quipc.ir import limits
 from quipc.ir.circ import Circ
+from quipc.ir.lowering import alone, as_op, defined, with_angles
 from quipc.ir.nodes import Call, Controls, Kinds, Node, Op, Opaque
 from quipc.ir.opening import variant
-from quipc.ir.table import ASSUMPTIONS, rk_angle
+from quipc.ir.table import ASSUMPTIONS, Params
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import walk
 from quipc.passes.allocate import Allocation, allocation
@@ -198,25 +199,26 @@ class _Writer:
     def _gate(self, op: Op, controls: Controls) -> Any:
         key = op.gate, op.params, controls
         if (gate := self.gates.get(key)) is None:
-            gate = self.gates[key] = self._new_gate(op.gate.name, op.params, controls)
+            gate = self.gates[key] = self._new_gate(*with_angles(op), controls)
         return gate
 
-    def _new_gate(self, name: str, params: tuple[Any, ...], controls: Controls) -> Any:
+    def _new_gate(self, name: str, params: Params, controls: Controls) -> Any:
         count, state = len(controls), _state(controls)
-        if name in ("rk", "rkdg"):
-            name, params = "p", (rk_angle(params[0]) * (1 if name == "rk" else -1),)
         if name == "gphase":
             if controls[-1].on:
                 return self._new_gate("p", params, controls[:-1])
             name = "global_phase"
-        if name == "phased_u":
-            if count == 1:
-                return self.library.CUGate(*params, ctrl_state=state)
-            inner = self.qiskit.QuantumCircuit(1, global_phase=params[3], name="phased_u")
-            inner.u(*params[:3], 0)
-            base = inner.to_gate()
-        else:
+        if name == "phased_u" and count == 1:
+            return self.library.CUGate(*params, ctrl_state=state)
+        if name in self.standard:
             base = self.standard[name].base_class(*params)
+        else:
+            whole = alone(name, params)
+            inner = self.qiskit.QuantumCircuit(len(whole.targets), name=name)
+            for part in defined(whole):
+                op, wires = as_op(part), part.controls + part.targets
+                self._put(inner, op, op.controls, [inner.qubits[k] for k in wires])
+            base = inner.to_gate()
         if not controls:
             return base
         lazy = count > _MOST_CONTROLS and name not in ("x", "p")

@@ -2,6 +2,7 @@
 
 Quipper has few gates. Any other operation is written as a subroutine of those, whose shape names
 the operation. The reader turns it back, if the body is still what this module would write.
+So files that users have saved depend on the definitions in the gate table staying as they are.
 """
 
 from __future__ import annotations
@@ -12,8 +13,9 @@ import sys
 from collections.abc import Iterable, Sequence
 
 from quipc.formats.reading.source import in_digits, whole_number
+from quipc.ir.lowering import alone, as_op, lowered
 from quipc.ir.nodes import Control, Controls, Op
-from quipc.ir.table import ASSUMPTIONS, GATES, rk_angle
+from quipc.ir.table import GATES, Part
 from quipc.ir.types import Bit, Qubit, WireType
 
 _LARGEST_K = 1023
@@ -56,10 +58,6 @@ def _phase(angle: float) -> str:
     return f"GPhase() with t={_real(next((t for t in nearest if t * math.pi == angle), near))}"
 
 
-def _rz(angle: float) -> str:
-    return f'QRot["exp(-i%Z)",{_real(angle / 2)}]'
-
-
 def native(op: Op, wires: Sequence[int]) -> str | None:
     """The line for an operation that Quipper has. `wires` are its inputs, or else its outputs."""
     gate, name = op.gate, op.gate.name
@@ -69,7 +67,7 @@ def native(op: Op, wires: Sequence[int]) -> str | None:
         inverse = "*" * gate.quipper.endswith("*")
         return f'QGate["{gate.quipper.rstrip("*")}"]{inverse}{targets}{controls}'
     if name == "rz":
-        return f"{_rz(op.params[0])}{targets}{controls}"
+        return f'QRot["exp(-i%Z)",{_real(op.params[0] / 2)}]{targets}{controls}'
     if name in ("rk", "rkdg") and op.params[0] <= _LARGEST_K:
         inverse = "*" * (name == "rkdg")
         return f'QRot["R(2pi/%)",{_real(2.0 ** op.params[0])}]{inverse}{targets}{controls}'
@@ -125,36 +123,17 @@ def named_by(text: str) -> Op | None:
 def definition(op: Op) -> list[str]:
     """The lines of the subroutine for an operation that Quipper lacks."""
     wires = arity(range(len(op.inputs)), op.inputs)
-    body = _irreversible(op) if holds_controls(op) else _unitary(op.gate.name, op.params, 0)
+    body = _irreversible(op) if holds_controls(op) else _unitary(op)
     return [f"Inputs: {wires}", *body, f"Outputs: {wires}"]
 
 
-def _unitary(name: str, params: Sequence[float], q: int) -> list[str]:
-    h, s, sdg = f'QGate["H"]({q})', f'QGate["S"]({q})', f'QGate["S"]*({q})'
-    if name in ("id", "barrier") or name in ASSUMPTIONS:
+def _unitary(op: Op) -> list[str]:
+    def line(part: Part) -> str:
+        return native(as_op(part), part.controls + part.targets) or ""
+
+    if not op.gate.matrix:
         return []
-    if (parts := GATES[name].definition) is not None:
-        lines = []
-        for part in parts(*params):
-            op = Op.of(part.gate, *part.params, on=(1,) * (len(part.wires) - 1))
-            line = native(op, part.wires)
-            lines += [line] if line else _unitary(part.gate, part.params, part.wires[0])
-        return lines
-    # Quipper's own `V` is avoided, because tools disagree on which root of X it is.
-    if name in ("sx", "sxdg"):
-        return [h, s if name == "sx" else sdg, h]
-    if name in ("rk", "rkdg"):
-        return _unitary("p", [rk_angle(int(params[0])) * (1 if name == "rk" else -1)], q)
-    turn = f"{_rz(params[0])}({q})"
-    if name == "p":
-        return [turn, _phase(params[0] / 2)]
-    if name == "rx":
-        return [h, turn, h]
-    if name == "ry":
-        return [sdg, h, turn, h, s]
-    theta, phi, lam, *gamma = params
-    phases = [_phase(angle) for angle in (phi / 2 + lam / 2, *gamma)]
-    return [f"{_rz(lam)}({q})", *_unitary("ry", [theta], q), f"{_rz(phi)}({q})", *phases]
+    return list(map(line, lowered(alone(op.gate.name, op.params), lambda part: bool(line(part)))))
 
 
 def _irreversible(op: Op) -> list[str]:

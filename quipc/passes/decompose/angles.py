@@ -6,7 +6,7 @@ import cmath
 import math
 from typing import NamedTuple
 
-from quipc.ir.table import Matrix, rk_angle
+from quipc.ir.table import Gate, Matrix, Params, Root
 
 _EIGHTH = math.pi / 4
 # Beyond this size a float is too coarse to tell whether a multiple of π/4 was meant.
@@ -22,9 +22,14 @@ class Angle(NamedTuple):
     k: int | None = None
 
     @staticmethod
-    def root(k: int) -> Angle:
-        """The angle of `rk(k)`."""
-        return Angle(rk_angle(min(k, _FINEST)), k)
+    def of_phase(gate: Gate, params: Params) -> Angle | None:
+        """The angle of a row that is a phase gate, diag(1, exp(iθ)). None for any other row."""
+        if gate.name == "p":
+            return Angle(params[0])
+        if gate.root is None or gate.axes != "z":
+            return None
+        k, sign = gate.root(*params)
+        return Angle(Root(min(k, _FINEST), sign).angle, k)
 
     def __neg__(self) -> Angle:
         return Angle(-self.radians, self.k)
@@ -42,6 +47,11 @@ class Angle(NamedTuple):
         count = round(radians / _EIGHTH) if abs(radians) < _COARSE else 0
         close = abs(radians - count * _EIGHTH) <= max(1e-14, 2 * math.ulp(radians))
         return count if count and close else None
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is a whole number of turns."""
+        return self.eighths is not None and not self.eighths % 8
 
     @property
     def exact(self) -> bool:

@@ -12,8 +12,7 @@ from quipc.passes.decompose.angles import Angle, euler, total
 
 # The phase gates by each multiple of π/4, with at most one T.
 _EIGHTHS = ((), ("t",), ("s",), ("s", "t"), ("z",), ("z", "t"), ("sdg",), ("tdg",))
-# The k for which each of these is `rk` or its inverse.
-_PHASES = {"z": 1, "s": 2, "t": 3, "sdg": 2, "tdg": 3}
+_CLIFFORD_T = ("x", "y", "z", "h", "s", "sdg", "t", "tdg", "gphase")
 
 # Circuits on the wires a, b and c, where `ab` is a `cx` from a to b.
 # `ccz` as phases on the seven parities, in the fewest layers of T and in the fewest `cx`.
@@ -21,16 +20,6 @@ _SHALLOW_CCZ = "t:a t:b t:c ab bc ca tdg:a tdg:b t:c ba tdg:a bc ca ab"
 _SHORT_CCZ = "bc tdg:c ac t:c bc tdg:c ac t:b t:c ab t:a tdg:b ab"
 # A Toffoli gate but for phases, which cancel when it is applied again.
 _PHASED_CCX = "h:c t:c bc tdg:c ac t:c bc tdg:c h:c"
-
-
-def phase_angle(name: str, params: Params) -> Angle | None:
-    """The angle of a row that is a phase gate, diag(1, exp(iθ)). None for any other row."""
-    if name == "p":
-        return Angle(params[0])
-    if name not in _PHASES and name not in ("rk", "rkdg"):
-        return None
-    angle = Angle.root(_PHASES.get(name) or params[0])
-    return -angle if name.endswith("dg") else angle
 
 
 class Basis:
@@ -53,7 +42,7 @@ class Basis:
         """Whether a row under this many positive controls is in the basis."""
         if controls:
             return name == "x" and controls <= 2
-        return name != "phased_u" and GATES[name].definition is None
+        return name != "phased_u" and len(GATES[name].inputs or ()) < 2
 
     def put(self, op: Op, *wires: int) -> None:
         """Appends an operation of the basis, or the start or end of an ancilla."""
@@ -125,7 +114,7 @@ class CliffordT(Basis):
             return controls == 1 and name == "x"
         if name == "rz":
             return not Angle(params[0]).exact
-        return name in _PHASES or name in ("x", "y", "h", "gphase")
+        return name in _CLIFFORD_T
 
     def ccx(self, a: int, b: int, target: int) -> None:
         self._spell(f"h:c {self._CCZ} h:c", a, b, target)

@@ -11,7 +11,7 @@ from quipc.ir.controlling import control_steps
 from quipc.ir.nodes import Call, Computed, Control, Controls, Node, Op, Opaque, Parallel
 from quipc.ir.opening import hold_in_place, variant, without_assumptions
 from quipc.ir.routes import routes_when_off
-from quipc.ir.table import GATES
+from quipc.ir.table import GATES, Part
 from quipc.ir.types import Bit, Qubit, type_of_wires
 from quipc.ir.walk import fact, walk
 from quipc.passes.decompose.angles import reduced, total
@@ -80,8 +80,8 @@ class Rewriter:
             return None
         synthesis = Synthesis(basis := self._basis(), len(op.inputs))
         with synthesis.negated(negative):
-            targets = range(len(op.controls), len(op.inputs))
-            synthesis.gate(op.gate.name, op.params, qubits, *targets)
+            targets = tuple(range(len(op.controls), len(op.inputs)))
+            synthesis.gate(Part(op.gate.name, targets, op.params, qubits))
         basis.flush()
         phase = reduced(total(*map(reduced, basis.phases)))
         if not bits:

@@ -12,21 +12,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 
+from quipc.ir.lowering import defined
 from quipc.ir.nodes import Op
-from quipc.ir.table import GATES, Params
+from quipc.ir.table import GATES, Part
 from quipc.passes.decompose.angles import Angle, reduced, total
-from quipc.passes.decompose.bases import Basis, phase_angle
-
-# Each of these rows is some gates, then another row, then the inverse of those gates.
-# Controls need reach only the middle.
-_CONJUGATES = {
-    "y": (("sdg",), "x"),
-    "h": (("s", "h", "t"), "x"),
-    "sx": (("h",), "s"),
-    "sxdg": (("h",), "sdg"),
-    "rx": (("h",), "rz"),
-    "ry": (("sdg", "h"), "rz"),
-}
+from quipc.passes.decompose.bases import Basis
 
 
 class Synthesis:
@@ -60,44 +50,33 @@ class Synthesis:
             basis.conjoin(a, b, both)
             basis.put(Op.of("qterm", 0), both)
 
-    def gate(self, name: str, params: Params, controls: Sequence[int], *targets: int) -> None:
+    def gate(self, part: Part) -> None:
         """Writes a row under positive controls."""
-        if (definition := GATES[name].definition) is not None:
-            # Each definition is its middle part between some others and their inverses.
-            parts = definition(*params)
-            for k, part in enumerate(parts):
-                *own, target = (targets[wire] for wire in part.wires)
-                given = [*controls, *own] if k == len(parts) // 2 else own
-                self.gate(part.gate, part.params, given, target)
-        elif name == "gphase":
+        name, targets, params, controls = part
+        basis, row = self.basis, GATES[name]
+        # Where rotations are free, any one-qubit gate is.
+        is_native = basis.has(name, params, 0) or (len(targets) == 1 and not basis.fault_tolerant)
+        if name == "gphase":
             self._phase(Angle(params[0]), controls)
-        elif (angle := phase_angle(name, params)) is not None:
-            self._phase(angle, [*controls, *targets])
-        elif name != "id":
-            self._turn(name, params, controls, targets[0])
-
-    def _turn(self, name: str, params: Params, controls: Sequence[int], target: int) -> None:
-        basis = self.basis
-        if name == "x":
-            self._flip(controls, target)
-        elif name == "rz":
-            self._rz(Angle(params[0]), controls, target)
-        elif not controls and (not basis.fault_tolerant or basis.has(name, params, 0)):
-            basis.single(name, target, *params)
-        elif name in _CONJUGATES:
-            before, middle = _CONJUGATES[name]
-            if middle == "rz" and (turns := Angle(params[0]).eighths) is not None and not turns % 8:
-                before = ()
-            for row in before:
-                basis.single(row, target)
-            self.gate(middle, params, controls, target)
-            for row in reversed(before):
-                basis.single(GATES[row].inverse or row, target)
-        else:
-            assert name in ("u", "phased_u")
+        elif (angle := Angle.of_phase(row, params)) is not None:
+            self._phase(angle, controls + targets)
+        elif name == "x":
+            self._flip(controls, targets[0])
+        elif name != "rz" and not controls and is_native:
+            basis.single(name, targets[0], *params)
+        elif name == "rz" or (row.rotates and Angle(params[0]).is_whole):
+            self._rz(Angle(params[0]), controls, targets[0])
+        elif name in ("u", "phased_u"):
             phi, lam, gamma = map(reduced, (*params[1:], 0.0)[:3])
             with self.gathered(controls, 1) as one:
-                self._u(Angle(params[0]), phi, lam, gamma, one, target)
+                self._u(Angle(params[0]), phi, lam, gamma, one, targets[0])
+        else:
+            # The controls are gathered once, unless only one part takes them.
+            parts = defined(part)
+            shared = sum([inner.controls[: len(controls)] == controls for inner in parts]) > 1
+            with self.gathered(controls, 1 if shared else len(controls)) as few:
+                for inner in defined(part._replace(controls=tuple(few))):
+                    self.gate(inner)
 
     def _flip(self, controls: Sequence[int], target: int) -> None:
         with self.gathered(controls, 2) as few:
@@ -138,7 +117,7 @@ class Synthesis:
         basis = self.basis
         if not controls:
             basis.rz(angle, target)
-        elif angle.eighths is not None and not angle.eighths % 8:
+        elif angle.is_whole:
             self._phase(angle.half, controls)
         else:
             with self.gathered(controls, 1) as (control,):
@@ -165,7 +144,7 @@ class Synthesis:
         if not one or (self.basis.fault_tolerant and exact and not Angle(mean).exact):
             self._phase(Angle(gamma), one)
             self._phase(Angle(lam), both)
-            self.gate("ry", (theta.radians,), one, target)
+            self.gate(Part("ry", (target,), (theta.radians,), tuple(one)))
             self._phase(Angle(phi), both)
             return
         # A X B X C, where ABC is the identity.

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from quipc.ir.nodes import Op
-from quipc.ir.table import GATES
+from quipc.ir.table import GATES, Gate, Root
 
 # The floats that stand for multiples of π/4, which is how they are written in Python and in files.
 EIGHTHS = {math.pi * k / 4: k for k in range(-64, 65)}
 
-_PHASES = {"z": 4, "s": 2, "sdg": 6, "t": 1, "tdg": 7}
-_PHASE_NAMED = {Fraction(eighths, 8): name for name, eighths in _PHASES.items()}
 _LARGEST_K = 10_000
 _LARGEST_UNREDUCED = 1000
 _FLOATS = Fraction(1, 2**1000), Fraction(2**1000)
@@ -77,25 +75,37 @@ def _precise_tau() -> Fraction:
 
 def is_phase(op: Op) -> bool:
     """Whether all that `op` does is multiply by a phase when all of its wires fire."""
-    name = op.gate.name
-    return name in _PHASE_ROWS or (name == "u" and not op.params[0])
+    gate = op.gate
+    if gate.root is not None:
+        return gate.axes == "z"
+    return gate.name in ("p", "gphase") or (gate.name == "u" and not op.params[0])
 
 
-_PHASE_ROWS = frozenset({*_PHASES, "p", "rk", "rkdg", "gphase"})
+@lru_cache(maxsize=1024)
+def _root_angle(root: Root) -> Angle | None:
+    if root.k > _LARGEST_K:
+        return None
+    return Angle(Fraction(root.sign, 2**root.k) % 2)
 
 
 def angle_of(op: Op) -> Angle | None:
-    """The angle of a phase gate or a rotation. None for a `k` too large to compute with."""
-    name = op.gate.name
-    if name in _PHASES:
-        return Angle(Fraction(_PHASES[name], 8))
-    if name in ("rk", "rkdg"):
-        if op.params[0] > _LARGEST_K:
-            return None
-        return Angle(Fraction(1 if name == "rk" else -1, 2 ** op.params[0]) % 2)
-    if name == "u":
+    """The angle of a root, a phase gate or a rotation. None for a `k` too large to compute with."""
+    if op.gate.root is not None:
+        return _root_angle(op.gate.root(*op.params))
+    if op.gate.name == "u":
         return Angle.of(op.params[1]).plus(Angle.of(op.params[2]))
     return Angle.of(op.params[0])
+
+
+@cache
+def named_root(axis: str, turns: Fraction) -> Gate | None:
+    """The row with no parameter that turns about `axis` by this part of a turn, if there is one."""
+    for gate in GATES.values():
+        if gate.root is not None and gate.axes == axis and not gate.params:
+            k, sign = gate.root()
+            if Fraction(sign, 2**k) % 1 == turns:
+                return gate
+    return None
 
 
 def period_of(op: Op) -> int:
@@ -113,8 +123,8 @@ def merged(op: Op, other: Op, total: Angle, exact: bool) -> Op | None:
         name = "p"
         turns = total.turns % 1
         if not kinds:
-            named = None if total.radians else _PHASE_NAMED.get(turns)
-            return None if named is None else Op(GATES[named], (), op.controls)
+            named = None if total.radians else named_root("z", turns)
+            return None if named is None else Op(named, (), op.controls)
         if kinds == {"k"} and not total.radians:
             for row, part in ("rk", turns), ("rkdg", 1 - turns):
                 if part.numerator == 1:

@@ -89,7 +89,7 @@ def closed_node(sweep: Sweep, item: Item, mode: Mode) -> Asking[None]:
             after = [logic.choice(condition, *pair) for pair in zip(after, off)]
     sweep.write(outs, after)
     if not item.gone:
-        sweep.place(item, None, key)
+        sweep.place(item, key=key)
     if fenced:
         sweep.fence(item)
 

@@ -6,6 +6,8 @@ the same function merge wherever they stand, even on different wires.
 
 from __future__ import annotations
 
+from functools import reduce
+
 from quipc.ir.nodes import Controls, Op, qubit_controls
 from quipc.ir.table import GATES
 from quipc.ir.types import Qubit
@@ -104,8 +106,7 @@ def z_rotation(sweep: Sweep, item: Item) -> None:
         return
     if whole_turns(sweep, item):
         return
-    first, *second = sweep.read(item.targets)
-    parity = logic.simplest(logic.xor(first, *second)) if second else logic.simplest(first)
+    parity = logic.simplest(reduce(logic.xor, sweep.read(item.targets)))
     for value in 0, 1:
         if logic.implies([condition], parity ^ value ^ 1) and (angle := exact_angle(item)):
             half = angle.halved()
@@ -117,7 +118,7 @@ def z_rotation(sweep: Sweep, item: Item) -> None:
 def _fold(sweep: Sweep, item: Item, condition: int, literal: int) -> None:
     """Merges a gate that, under `condition`, turns the paths where `literal` holds by its angle."""
     item.after = (literal,)
-    sweep.place(item, "z")
+    sweep.place(item, "z" * len(item.targets))
     waiting = sweep.phases.setdefault((condition, literal >> 1), [])
     while waiting and not item.gone:
         for other in nearest(waiting):

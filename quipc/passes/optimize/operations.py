@@ -2,55 +2,47 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from quipc.errors import SimulationError
 from quipc.ir.circ import Wires
 from quipc.ir.nodes import Op
-from quipc.ir.table import ASSUMPTIONS, GATES, STARTS
-from quipc.passes.optimize.angles import is_phase, merged
+from quipc.ir.table import ASSUMPTIONS, STARTS, Gate, Level
+from quipc.passes.optimize.angles import angle_of, is_phase, merged, named_root
 from quipc.passes.optimize.diagonal import exact_angle, op_of, phase_gate, whole_turns, z_rotation
 from quipc.passes.optimize.logic import FALSE, TRUE, Logic
 from quipc.passes.optimize.sweep import Item, Sweep
 
-# The basis in which a gate is diagonal. Gates with one axis commute on a wire.
-_AXES = {
-    **dict.fromkeys(["x", "sx", "sxdg", "rx", "rxx"], "x"),
-    **dict.fromkeys(["y", "ry", "ryy"], "y"),
-    "h": "h",
-}
-_ROTATIONS = frozenset({"rx", "ry", "rxx", "ryy"})
-_ROOTS_OF_X = "id", "sx", "x", "sxdg"
-
 
 def operation(sweep: Sweep, item: Item, op: Op) -> None:
     """Optimises one operation, and works out the values that it leaves."""
-    name = op.gate.name
-    if not op.gate.matrix:
-        _not_unitary(sweep, item, name)
+    gate = op.gate
+    if not gate.matrix:
+        _not_unitary(sweep, item, gate.name)
     elif is_phase(op):
         phase_gate(sweep, item)
-    elif name in ("rz", "rzz"):
+    elif gate.rotates and not gate.axes.strip("z"):
         z_rotation(sweep, item)
-    elif name == "id" or (condition := sweep.condition(item)) == FALSE:
+    elif gate.level is Level.IDENTITY or (condition := sweep.condition(item)) == FALSE:
         sweep.remove(item)
-    elif name not in _ROTATIONS or not whole_turns(sweep, item):
-        _gate(sweep, item, name, condition)
+    elif not gate.rotates or not whole_turns(sweep, item):
+        _gate(sweep, item, gate, condition)
 
 
-def _gate(sweep: Sweep, item: Item, name: str, condition: int) -> None:
+def _gate(sweep: Sweep, item: Item, gate: Gate, condition: int) -> None:
     logic = sweep.logic
-    # Every gate on two targets treats them alike.
-    targets = tuple(sorted(item.targets))
+    targets = tuple(sorted(item.targets)) if gate.symmetric else item.targets
     before = sweep.read(targets)
     flips = condition
-    if name == "swap":
+    if gate.name == "swap":
         flips = logic.simplest(logic.both([condition, logic.simplest(logic.xor(*before))]))
         if flips == FALSE:
             sweep.remove(item)
             return
-    key = "x" if name in _ROOTS_OF_X else name, targets, condition
+    # The roots on one axis may merge, and so may a row and its inverse.
+    kin = gate.axes if gate.root else (min(gate.name, gate.inverse or gate.name),)
+    key = kin, targets, condition
     for other in sweep.partners(item, key, targets):
         if _merge(sweep, other, item):
             # Whatever came between commutes with the pair, and its flips stay.
@@ -60,7 +52,7 @@ def _gate(sweep: Sweep, item: Item, name: str, condition: int) -> None:
             return
     item.before, item.after = before, _after(logic, item, before, flips)
     sweep.write(targets, item.after)
-    sweep.place(item, _AXES.get(name), key)
+    sweep.place(item, gate.axes, key)
 
 
 def _undone(logic: Logic, values: Sequence[int], item: Item) -> list[int]:
@@ -70,32 +62,45 @@ def _undone(logic: Logic, values: Sequence[int], item: Item) -> list[int]:
     ]
 
 
-def _after(logic: Logic, item: Item, before: list[int], flips: int) -> list[int]:
-    """The values of a gate's targets, which it can flip only together, and only where `flips`."""
+def _after(logic: Logic, item: Item, before: list[int], where: int) -> list[int]:
+    """The values of a gate's targets, which it can change only `where`."""
     op = op_of(item)
-    name = op.gate.name
-    if name == "swap" and not op.controls:
+    gate = op.gate
+    if gate.name == "swap" and not op.controls:
         return before[::-1]
-    if op.params and op.params[0] == 0:
+    flips = gate.name == "swap" or gate.flips(*op.params)
+    if flips is False:
         return before
-    if name in ("x", "y", "swap") or (op.params and abs(op.params[0]) == math.pi):
-        after = [logic.xor(value, flips) for value in before]
-        # A flip that no sample shows would set the prover looking for a difference it cannot have.
-        return list(map(logic.simplest, after)) if logic.samples(flips) else after
-    if flips == TRUE and len(before) == 1:
+    if flips:
+        changes = [where] * len(before)
+    elif where == TRUE and len(before) == 1 and gate.axes != "z":
         return [logic.variable()]
-    flips = logic.both([flips, logic.variable()])
-    return [logic.xor(value, flips) for value in before]
+    elif gate.rotates:
+        # It flips its targets together, or not at all.
+        changes = [logic.both([where, logic.variable()])] * len(before)
+    else:
+        changes = [logic.both([where, logic.variable()]) for _ in before]
+    after = [
+        value if axis == "z" else logic.xor(value, change)
+        for value, change, axis in zip_longest(before, changes, gate.axes)
+    ]
+    # A flip that no sample shows would set the prover looking for a difference it cannot have.
+    return list(map(logic.simplest, after)) if flips and logic.samples(where) else after
 
 
 def _merge(sweep: Sweep, earlier: Item, later: Item) -> bool:
     """Makes one gate or none of two that have the same targets and act on the same paths."""
     op, other = op_of(earlier), op_of(later)
-    name, result = op.gate.name, None
-    if name in _ROOTS_OF_X:
-        if power := (_ROOTS_OF_X.index(name) + _ROOTS_OF_X.index(other.gate.name)) % 4:
-            result = Op(GATES[_ROOTS_OF_X[power]], (), op.controls)
-    elif name in _ROTATIONS:
+    result = None
+    if op.gate.root:
+        own, added = angle_of(op), angle_of(other)
+        if own is None or added is None:
+            return False
+        if turns := own.plus(added).turns % 1:
+            if (row := named_root(op.gate.axes, turns)) is None:
+                return False
+            result = Op(row, (), op.controls)
+    elif op.gate.rotates:
         own, added = exact_angle(earlier), exact_angle(later)
         assert own is not None and added is not None
         if not (total := own.plus(added)).is_multiple(2):
@@ -103,7 +108,7 @@ def _merge(sweep: Sweep, earlier: Item, later: Item) -> bool:
             if result is None:
                 return False
             earlier.angle = total
-    elif op.gate.invert(*op.params) != other.params:
+    elif (op.gate.inverse, op.gate.invert(*op.params)) != (other.gate.name, other.params):
         return False
     sweep.remove(later)
     if result is None:
@@ -140,7 +145,7 @@ def _not_unitary(sweep: Sweep, item: Item, name: str) -> None:
             sweep.remove(item)
             return
         sweep.write(targets[-1:], [result])
-    sweep.place(item, None)
+    sweep.place(item)
 
 
 def _assume(sweep: Sweep, item: Item, broken: int) -> None:

@@ -8,6 +8,7 @@ described by some choice of the unknowns. So what holds of the functions holds o
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from quipc.ir.circ import Wires
@@ -165,15 +166,14 @@ class Sweep:
             runs.pop()
         return runs[-1] if runs else None
 
-    def place(self, item: Item, axis: str | None, key: Hashable = None) -> None:
+    def place(self, item: Item, axes: str = "", key: Hashable = None) -> None:
         """Puts a step that stays on its wires, to wait under `key` for another to merge with.
 
-        On its targets it is diagonal in the basis `axis`. With None it commutes with nothing.
+        On target k it is diagonal in the basis `axes[k]`. With no axes it commutes with nothing.
         """
         controls = len(item.node.controls)
         item.runs = runs = []
-        for k, wire in enumerate(item.ins):
-            basis = "z" if k < controls else axis
+        for wire, basis in zip_longest(item.ins, "z" * controls + axes):
             run = self.last_run(wire)
             if run is None or basis is None or run.axis != basis:
                 self._runs[wire].append(run := Run(basis))
@@ -181,7 +181,7 @@ class Sweep:
             runs.append(run)
         if key is not None:
             runs[controls].waiting.setdefault(key, []).append(item)
-        if self._crossed and axis != "z":
+        if self._crossed and set(axes) != {"z"}:
             crossed = max([self._crossed.get(wire, -1) for wire in item.ins], default=-1)
             self._crossed.update(dict.fromkeys(item.outs[controls:], crossed))
 

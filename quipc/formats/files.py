@@ -18,7 +18,7 @@ _WRITERS = {
     "qasm2": ("qasm.write2", (".qasm2",)),
     "qasm3": ("qasm.write3", (".qasm", ".qasm3")),
     "quipper": ("quipper.write", (".quip", ".quipper")),
-    "json": ("json", (".json",)),
+    "json": ("json.write", (".json",)),
     "stim": ("stim", (".stim",)),
 }
 _ALLOCATING = ("qasm2", "qasm3", "stim")

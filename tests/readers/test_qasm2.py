@@ -11,7 +11,7 @@ from qiskit.quantum_info import Operator
 
 import quipc
 from quipc import Bit, LimitError, ParseError, Qubit, from_qasm
-from quipc.formats.qasm.plain import PlainGates
+from quipc.formats.qasm.fast_path import PlainGates
 from tests.readers.meaning import checked, operations, outcomes
 from tests.reference import plain_unitary
 

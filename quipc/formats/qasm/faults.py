@@ -1,10 +1,25 @@
-"""The errors that both the parser and the interpreter of OpenQASM raise."""
+"""The errors that several parts of the OpenQASM reader raise."""
 
 from __future__ import annotations
 
 from quipc.errors import ParseError, plural
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.tokens import Token
+from quipc.formats.reading.values import Fault
+
+# What arithmetic raises, knowing no position.
+FAULTS = Fault, ArithmeticError, ValueError
+
+
+def located(fault: Exception, at: Token) -> ParseError:
+    """The error for a fault in arithmetic."""
+    if isinstance(fault, Fault):
+        return at.error(*fault.args)
+    if isinstance(fault, ZeroDivisionError):
+        return at.error("this divides by zero", "check the divisor")
+    if isinstance(fault, OverflowError):
+        return at.error("this number is too large", "a real number must stay below 1.8e308")
+    return at.error(f"{at} has no real result for these values", "check what it is given")
 
 
 def defined_twice(at: Token, earlier: Token) -> ParseError:

@@ -7,60 +7,91 @@ from typing import TypeAlias
 
 from quipc.errors import ParseError, plural
 from quipc.formats.qasm import syntax
+from quipc.formats.qasm.dialects import MODIFIERS, TYPES, UNSUPPORTED
 from quipc.formats.qasm.faults import check_operand_count, defined_twice, repeated_qubit
-from quipc.formats.qasm.parse_expressions import TYPES, UNSUPPORTED, ExpressionParser
+from quipc.formats.qasm.parse_expressions import ExpressionParser, Vocabulary
 from quipc.formats.qasm.syntax import Block, Definition, Expression, Statement, Type
 from quipc.formats.qasm.tokens import Token, Tokens
 from quipc.formats.reading.known_gates import KNOWN_GATES, KnownGate
 from quipc.formats.reading.source import suggestion
 
-MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 _ASSIGNMENTS = frozenset(f"{op}=" for op in ("", "+", "-", "*", "/", "%", "&", "|", "^", "**"))
 _ASSIGNMENTS |= {"<<=", ">>="}
 _ONLY_AT_TOP = ("include", "gate", "opaque", "def", "qreg", "qubit", "output", "OPENQASM")
 _ONLY_MODERN = {"qubit", "for", "while", "def", "const", "let", "else", "gphase"}
 _ONLY_MODERN |= {*MODIFIERS, *TYPES, *UNSUPPORTED}
 
-Shortcut: TypeAlias = "Callable[[Tokens, Definition], Statement | None]"
+# A quicker way to take a run of statements in a gate's body. It gives None if it takes none.
+Shortcut: TypeAlias = Callable[[Tokens, Definition], Statement | None]
 
 
-class Parser(ExpressionParser):
-    """Reads one statement at a time. A gate's name is bound when it is read.
+class StatementParser:
+    """Takes one statement at a time. A gate's name is bound when it is read.
 
     Attributes:
-        shortcut: A quicker way to take a run of statements in a gate's body, tried first.
+        terms: The parser of the expressions, names and types within them.
     """
 
-    shortcut: Shortcut | None = None
-    _inside: Definition | None = None
-    _loops = 0
+    def __init__(
+        self, tokens: Tokens, vocabulary: Vocabulary, shortcut: Shortcut | None = None
+    ) -> None:
+        self.terms = ExpressionParser(tokens, vocabulary)
+        self._tokens, self._vocabulary, self._shortcut = tokens, vocabulary, shortcut
+        self._dialect, self._modern = vocabulary.dialect, vocabulary.dialect.modern
+        self._inside: Definition | None = None
+        self._loops = 0
 
-    def statement(self) -> Statement:
-        """Takes a statement."""
-        while self.modern and self.next.text in ("@", "#", "pragma"):
-            at = self.next
-            if at.text == "#" and not self.source.text.startswith("#pragma", at.offset):
-                raise self.expected("a statement")
-            self.skip_line()
-            if not self.next.text or self.next.text == "}":
+    def top_level(self) -> Statement | Definition | syntax.Include:
+        """Takes a statement that is in no block."""
+        tokens = self._tokens
+        if (nothing := self._directives()) is not None:
+            return nothing
+        word = tokens.next.text
+        if word in ("gate", "opaque"):
+            return self._gate(tokens.take().text)
+        if word == "def" and self._modern:
+            tokens.take()
+            return self._subroutine()
+        if word != "include":
+            return self._statement()
+        tokens.take()
+        if tokens.next.kind != "string":
+            raise tokens.expected("a file's name in quotes")
+        include = syntax.Include(tokens.take())
+        tokens.expect(";")
+        return include
+
+    def _directives(self) -> Block | None:
+        """Skips pragmas and annotations. Gives an empty block if no statement follows them."""
+        tokens = self._tokens
+        while self._modern and tokens.next.text in ("@", "#", "pragma"):
+            at = tokens.next
+            if at.text == "#" and not tokens.source.text.startswith("#pragma", at.offset):
+                raise tokens.expected("a statement")
+            tokens.skip_line()
+            if not tokens.next.text or tokens.next.text == "}":
                 return Block(at, [])
-        at = self.next
+        return None
+
+    def _statement(self) -> Statement:
+        tokens = self._tokens
+        at = tokens.next
         word = at.text
-        if self.accept(";"):
+        if tokens.accept(";"):
             return Block(at, [])
-        if word in self.keywords or word == "opaque" or (self.modern and word == "{"):
+        if word in self._dialect.keywords or word == "opaque" or (self._modern and word == "{"):
             if word not in MODIFIERS and word != "gphase":
                 return self._keyword_statement(at)
         elif at.kind != "name":
-            raise self.expected("a statement")
-        elif self.modern and word == "switch" and word not in self.vocabulary.gates:
+            raise tokens.expected("a statement")
+        elif self._modern and word == "switch" and word not in self._vocabulary.gates:
             return self._switch()
-        elif self.modern and (assignment := self._assignment()) is not None:
+        elif self._modern and (assignment := self._assignment()) is not None:
             self._refuse_in_gate(at)
             return self._ended(assignment)
         application = self.application()
         application.operands = self._operands()
-        self.expect(";")
+        tokens.expect(";")
         if not application.modifiers:
             check_operand_count(application, 0, len(application.operands))
         plain = [op.at for op in application.operands if isinstance(op, syntax.Name)]
@@ -72,20 +103,21 @@ class Parser(ExpressionParser):
         return application
 
     def _ended(self, statement: Statement) -> Statement:
-        self.expect(";")
+        self._tokens.expect(";")
         return statement
 
     def _refuse_in_gate(self, at: Token) -> None:
         if self._inside is not None and self._inside.keyword == "gate":
             raise at.error(
                 f"a gate's definition holds only gates, and this is {at}",
-                "move it out of the definition" + ", or write a `def`" * self.modern,
+                "move it out of the definition" + ", or write a `def`" * self._modern,
             )
 
     def _keyword_statement(self, at: Token) -> Statement:
+        tokens = self._tokens
         word = at.text
-        self.refuse_unsupported()
-        if word in _ONLY_AT_TOP and self.depth:
+        self.terms.refuse_unsupported()
+        if word in _ONLY_AT_TOP and tokens.depth:
             raise at.error(f"{at} cannot be inside a block", "move it to the top level of the file")
         if word not in ("barrier", "for", "{"):
             self._refuse_in_gate(at)
@@ -93,112 +125,102 @@ class Parser(ExpressionParser):
             return self._block()
         if word in TYPES:
             return self._ended(self._declaration(constant=False))
-        self.take()
+        tokens.take()
         match word:
-            case "gate" | "opaque":
-                return self._gate(word)
-            case "def":
-                return self._subroutine()
             case "if":
                 return self._if(at)
             case "for" | "while":
                 return self._loop(at)
             case "box":
-                if self.next.text == "[":
-                    raise self.next.unsupported(*UNSUPPORTED["duration"])
+                if tokens.next.text == "[":
+                    raise tokens.next.unsupported(*UNSUPPORTED["duration"])
                 return self._block()
         return self._ended(self._simple_statement(at))
 
     def _simple_statement(self, at: Token) -> Statement:
+        tokens = self._tokens
         match at.text:
-            case "include":
-                if self.next.kind != "string":
-                    raise self.expected("a file's name in quotes")
-                return syntax.Include(self.take())
             case "qreg" | "creg" | "qubit":
                 return syntax.Declare(*self._register(at))
             case "const" | "output":
                 return self._declaration(constant=at.text == "const")
             case "let":
-                name = self.name()
-                self.expect("=")
-                return syntax.Alias(name, self.expression())
+                name = self.terms.name()
+                tokens.expect("=")
+                return syntax.Alias(name, self.terms.expression())
             case "measure":
-                value = syntax.Measure(at, self.operand())
-                if self.modern and self.next.text != "->":
+                value = syntax.Measure(at, self.terms.operand())
+                if self._modern and tokens.next.text != "->":
                     return syntax.Assign(at, None, value)
-                self.expect("->")
-                return syntax.Assign(at, self.operand(), value)
+                tokens.expect("->")
+                return syntax.Assign(at, self.terms.operand(), value)
             case "reset":
-                return syntax.Reset(at, self._operands() or [self.operand()])
+                return syntax.Reset(at, self._operands() or [self.terms.operand()])
             case "barrier":
                 return syntax.Barrier(at, self._operands())
             case "break" | "continue" if self._loops:
                 return syntax.Jump(at)
             case "return" if self._inside is not None:
-                return syntax.Jump(at, None if self.next.text == ";" else self.expression())
+                return syntax.Jump(at, None if tokens.next.text == ";" else self.terms.expression())
             case "OPENQASM":
                 raise at.error("the version must come first, and once", "move or remove this line")
         raise at.error(f"{at} cannot begin a statement here", "check the lines before it")
 
     def _register(self, keyword: Token) -> tuple[Token, Type]:
         if keyword.text == "qubit":
-            width = self.width()
-            return self.name(), Type("qubit", width)
-        name = self.name()
-        if not self.modern and self.next.text != "[":
-            raise self.expected("a size, as in `[2]`")
-        return name, Type("qubit" if keyword.text == "qreg" else "bit", self.width())
+            width = self.terms.width()
+            return self.terms.name(), Type("qubit", width)
+        name = self.terms.name()
+        if not self._modern and self._tokens.next.text != "[":
+            raise self._tokens.expected("a size, as in `[2]`")
+        return name, Type("qubit" if keyword.text == "qreg" else "bit", self.terms.width())
 
     def _declaration(self, constant: bool) -> Statement:
-        declared, name = self.type(), self.name()
-        if not constant and self.next.text != "=":
+        declared, name = self.terms.type(), self.terms.name()
+        if not constant and self._tokens.next.text != "=":
             return syntax.Declare(name, declared)
-        self.expect("=")
-        return syntax.Declare(name, declared, self.expression(), constant)
+        self._tokens.expect("=")
+        return syntax.Declare(name, declared, self.terms.expression(), constant)
 
     def _assignment(self) -> Statement | None:
         """Takes an assignment or a call of a subroutine, if that is what comes next."""
-        at = self.next
-        if at.text in self.vocabulary.subroutines:
-            return syntax.Assign(at, None, self.expression())
-        self.take()
-        following = self.next.text
-        self.seek(at.offset)
+        tokens = self._tokens
+        at = tokens.next
+        if at.text in self._vocabulary.subroutines:
+            return syntax.Assign(at, None, self.terms.expression())
+        tokens.take()
+        following = tokens.next.text
+        tokens.seek(at.offset)
         if following != "[" and following not in _ASSIGNMENTS:
             return None
-        target = self.operand()
-        if self.next.text not in _ASSIGNMENTS:
-            raise self.expected("`=`")
-        operator = self.take()
-        value = self.expression()
+        target = self.terms.operand()
+        if tokens.next.text not in _ASSIGNMENTS:
+            raise tokens.expected("`=`")
+        operator = tokens.take()
+        value = self.terms.expression()
         if operator.text != "=":
             value = syntax.Chain(at, target, [(operator.text[:-1], operator, value)])
         return syntax.Assign(at, target, value)
 
     def _operands(self) -> list[Expression]:
-        operands = []
-        while self.next.text != ";":
-            operands.append(self.operand())
-            if not self.accept(","):
-                break
-        return operands
+        return [self.terms.operand() for _ in self._tokens.until(";")]
 
     def application(self) -> syntax.Apply:
         """Takes a gate with its modifiers and angles, but not its operands."""
+        tokens = self._tokens
         modifiers: list[tuple[Token, Expression | None]] = []
-        while self.modern and self.next.text in MODIFIERS:
-            word, argument = self.take(), None
-            if word.text == "pow" or (word.text != "inv" and self.next.text == "("):
-                self.expect("(")
-                argument = self.expression()
-                self.expect(")")
-            self.expect("@")
+        while self._modern and tokens.next.text in MODIFIERS:
+            word, argument = tokens.take(), None
+            if word.text == "pow" or (word.text != "inv" and tokens.next.text == "("):
+                tokens.expect("(")
+                argument = self.terms.expression()
+                tokens.expect(")")
+            tokens.expect("@")
             modifiers.append((word, argument))
-        at = self.take() if self.next.text == "gphase" else self.name("a gate")
-        if (gate := self.vocabulary.gates.get(at.text)) is None:
+        at = tokens.take() if tokens.next.text == "gphase" else self.terms.name("a gate")
+        if (gate := self._vocabulary.gates.get(at.text)) is None:
             raise self._unknown_gate(at)
-        angles = self.expressions(")") if self.accept("(") else []
+        angles = self.terms.expressions(")") if tokens.accept("(") else []
         if len(angles) != gate.angles:
             form = f"{at.text}({', '.join(['angle'] * gate.angles)})".removesuffix("()")
             raise at.error(
@@ -210,92 +232,97 @@ class Parser(ExpressionParser):
     def _unknown_gate(self, at: Token) -> ParseError:
         if self._inside is not None and at.text == self._inside.at.text:
             advice = "a gate cannot use itself"
-        elif not self.modern and (at.text in _ONLY_MODERN or self.next.text in ("=", "[")):
+        elif not self._modern and (at.text in _ONLY_MODERN or self._tokens.next.text in ("=", "[")):
             advice = "this looks like OpenQASM 3: if it is, begin the file with `OPENQASM 3;`"
         elif at.text in KNOWN_GATES:
-            library = "stdgates" if self.modern else "qelib1"
-            advice = f'add `include "{library}.inc";` at the top of the file'
+            advice = f'add `include "{self._dialect.library}";` at the top of the file'
         else:
-            advice = suggestion(at.text, self.vocabulary.gates, "define it before its first use")
+            advice = suggestion(at.text, self._vocabulary.gates, "define it before its first use")
         return at.error(f"the gate {at} is not defined", advice)
 
     def _block(self) -> Block:
-        at = self.next
-        if self.accept("{"):
+        tokens = self._tokens
+        at = tokens.next
+        if tokens.accept("{"):
             return Block(at, self._body())
-        self.descend()
-        block = Block(at, [self.statement()])
-        self.depth -= 1
+        tokens.descend()
+        block = Block(at, [self._directives() or self._statement()])
+        tokens.depth -= 1
         return block
 
     def _body(self, shortcut: Shortcut | None = None) -> list[Statement]:
         """Takes statements, and the brace that closes them."""
-        self.descend()
+        tokens = self._tokens
+        tokens.descend()
         body = []
-        while not self.accept("}"):
-            if not self.next.text:
-                raise self.expected("`}`")
-            recorded = shortcut(self, self._inside) if shortcut and self._inside else None
-            body.append(recorded or self.statement())
-        self.depth -= 1
+        while not tokens.accept("}"):
+            if not tokens.next.text:
+                raise tokens.expected("`}`")
+            recorded = shortcut(tokens, self._inside) if shortcut and self._inside else None
+            body.append(recorded or self._directives() or self._statement())
+        tokens.depth -= 1
         return body
 
     def _condition(self) -> Expression:
-        self.expect("(")
-        if self.modern:
-            condition = self.expression()
+        tokens = self._tokens
+        tokens.expect("(")
+        if self._modern:
+            condition = self.terms.expression()
         else:
-            bits = self.operand()
-            condition = syntax.Chain(bits.at, bits, [("==", self.expect("=="), self.expression())])
-        self.expect(")")
+            bits = self.terms.operand()
+            test = "==", tokens.expect("=="), self.terms.expression()
+            condition = syntax.Chain(bits.at, bits, [test])
+        tokens.expect(")")
         return condition
 
     def _if(self, at: Token) -> Statement:
         condition, then = self._condition(), self._block()
-        otherwise = self._block() if self.modern and self.accept("else") else None
+        otherwise = self._block() if self._modern and self._tokens.accept("else") else None
         return syntax.If(at, condition, then, otherwise)
 
     def _switch(self) -> Statement:
         """Takes a `switch`, as a chain of `if`s."""
-        at = self.take()
+        tokens = self._tokens
+        at = tokens.take()
         self._refuse_in_gate(at)
         subject = self._condition()
-        text = self.source.text[at.offset : self.done]
-        if "measure" in text or any(f"{name}(" in text for name in self.vocabulary.subroutines):
+        text = tokens.source.text[at.offset : tokens.done]
+        if "measure" in text or any(f"{name}(" in text for name in self._vocabulary.subroutines):
             raise at.unsupported("a `switch` on a call", "store the result in a variable first")
-        self.expect("{")
+        tokens.expect("{")
         whole = last = Block(at, [])
-        while self.next.text == "case":
-            case = self.take()
+        while tokens.next.text == "case":
+            case = tokens.take()
             tests: list[Expression] = []
-            while not tests or (self.accept(",") and self.next.text != "{"):
-                tests.append(syntax.Chain(case, subject, [("==", case, self.expression())]))
+            while not tests or (tokens.accept(",") and tokens.next.text != "{"):
+                tests.append(syntax.Chain(case, subject, [("==", case, self.terms.expression())]))
             either = syntax.Chain(case, tests[0], [("||", case, test) for test in tests[1:]])
             following = Block(case, [])
             last.body.append(syntax.If(case, either, self._block(), following))
             last = following
-        if self.accept("default"):
+        if tokens.accept("default"):
             last.body.append(self._block())
-        self.expect("}")
+        tokens.expect("}")
         return whole
 
     def _loop(self, at: Token) -> Statement:
+        tokens = self._tokens
         if at.text == "while":
             return syntax.While(at, self._condition(), self._loop_body())
-        declared = self.type() if self.next.text in TYPES else None
-        index = self.name()
-        self.expect("in")
-        if self.accept("["):
-            if not isinstance(values := self.selector(), syntax.Span):
-                raise self.expected("`:`, as in `[0:3]`")
-            self.expect("]")
+        declared = self.terms.type() if tokens.next.text in TYPES else None
+        index = self.terms.name()
+        tokens.expect("in")
+        if tokens.accept("["):
+            if not isinstance(values := self.terms.selector(), syntax.Span):
+                raise tokens.expected("`:`, as in `[0:3]`")
+            tokens.expect("]")
         else:
-            values = self.expression()
-        outer = self.mentioned.pop(index.text, None)
+            values = self.terms.expression()
+        outer = self.terms.mentioned.pop(index.text, None)
         body = self._loop_body()
-        self.mentioned.pop(index.text, None)
+        self.terms.mentioned.pop(index.text, None)
         if outer is not None:
-            self.mentioned[index.text] = outer
+            self.terms.mentioned[index.text] = outer
         return syntax.For(at, index, declared, values, body)
 
     def _loop_body(self) -> Block:
@@ -305,47 +332,44 @@ class Parser(ExpressionParser):
         return body
 
     def _names(self, closing: str) -> list[Token]:
-        names = []
-        while self.next.text != closing:
-            names.append(self.name())
-            if not self.accept(","):
-                break
-        return names
+        return [self.terms.name() for _ in self._tokens.until(closing)]
 
-    def _gate(self, keyword: str) -> Statement:
-        at = self.name("the gate's name")
+    def _gate(self, keyword: str) -> Definition:
+        at = self.terms.name("the gate's name")
         angles = []
-        if self.accept("("):
+        if self._tokens.accept("("):
             angles = self._names(")")
-            self.expect(")")
-        qubits = self._names("{" if keyword == "gate" else ";") or [self.name("a qubit's name")]
+            self._tokens.expect(")")
+        closing = "{" if keyword == "gate" else ";"
+        qubits = self._names(closing) or [self.terms.name("a qubit's name")]
         parameters = [(name, Type("float")) for name in angles]
         parameters += [(name, Type("qubit")) for name in qubits]
         gate = Definition(at, keyword, parameters, angles=len(angles), qubits=len(qubits))
         self._define(gate)
-        self.vocabulary.gates[at.text] = gate
+        own = {name.text for name, _ in parameters}
+        gate.free = [token for name, token in self.terms.mentioned.items() if name not in own]
+        self._vocabulary.gates[at.text] = gate
         return gate
 
-    def _subroutine(self) -> Statement:
-        subroutine = Definition(self.name("the subroutine's name"), "def", [])
-        self.expect("(")
-        while self.next.text != ")":
-            if self.next.text in ("qubit", "qreg", "creg"):
-                subroutine.parameters.append(self._register(self.take()))
+    def _subroutine(self) -> Definition:
+        tokens = self._tokens
+        subroutine = Definition(self.terms.name("the subroutine's name"), "def", [])
+        tokens.expect("(")
+        for _ in tokens.until(")"):
+            if tokens.next.text in ("qubit", "qreg", "creg"):
+                subroutine.parameters.append(self._register(tokens.take()))
             else:
-                self.accept("readonly")
-                declared = self.type()
-                subroutine.parameters.append((self.name(), declared))
-            if not self.accept(","):
-                break
-        self.expect(")")
-        if self.accept("->"):
-            subroutine.returns = self.type()
+                tokens.accept("readonly")
+                declared = self.terms.type()
+                subroutine.parameters.append((self.terms.name(), declared))
+        tokens.expect(")")
+        if tokens.accept("->"):
+            subroutine.returns = self.terms.type()
         self._define(subroutine)
         return subroutine
 
     def _define(self, definition: Definition) -> None:
-        at, known = definition.at, self.vocabulary
+        at, known = definition.at, self._vocabulary
         earlier = known.subroutines.get(at.text) or known.gates.get(at.text)
         if isinstance(earlier, Definition):
             raise defined_twice(at, earlier.at)
@@ -355,14 +379,14 @@ class Parser(ExpressionParser):
         for name, _ in definition.parameters:
             if seen.setdefault(name.text, name) is not name:
                 raise defined_twice(name, seen[name.text])
-        self.mentioned.clear()
+        self.terms.mentioned.clear()
         if definition.keyword == "opaque":
-            self.expect(";")
+            self._tokens.expect(";")
             return
         if definition.keyword == "def":
             known.subroutines[at.text] = definition
             known.gates.pop(at.text, None)
-        self.expect("{")
+        self._tokens.expect("{")
         self._inside = definition
-        definition.body = self._body(self.shortcut if definition.keyword == "gate" else None)
+        definition.body = self._body(self._shortcut if definition.keyword == "gate" else None)
         self._inside = None

@@ -3,29 +3,30 @@
 from __future__ import annotations
 
 import os
-import re
 
 from quipc.errors import LimitError
 from quipc.formats.qasm import syntax
-from quipc.formats.qasm.execute import Interpreter
+from quipc.formats.qasm.dialects import (
+    LIBRARIES,
+    MODIFIERS,
+    Dialect,
+    declared_dialect,
+    guessed_dialect,
+)
+from quipc.formats.qasm.fast_path import PlainGates
 from quipc.formats.qasm.parse_expressions import Vocabulary
-from quipc.formats.qasm.parse_statements import MODIFIERS, Parser
-from quipc.formats.qasm.plain import PlainGates
+from quipc.formats.qasm.parse_statements import StatementParser
+from quipc.formats.qasm.run_definitions import Definitions
+from quipc.formats.qasm.run_expressions import Evaluator
+from quipc.formats.qasm.run_statements import Interpreter
+from quipc.formats.qasm.scopes import Scopes
 from quipc.formats.qasm.tokens import Token, Tokens
+from quipc.formats.reading.budget import Budget
 from quipc.formats.reading.known_gates import KNOWN_GATES
 from quipc.formats.reading.source import Source, as_source
+from quipc.formats.reading.tape import Tape
 from quipc.ir import limits
 from quipc.ir.circ import Circ
-
-_LIBRARIES = ("qelib1.inc", "stdgates.inc")
-_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
-_MODERN_WORDS = (
-    "qubit|bit|const|def|let|for|while|int|uint|float|angle|bool|input|defcal|defcalgrammar|"
-    "gphase|else"
-)
-_MODERN = re.compile(rf"[;}}]\s*(?:{_MODERN_WORDS})\b|stdgates\.inc|[@$]|=\s*measure\b")
-# Only version 2 lets a gate have one of these names, and then its uses look like version 3.
-_CLASSIC = re.compile(rf"\b(?:gate|opaque)\s+(?:{_MODERN_WORDS})\b")
 
 
 def from_qasm(text: str | bytes) -> Circ:
@@ -62,55 +63,37 @@ def read_qasm(source: Source, name: str = "circuit") -> Circ:
     tokens = Tokens(source)
     if not tokens.next.text:
         raise source.error(0, "there is no circuit in this file", "it is empty, but for comments")
-    version = _version(tokens)
-    if version is None:
-        code = ";" + _COMMENT.sub(" ", source.text)
-        version = 3 if _MODERN.search(code) and not _CLASSIC.search(code) else 2
-    reader = _Reader(version)
-    reader.read(source, tokens.done)
-    return reader.interpreter.tape.finish(name)
-
-
-def _version(tokens: Tokens) -> int | None:
-    if not tokens.accept("OPENQASM"):
-        return None
-    number = tokens.next
-    if number.kind not in ("integer", "real"):
-        raise tokens.expected("a version, such as `2.0` or `3`")
-    if not re.fullmatch(r"2(\.0*)?|3(\.[0-9]*)?", number.text):
-        raise number.unsupported(f"OpenQASM version {number}", "it reads versions 2.0 and 3")
-    tokens.take()
-    tokens.expect(";")
-    return int(number.text[0])
+    tape = Tape()
+    _Reader(declared_dialect(tokens) or guessed_dialect(source.text), tape).read(tokens)
+    return tape.finish(name)
 
 
 class _Reader:
-    """Parses and runs one statement after another, so that no file's tree is ever held whole."""
+    """Parses and runs the statements of a file, and of those that it includes, onto a tape."""
 
-    def __init__(self, version: int) -> None:
-        built_in = ("U", "CX") if version == 2 else ("U", "CX", "gphase")
-        self.vocabulary = Vocabulary(version, {name: KNOWN_GATES[name] for name in built_in})
-        self.interpreter = Interpreter(modern=version == 3)
-        self.plain = PlainGates(self.interpreter, self.vocabulary)
-        self.open_files: list[str | None] = []
-        self.seen_files: set[str | None] = set()
+    def __init__(self, dialect: Dialect, tape: Tape) -> None:
+        self._vocabulary, self._budget, scopes = Vocabulary(dialect), Budget(), Scopes()
+        self._definitions = Definitions(scopes, self._budget, dialect.modern)
+        evaluator = Evaluator(tape, scopes, self._definitions, dialect.modern)
+        self._interpreter = Interpreter(evaluator, self._budget)
+        self._plain = PlainGates(evaluator, self._vocabulary)
+        self._open_files: list[str | None] = []
+        self._seen_files: set[str | None] = set()
 
-    def read(self, source: Source, offset: int) -> None:
-        path = source.path and os.path.realpath(source.path)
-        self.open_files.append(path)
-        if path not in self.seen_files:
-            self.seen_files.add(path)
-            self.interpreter.allowance += len(source.text) // 4
-        parser = Parser(source, self.vocabulary)
-        parser.shortcut = self.plain.in_gate
-        parser.seek(offset)
-        while parser.next.text:
-            at = parser.next
+    def read(self, tokens: Tokens) -> None:
+        path = tokens.source.path and os.path.realpath(tokens.source.path)
+        self._open_files.append(path)
+        if path not in self._seen_files:
+            self._seen_files.add(path)
+            self._budget.allowance += len(tokens.source.text) // 4
+        parser = StatementParser(tokens, self._vocabulary, self._plain.in_gate)
+        keywords = self._vocabulary.dialect.keywords
+        while (at := tokens.next).text:
             try:
-                if at.text not in parser.keywords or at.text in MODIFIERS:
-                    self.plain.at_top(parser)
-                if (at := parser.next).text:
-                    self._statement(parser)
+                if at.text not in keywords or at.text in MODIFIERS:
+                    self._plain.at_top(tokens)
+                if (at := tokens.next).text:
+                    self._run(parser.top_level())
             except RecursionError:
                 raise LimitError(
                     "this statement nests or recurses too deeply to be read",
@@ -120,32 +103,22 @@ class _Reader:
             except LimitError as error:
                 error.at = at.place
                 raise
-        self.open_files.pop()
+        self._open_files.pop()
 
-    def _statement(self, parser: Parser) -> None:
-        statement = parser.statement()
+    def _run(self, statement: syntax.Statement | syntax.Definition | syntax.Include) -> None:
         if isinstance(statement, syntax.Include):
             self._include(statement.at)
         elif isinstance(statement, syntax.Definition):
             if statement.at.text in KNOWN_GATES:
-                self.plain.forget()
-            if statement.keyword == "gate":
-                # A gate with angles runs only when it is applied, which may be never.
-                own = {name.text for name, _ in statement.parameters}
-                for name, token in parser.mentioned.items():
-                    if name not in own:
-                        self.interpreter.constant(token)
-                if not statement.angles:
-                    self.interpreter.gate(statement, ())
+                self._plain.forget()
+            self._definitions.check(statement)
         else:
-            self.interpreter.run(statement)
+            self._interpreter.run(statement)
 
     def _include(self, at: Token) -> None:
         name = at.text[1:-1]
-        if os.path.basename(name) in _LIBRARIES:
-            for gate, meaning in KNOWN_GATES.items():
-                if gate != "gphase" and gate not in self.vocabulary.subroutines:
-                    self.vocabulary.gates.setdefault(gate, meaning)
+        if (library := os.path.basename(name)) in LIBRARIES:
+            self._vocabulary.include(library)
             return
         path = os.path.join(os.path.dirname(at.source.path or ""), name)
         # A device or a pipe might never end.
@@ -154,15 +127,15 @@ class _Reader:
                 f"there is no file {at} to include",
                 f"put it in the folder {os.path.dirname(at.source.path or '') or os.curdir!r}",
             )
-        if os.path.realpath(path) in self.open_files:
+        if os.path.realpath(path) in self._open_files:
             raise at.error(f"{at} includes itself", "remove this `include`")
-        limits.NESTING.check(len(self.open_files), "this `include`")
-        self.interpreter.expand("this `include`")
+        limits.NESTING.check(len(self._open_files), "this `include`")
+        self._budget.expand("this `include`")
         try:
             with open(path, "rb") as file:
                 source = Source(file.read(), path, path)
         except OSError as error:
             raise at.error(f"cannot read {at}: {error.strerror}", "check its permissions") from None
         tokens = Tokens(source)
-        _version(tokens)
-        self.read(source, tokens.done)
+        declared_dialect(tokens)
+        self.read(tokens)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from quipc.formats.qasm.tokens import Token
 from quipc.formats.reading.known_gates import KnownGate
@@ -10,7 +11,7 @@ from quipc.formats.reading.tape import Tape
 
 
 @dataclass(slots=True, eq=False)
-class Expression:
+class _Located:
     at: Token
 
 
@@ -24,22 +25,22 @@ class Type:
 
 
 @dataclass(slots=True, eq=False)
-class Literal(Expression):
+class Literal(_Located):
     value: int | float
 
 
 @dataclass(slots=True, eq=False)
-class Name(Expression):
+class Name(_Located):
     pass
 
 
 @dataclass(slots=True, eq=False)
-class Unary(Expression):
+class Unary(_Located):
     operand: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Chain(Expression):
+class Chain(_Located):
     """Binary operators, applied from left to right. A long sum is one node, and so is not deep."""
 
     first: Expression
@@ -47,13 +48,13 @@ class Chain(Expression):
 
 
 @dataclass(slots=True, eq=False)
-class Index(Expression):
+class Index(_Located):
     base: Expression
-    selectors: list[Expression]
+    selectors: list[Selector]
 
 
 @dataclass(slots=True, eq=False)
-class Span(Expression):
+class Span(_Located):
     """`start:step:stop`, which includes both ends."""
 
     start: Expression | None
@@ -62,39 +63,42 @@ class Span(Expression):
 
 
 @dataclass(slots=True, eq=False)
-class Items(Expression):
+class Items(_Located):
     """`{a, b, c}`."""
 
     items: list[Expression]
 
 
 @dataclass(slots=True, eq=False)
-class Invoke(Expression):
-    """A call of a subroutine, or if there is none, of the built-in function `at`."""
+class Function(_Located):
+    """A call of the built-in function `at`."""
 
     arguments: list[Expression]
-    subroutine: Definition | None
 
 
 @dataclass(slots=True, eq=False)
-class Cast(Expression):
+class Invoke(_Located):
+    subroutine: Definition
+    arguments: list[Expression]
+
+
+@dataclass(slots=True, eq=False)
+class Cast(_Located):
     type: Type
     operand: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Measure(Expression):
+class Measure(_Located):
     operand: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Statement:
-    at: Token
+class Definition(_Located):
+    """A `gate`, an `opaque` or a `def`.
 
-
-@dataclass(slots=True, eq=False)
-class Definition(Statement):
-    """A `gate`, an `opaque` or a `def`. A gate's parameters are its angles and then its qubits."""
+    A gate's parameters are its angles and then its qubits, and `free` has the other names it uses.
+    """
 
     keyword: str
     parameters: list[tuple[Token, Type]]
@@ -102,10 +106,11 @@ class Definition(Statement):
     body: list[Statement] = field(default_factory=list)
     angles: int = 0
     qubits: int = 0
+    free: list[Token] = field(default_factory=list)
 
 
 @dataclass(slots=True, eq=False)
-class Apply(Statement):
+class Apply(_Located):
     gate: KnownGate | Definition
     modifiers: list[tuple[Token, Expression | None]]
     angles: list[Expression]
@@ -113,75 +118,84 @@ class Apply(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Recorded(Statement):
+class Recorded(_Located):
     """Gates in a gate's body that are the same whatever its angles are, and so are read already."""
 
     tape: Tape
 
 
 @dataclass(slots=True, eq=False)
-class Declare(Statement):
+class Declare(_Located):
     type: Type
     value: Expression | None = None
     constant: bool = False
 
 
 @dataclass(slots=True, eq=False)
-class Alias(Statement):
+class Alias(_Located):
     value: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Assign(Statement):
+class Assign(_Located):
     """With no target, the value is worked out for what that does."""
 
-    target: Expression | None
+    target: Operand | None
     value: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Reset(Statement):
+class Reset(_Located):
     operands: list[Expression]
 
 
 @dataclass(slots=True, eq=False)
-class Barrier(Statement):
+class Barrier(_Located):
     operands: list[Expression]
 
 
 @dataclass(slots=True, eq=False)
-class Block(Statement):
+class Block(_Located):
     body: list[Statement]
 
 
 @dataclass(slots=True, eq=False)
-class If(Statement):
+class If(_Located):
     condition: Expression
     then: Block
     otherwise: Block | None = None
 
 
 @dataclass(slots=True, eq=False)
-class For(Statement):
+class For(_Located):
     index: Token
     type: Type | None
-    values: Expression
+    values: Selector
     body: Block
 
 
 @dataclass(slots=True, eq=False)
-class While(Statement):
+class While(_Located):
     condition: Expression
     body: Block
 
 
 @dataclass(slots=True, eq=False)
-class Jump(Statement):
+class Jump(_Located):
     """`break`, `continue` or `return`."""
 
     value: Expression | None = None
 
 
 @dataclass(slots=True, eq=False)
-class Include(Statement):
+class Include(_Located):
     pass
+
+
+Operand: TypeAlias = Name | Index
+Expression: TypeAlias = (
+    Operand | Literal | Unary | Chain | Items | Function | Invoke | Cast | Measure
+)
+Selector: TypeAlias = Expression | Span
+_Simple: TypeAlias = Apply | Recorded | Declare | Alias | Assign | Reset | Barrier | Jump
+Statement: TypeAlias = _Simple | Block | If | For | While

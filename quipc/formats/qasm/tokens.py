@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 from quipc.errors import ParseError, Place
 from quipc.formats.reading.source import Source, quoted
+from quipc.ir import limits
 
-_BLANK = re.compile(r"(?:\s+|//[^\n]*|/\*.*?\*/)*", re.DOTALL)
+_BLANK = r"(?:\s+|//[^\n]*|/\*(?s:.*?)\*/)*"
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _EXPONENT = rf"[eE][-+]?{_DIGITS}"
 _TOKEN = re.compile(
-    rf"""(?P<name>[^\W\d]\w*)
+    rf"""{_BLANK}
+    (?:(?P<name>[^\W\d]\w*)
     |(?P<real>(?:{_DIGITS}\.(?:{_DIGITS})?|\.{_DIGITS})(?:{_EXPONENT})?|{_DIGITS}{_EXPONENT})
     |(?P<based>0[xX](?:_?[0-9a-fA-F])+|0[oO](?:_?[0-7])+|0[bB](?:_?[01])+)
     |(?P<integer>{_DIGITS})
     |(?P<physical>\$[0-9]+)
     |(?P<string>"[^"\n]*"|'[^'\n]*')
     |(?P<symbol>->|\+\+|&&|\|\||/\*|(?:\*\*|<<|>>|[-+*/%&|^<>=!])=?|.)
-    |(?P<end>\Z)""",
+    |(?P<end>\Z))""",
     re.VERBOSE,
 )
 
@@ -54,20 +57,20 @@ class Tokens:
     Attributes:
         next: The token that comes next.
         done: The offset at which the last token taken ends.
+        depth: How many brackets, blocks and prefix operators are open.
     """
 
     def __init__(self, source: Source) -> None:
-        self.source = source
+        self.source, self.depth, self._deepest = source, 0, limits.NESTING.value
         self.seek(0)
 
     def seek(self, offset: int) -> None:
         """Goes on from `offset`."""
         self.done, source = offset, self.source
-        blank = _BLANK.match(source.text, offset)
-        assert blank is not None
-        found = _TOKEN.match(source.text, blank.end())
+        found = _TOKEN.match(source.text, offset)
         assert found is not None and found.lastgroup is not None
-        self.next = Token(found.lastgroup, found[0], blank.end(), source)
+        kind = found.lastgroup
+        self.next = Token(kind, found[kind], found.start(kind), source)
         if self.next.text == "/*":
             raise self.next.error("this comment is never closed", "end it with `*/`")
 
@@ -89,6 +92,19 @@ class Tokens:
         if self.next.text != text:
             raise self.expected(f"`{text}`", missing=text in ";)]")
         return self.take()
+
+    def until(self, closing: str) -> Iterator[None]:
+        """Stops at each item of a list with commas, for the caller to take. Leaves `closing`."""
+        while self.next.text != closing:
+            yield
+            if not self.accept(","):
+                return
+
+    def descend(self) -> None:
+        """Enters one more level of nesting. The caller leaves it by lowering `depth`."""
+        self.depth += 1
+        if self.depth > self._deepest:
+            limits.NESTING.check(self.depth, "this statement")
 
     def skip_line(self) -> None:
         """Moves past the rest of the line."""

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 from quipc.errors import BundleTypeError, LimitError, ParseError, Place, a_type, require
 from quipc.formats.reading import conditions, values
+from quipc.formats.reading.budget import Budget
 from quipc.formats.reading.conditions import Truth
 from quipc.formats.reading.known_gates import KNOWN_GATES
-from quipc.formats.reading.source import PASSES
 from quipc.formats.reading.tape import Entry, Tape, fixed_box, opaque_box, raised
 from quipc.formats.reading.values import Fault, Register, Value
 from quipc.ir.circ import Circ, Wires
@@ -122,7 +122,7 @@ class _Reader:
         # Qiskit copies definitions freely, so equal boxes are shared again here.
         self._boxes: dict[tuple[str, Circ], Call] = {}
         self._at: tuple[Any, int] = None, 0
-        self._passes = 0
+        self._budget = Budget()
 
     def place(self) -> Place:
         """The instruction that is being read, as if each circuit were a file of them."""
@@ -167,9 +167,8 @@ class _Reader:
         definition = self._definition(operation)
         if definition is not None:
             return (yield from self._box(definition, operation.name, bits_are_inputs=True))
-        angles = ", ".join([repr(_angle(parameter)) for parameter in operation.params])
-        name = f"{operation.name}({angles})" if angles else operation.name
-        return Call(opaque_box(name, operation.num_qubits, operation.num_clbits))
+        angles = list(map(_angle, operation.params))
+        return Call(opaque_box(operation.name, angles, operation.num_qubits, operation.num_clbits))
 
     def _definition(self, operation: Any) -> Any:
         """An operation as a circuit, or None if it is a mere name."""
@@ -285,8 +284,7 @@ class _Reader:
             raise Fault("quipc does not support a loop whose range is not fixed", "use a `range`")
         start, count = len(tape), values.length(indices)
         if index is not None and index in body.parameters:
-            self._passes += count
-            PASSES.check(self._passes, "unrolling this `for_loop`")
+            self._budget.unroll(count, "unrolling this `for_loop`")
             for value in indices:
                 yield from self._inline(tape, body.assign_parameters({index: value}), wires)
         elif count:

@@ -10,7 +10,8 @@ from typing import NamedTuple, TypeAlias
 from quipc.errors import LimitError, ParseError, QuipcError, plural, show_number
 from quipc.formats.quipper import gates, spelling
 from quipc.formats.quipper.lines import Line, Section, Wire, sections
-from quipc.formats.reading.source import EXPANSIONS, Source, as_source, quoted, suggestion
+from quipc.formats.reading.budget import EXPANSIONS
+from quipc.formats.reading.source import Source, as_source, quoted, suggestion
 from quipc.formats.reading.tape import raised
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Wires

@@ -12,8 +12,6 @@ from quipc.errors import BundleTypeError, ParseError, Place, a_type
 from quipc.ir.limits import Limit
 
 INTEGER_BITS = Limit("bits in one integer", 10**6, "QUIPC_MAX_INTEGER_BITS")
-EXPANSIONS = Limit("expansions", 50_000, "QUIPC_MAX_EXPANSIONS")
-PASSES = Limit("passes through loops", 10**7, "QUIPC_MAX_PASSES")
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (

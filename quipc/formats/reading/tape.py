@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from quipc.errors import Site
@@ -36,6 +36,7 @@ class Tape:
         qubits: How many qubits there are so far.
         bits: The declared bits, which start at zero and are outputs.
         scratch: The scratch bits that are alive, oldest first.
+        held: Those of them that a variable owns, which `release` leaves alive.
     """
 
     def __init__(self) -> None:
@@ -44,6 +45,7 @@ class Tape:
         self.qubits = 0
         self.bits: list[int] = []
         self.scratch: list[int] = []
+        self.held: set[int] = set()
         self._lowest = 0
 
     def __len__(self) -> int:
@@ -88,11 +90,11 @@ class Tape:
         entries = zip(self.nodes[start:], self.wires[start:])
         return {wires[0] for node, wires in entries if node is START}
 
-    def release(self, mark: int, kept: Container[int] = ()) -> None:
-        """Ends the scratch bits after the first `mark`, apart from those that are `kept`."""
-        newer = self.scratch[mark:]
-        self.scratch[mark:] = [bit for bit in newer if bit in kept]
-        self.extend((END, (bit,)) for bit in newer if bit not in kept)
+    def release(self, mark: int) -> None:
+        """Ends the scratch bits after the first `mark`, apart from those that are held."""
+        if newer := self.scratch[mark:]:
+            self.scratch[mark:] = [bit for bit in newer if bit in self.held]
+            self.extend((END, (bit,)) for bit in newer if bit not in self.held)
 
     def measure(self, qubit: int, bit: int, site: Site | None = None) -> None:
         """Appends a measurement."""
@@ -134,6 +136,7 @@ class Tape:
 
     def finish(self, name: str = "", bits_are_inputs: bool = False) -> Circ:
         """The circuit from the qubits, to the qubits and the declared bits."""
+        self.held.clear()
         self.release(0)
         quantum = Qubit**self.qubits
         both = quantum * Bit ** len(self.bits) if self.bits else quantum
@@ -190,7 +193,9 @@ def fixed_box(name: str, qubits: int, entries: Iterable[Entry] = ()) -> Call:
     return Call(tape.finish(name))
 
 
-def opaque_box(name: str, qubits: int, bits: int = 0) -> Circ:
+def opaque_box(name: str, angles: Sequence[object], qubits: int, bits: int = 0) -> Circ:
     """A box that a file names but does not define, so that none of its costs is known."""
+    if angles:
+        name += f"({', '.join(map(repr, angles))})"
     shape = Qubit**qubits * Bit**bits if bits else Qubit**qubits
     return wrap(Opaque(name, shape.wires, shape.wires, {}), shape, shape, name)

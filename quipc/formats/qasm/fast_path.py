@@ -11,12 +11,13 @@ import re
 from collections.abc import Mapping
 
 from quipc.errors import QuipcError
-from quipc.formats.qasm.evaluate import Variable
-from quipc.formats.qasm.execute import Interpreter
 from quipc.formats.qasm.parse_expressions import Vocabulary
-from quipc.formats.qasm.parse_statements import Parser
+from quipc.formats.qasm.parse_statements import StatementParser
+from quipc.formats.qasm.run_expressions import Evaluator
+from quipc.formats.qasm.run_gates import gate_node
 from quipc.formats.qasm.syntax import Definition, Recorded
 from quipc.formats.qasm.tokens import Tokens
+from quipc.formats.qasm.variables import Variable
 from quipc.formats.reading.known_gates import KnownGate
 from quipc.formats.reading.source import Source
 from quipc.formats.reading.tape import Tape
@@ -54,9 +55,9 @@ class _Qubits(dict[str, int]):
 class PlainGates:
     """Reads runs of plain statements, remembering each gate and operand by its text."""
 
-    def __init__(self, interpreter: Interpreter, vocabulary: Vocabulary) -> None:
-        self._interpreter, self._vocabulary = interpreter, vocabulary
-        self._qubits = _Qubits(interpreter.scopes[0])
+    def __init__(self, evaluator: Evaluator, vocabulary: Vocabulary) -> None:
+        self._evaluator, self._vocabulary = evaluator, vocabulary
+        self._qubits = _Qubits(evaluator.scopes.outermost)
         self._gate: tuple[Definition, _Qubits] | None = None
         self._heads: dict[str, Node] = {}
 
@@ -66,7 +67,7 @@ class PlainGates:
 
     def at_top(self, tokens: Tokens) -> None:
         """Takes and runs the plain statements that come next at the top level of a file."""
-        self._take(tokens, self._interpreter.tape, self._qubits)
+        self._take(tokens, self._evaluator.tape, self._qubits)
 
     def in_gate(self, tokens: Tokens, gate: Definition) -> Recorded | None:
         """Takes the plain statements that come next in a gate's body, if there are any."""
@@ -147,10 +148,11 @@ class PlainGates:
                 return gate.make(*angles)
         if not _FIXED_HEAD.fullmatch(head):
             raise KeyError
-        parser = Parser(Source(head), self._vocabulary)
+        tokens = Tokens(Source(head))
+        parser = StatementParser(tokens, self._vocabulary)
         application = parser.application()
-        if parser.next.text or parser.mentioned.keys() - {"pi"}:
+        if tokens.next.text or parser.terms.mentioned.keys() - {"pi"}:
             raise KeyError
-        if (node := self._interpreter.node(application, operands)) is None:
+        if (node := gate_node(self._evaluator, application, operands)) is None:
             raise KeyError
         return node

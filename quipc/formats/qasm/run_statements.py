@@ -1,0 +1,265 @@
+"""Carries out OpenQASM's statements, which leaves their operations on a tape."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from quipc.errors import plural
+from quipc.formats.qasm import syntax
+from quipc.formats.qasm.faults import FAULTS, located
+from quipc.formats.qasm.run_expressions import Evaluator
+from quipc.formats.qasm.run_gates import apply_gate
+from quipc.formats.qasm.scopes import Loop
+from quipc.formats.qasm.syntax import Block, Expression, Statement
+from quipc.formats.qasm.variables import Variable, write_bits
+from quipc.formats.reading import conditions, values
+from quipc.formats.reading.budget import Budget
+from quipc.formats.reading.conditions import Truth
+from quipc.formats.reading.tape import Entry
+from quipc.formats.reading.values import Fault, Register, Value
+from quipc.ir import limits
+from quipc.ir.nodes import Op, unreachable
+
+
+class _Jumped(Exception):
+    """Carries a `break`, a `continue` or a `return` out to what it ends."""
+
+    def __init__(self, jump: syntax.Jump, value: Value) -> None:
+        self.at, self.value = jump.at, value
+
+
+class Interpreter:
+    """Runs the classical part of a program, and records the quantum part on one tape."""
+
+    def __init__(self, evaluator: Evaluator, budget: Budget) -> None:
+        self._evaluator, self._budget = evaluator, budget
+        self._tape, self._scopes = evaluator.tape, evaluator.scopes
+
+    def run(self, statement: Statement) -> None:
+        """Carries out a statement. The scratch bits that it starts end with it, unless held."""
+        tape, evaluator = self._tape, self._evaluator
+        mark = len(tape.scratch)
+        try:
+            match statement:
+                case syntax.Apply():
+                    apply_gate(evaluator, statement)
+                case syntax.Assign():
+                    self._assign(statement)
+                case syntax.Block():
+                    self._scopes.open()
+                    try:
+                        for inner in statement.body:
+                            self.run(inner)
+                    finally:
+                        self._scopes.close(tape)
+                case syntax.If():
+                    self._if(statement)
+                case syntax.Recorded():
+                    tape.nodes += statement.tape.nodes
+                    tape.wires += statement.tape.wires
+                case syntax.Declare():
+                    self._declare(statement)
+                case syntax.Alias():
+                    self._alias(statement)
+                case syntax.Reset():
+                    reset = Op.of("reset").with_params((), statement.at.place)
+                    tape.extend((reset, (qubit,)) for qubit in self._qubits(statement.operands))
+                case syntax.Barrier():
+                    operands = statement.operands
+                    tape.barrier(self._qubits(operands) if operands else range(tape.qubits))
+                case syntax.For():
+                    self._for(statement)
+                case syntax.While():
+                    self._while(statement)
+                case syntax.Jump():
+                    raise _Jumped(statement, self._value(statement.value))
+                case _:
+                    unreachable(statement)
+        except FAULTS as fault:
+            raise located(fault, statement.at) from None
+        if len(tape.scratch) > mark:
+            tape.release(mark)
+
+    def result(self, definition: syntax.Definition) -> Value:
+        """Runs a definition's body, with its parameters bound, and gives what it returns."""
+        at, value, returns = definition.at, None, definition.returns
+        try:
+            for statement in definition.body:
+                self.run(statement)
+        except _Jumped as jumped:
+            at, value = jumped.at, jumped.value
+        if (value is None) != (returns is None):
+            raise at.error(
+                f"what {definition.at} returns does not match what it declares",
+                "declare a type with `->` and return a value, or do neither",
+            )
+        return None if returns is None else self._evaluator.type(returns).cast(self._tape, value)
+
+    def _value(self, expression: Expression | None) -> Value:
+        return None if expression is None else self._evaluator.evaluate(expression)
+
+    def _truth(self, condition: Expression) -> Truth:
+        return values.truth(self._tape, self._evaluator.evaluate(condition))
+
+    def _qubits(self, operands: list[Expression]) -> list[int]:
+        registers = [self._evaluator.register(operand, quantum=True) for operand in operands]
+        qubits = [qubit for register in registers for qubit in register.wires]
+        limits.OPERATIONS.check(len(self._tape) + len(qubits), "this file")
+        return qubits
+
+    def _declare(self, statement: syntax.Declare) -> None:
+        at, written = statement.at, statement.type
+        quantum = written.name == "qubit"
+        is_bits = written.name == "bit" and written.dimensions is None and not statement.constant
+        if not quantum and not (is_bits and self._scopes.at_top):
+            start = len(self._tape)
+            value = self._value(statement.value)
+            variable = Variable(at, None, self._evaluator.type(written), statement.constant)
+            variable.initialise(self._tape, value, start)
+            self._scopes.bind(variable)
+            return
+        if quantum and self._evaluator.physical:
+            raise at.unsupported("declared qubits beside hardware qubits", "use one kind")
+        declared = self._evaluator.type(written)
+        register = declared.register(self._tape.declare(declared.size, quantum))
+        self._scopes.bind(Variable(at, register))
+        if statement.value is not None:
+            self._write(register, statement.value, fresh=True)
+
+    def _alias(self, statement: syntax.Alias) -> None:
+        start = len(self._tape)
+        value = self._evaluator.evaluate(statement.value)
+        if not isinstance(value, Register) or len(self._tape) > start:
+            raise Fault("`let` names a register, or parts of some", "declare a variable")
+        self._scopes.bind(Variable(statement.at, value))
+
+    def _assign(self, statement: syntax.Assign) -> None:
+        evaluator, target = self._evaluator, statement.target
+        if target is None:
+            evaluator.evaluate(statement.value)
+            return
+        if isinstance(statement.value, syntax.Measure):
+            # So that the first fault in `measure q -> c` is the one that is reported.
+            evaluator.register(statement.value.operand, quantum=True)
+        variable = None if target.at.kind == "physical" else self._scopes.find(target.at)
+        if variable is None or isinstance(variable.value, Register):
+            self._write(evaluator.register(target, quantum=False), statement.value)
+            return
+        self._scopes.will_change(target.at, variable)
+        start = len(self._tape)
+        value = evaluator.evaluate(statement.value)
+        if isinstance(target, syntax.Index):
+            value = evaluator.replaced(variable.value, target.selectors, value)
+        variable.assign(self._tape, value, start)
+
+    def _write(self, target: Register, source: Expression, fresh: bool = False) -> None:
+        """Assigns to bits."""
+        evaluator, start = self._evaluator, len(self._tape)
+        if isinstance(source, syntax.Measure):
+            self._measure(source, target)
+        elif not isinstance(source, syntax.Invoke):
+            write_bits(self._tape, target, evaluator.evaluate(source), start, fresh)
+        elif (value := evaluator.callees.call(evaluator, source, target)) is not target:
+            write_bits(self._tape, target, value, start, fresh)
+
+    def _measure(self, source: syntax.Measure, target: Register) -> None:
+        qubits = self._evaluator.register(source.operand, quantum=True).wires
+        if len(qubits) != len(target.wires):
+            raise source.at.error(
+                f"this measures {plural(len(qubits), 'qubit')} "
+                f"into {plural(len(target.wires), 'bit')}",
+                "make the two sizes equal, or index both registers",
+            )
+        limits.OPERATIONS.check(len(self._tape) + len(qubits), "this file")
+        for qubit, bit in zip(qubits, target.wires):
+            self._tape.measure(qubit, bit, source.at.place)
+
+    def _if(self, statement: syntax.If) -> None:
+        truth = self._truth(statement.condition)
+        if truth.cube:
+            then, otherwise = self._branch(statement.then), self._branch(statement.otherwise)
+            conditions.branch(self._tape, truth, then, otherwise)
+        elif not truth.negated:
+            self.run(statement.then)
+        elif statement.otherwise is not None:
+            self.run(statement.otherwise)
+
+    def _branch(self, block: Block | None) -> list[Entry]:
+        """The entries of one branch of an `if` on bits, taken off the tape."""
+        if block is None:
+            return []
+        start = len(self._tape)
+        self._scopes.open("branch")
+        try:
+            self.run(block)
+        except _Jumped as jumped:
+            raise jumped.at.unsupported(
+                f"a {jumped.at} that depends on a measurement",
+                "put the statements that it skips in an `else`",
+            ) from None
+        finally:
+            self._scopes.close(self._tape)
+        return self._tape.cut(start)
+
+    def _pass(self, body: Block) -> bool:
+        """Runs a loop's body once, and returns whether the loop goes on."""
+        mark = len(self._tape.scratch)
+        try:
+            self.run(body)
+        except _Jumped as jumped:
+            if jumped.at.text == "return":
+                raise
+            self._tape.release(mark)
+            return jumped.at.text == "continue"
+        return True
+
+    def _for(self, statement: syntax.For) -> None:
+        tape, items = self._tape, self._items(statement.values)
+        declared = None if statement.type is None else self._evaluator.type(statement.type)
+        loop, start = Loop(values.length(items)), len(tape)
+        for k, item in enumerate(items):
+            if k == 1 and not loop.varies:
+                tape.repeat(start, loop.passes)
+                return
+            if k == 1:
+                self._foresee(loop, len(tape) - start)
+            index = Variable(statement.index, item, declared)
+            if declared is not None:
+                index.assign(tape, item, len(tape))
+            self._scopes.open(loop=loop)
+            try:
+                self._scopes.bind(index)
+                if not self._pass(statement.body):
+                    return
+            finally:
+                self._scopes.close(tape)
+
+    def _foresee(self, loop: Loop, operations: int) -> None:
+        """Refuses now if unrolling a loop, within those around it, would take too long."""
+        ahead = loop.passes * self._scopes.unrolled_passes()
+        advice = "a loop is kept as a repeat, at any length, if its body does not use its index"
+        self._budget.unroll(loop.passes, "unrolling this", advice, ahead)
+        limits.OPERATIONS.check(ahead * operations, "unrolling this", advice)
+
+    def _items(self, source: syntax.Selector) -> Sequence[Value]:
+        if isinstance(source, syntax.Span):
+            return self._evaluator.span(source)
+        value = self._evaluator.evaluate(source)
+        if isinstance(value, values.Sized):
+            return [value >> k & 1 for k in range(value.width)]
+        if isinstance(value, tuple):
+            return [values.number(item) for item in value]
+        raise source.at.unsupported(
+            "a `for` over this kind of value",
+            "loop over a range, a set or an array, as in `for int i in [0:3]`, and index with `i`",
+        )
+
+    def _while(self, statement: syntax.While) -> None:
+        while (truth := self._truth(statement.condition)).cube == ():
+            self._budget.expand("this `while` loop")
+            if truth.negated or not self._pass(statement.body):
+                return
+        raise statement.at.unsupported(
+            "a `while` loop on a measurement: its length is not fixed",
+            "bound it, as in `for int i in [1:10] { if (condition) { ... } }`",
+        )

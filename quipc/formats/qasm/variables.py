@@ -1,0 +1,130 @@
+"""OpenQASM's variables: their types, and the scratch bits in which they keep measured values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from quipc.formats.qasm.tokens import Token
+from quipc.formats.reading import conditions, values
+from quipc.formats.reading.conditions import Truth
+from quipc.formats.reading.tape import Tape
+from quipc.formats.reading.values import Fault, Register, Value, Word
+from quipc.ir import limits
+
+
+@dataclass(slots=True)
+class ValueType:
+    """A `syntax.Type` whose sizes have been worked out."""
+
+    name: str
+    width: int | None
+    dimensions: Sequence[int] | None
+
+    @property
+    def size(self) -> int:
+        """How many wires a register of this type has."""
+        return 1 if self.width is None else self.width
+
+    def register(self, wires: Sequence[int]) -> Register:
+        """These wires, as a value of this type."""
+        return Register(wires, self.name == "qubit", self.width is None)
+
+    def cast(self, tape: Tape, value: Value) -> Value:
+        """A value as this classical type."""
+        if (sizes := self.dimensions) is None:
+            return values.cast(tape, value, self.name, self.width)
+
+        def convert(item: Value, depth: int) -> Value:
+            if isinstance(item, tuple) and (not sizes or len(item) in sizes[depth : depth + 1]):
+                return tuple([convert(part, depth + 1) for part in item])
+            if depth < max(len(sizes), 1):
+                raise Fault("this does not have the array's size", "give one value for each place")
+            if item is None:
+                return None
+            return values.cast(tape, values.number(item), self.name, self.width)
+
+        return convert(value, 0)
+
+    def blank(self) -> Value:
+        """What a variable holds before it is assigned to."""
+        value: Value = None
+        count = 1
+        for size in reversed(self.dimensions or []):
+            count *= max(size, 1)
+            limits.WIRES.check(count, "this array")
+            value = (value,) * max(size, 0)
+        return value
+
+
+@dataclass(slots=True)
+class Variable:
+    """A name's meaning. One with no type is only another name for its value, and owns nothing.
+
+    Where a method takes `start`, the tape's entries from there on have worked the value out.
+    """
+
+    at: Token
+    value: Value
+    type: ValueType | None = None
+    constant: bool = False
+
+    def initialise(self, tape: Tape, value: Value, start: int) -> None:
+        """Gives a classical variable its first value, if there is one."""
+        declared = self.type
+        assert declared is not None
+        if self.constant:
+            self.value = declared.cast(tape, value)
+            if values.is_measured(self.value):
+                raise Fault("a `const` cannot depend on measured bits", "remove `const`")
+        elif declared.name == "bit" and declared.dimensions is None:
+            limits.WIRES.check(size := declared.size, "this register")
+            bits = [conditions.FALSE] * size if value is None else values.fitted(value, size)
+            self.value = declared.register(_hold(tape, bits, start))
+        elif value is None:
+            self.value = declared.blank()
+        else:
+            self.assign(tape, value, start)
+
+    def assign(self, tape: Tape, value: Value, start: int) -> None:
+        """Gives a number or an array a new value."""
+        assert self.type is not None
+        value = self.type.cast(tape, value)
+        if isinstance(value, Word):
+            # A copy, because the bits that it came from may be measured into again.
+            unknown = list(dict.fromkeys(bit for bit in value.bits if bit.cube))
+            copies = dict(zip(unknown, map(conditions.is_set, _hold(tape, unknown, start))))
+            value = Word([copies.get(bit, bit) for bit in value.bits], value.signed)
+        self.let_go(tape)
+        self.value = value
+
+    def let_go(self, tape: Tape) -> None:
+        """Lets the scratch bits of its value end with the running statement."""
+        if tape.held and self.type is not None and values.is_measured(self.value):
+            bits = values.word(self.value).bits
+            tape.held.difference_update(truth.cube[0][0] for truth in bits if truth.cube)
+
+
+def write_bits(tape: Tape, target: Register, value: Value, start: int, fresh: bool) -> None:
+    """Assigns to bits. If they are `fresh`, they are known to hold zero."""
+    bits = values.fitted(value, len(target.wires))
+    made = _unowned(tape, bits, start)
+    if made is None or not conditions.adopt(tape, start, made, target.wires):
+        conditions.store(tape, target.wires, bits, fresh)
+
+
+def _hold(tape: Tape, bits: Sequence[Truth], start: int) -> list[int]:
+    """Scratch bits that keep these values for as long as a variable owns them."""
+    if (wires := _unowned(tape, bits, start)) is None:
+        wires = [tape.borrow() for _ in bits]
+        conditions.store(tape, wires, bits, fresh=True)
+    tape.held.update(wires)
+    return wires
+
+
+def _unowned(tape: Tape, bits: Sequence[Truth], start: int) -> list[int] | None:
+    """The bits themselves, if the entries from `start` on made each, and nothing owns it."""
+    wires = [bit.cube[0][0] for bit in bits if len(bit.cube) == 1 and bit.cube[0][1]]
+    if len(set(wires)) < len(bits):
+        return None
+    return wires if (tape.started(start) - tape.held).issuperset(wires) else None

@@ -40,7 +40,8 @@ _NAMES = {
     ),
     "formats.cirq": ("to_cirq",),
     "formats.files": ("load", "save"),
-    "formats.json.write": ("from_json", "to_json"),
+    "formats.json.read": ("from_json",),
+    "formats.json.write": ("to_json",),
     "formats.qasm.read": ("from_qasm",),
     "formats.qasm.write2": ("to_qasm2",),
     "formats.qasm.write3": ("to_qasm3",),
@@ -117,7 +118,8 @@ if TYPE_CHECKING:
     )
     from quipc.formats.cirq import to_cirq
     from quipc.formats.files import load, save
-    from quipc.formats.json.write import from_json, to_json
+    from quipc.formats.json.read import from_json
+    from quipc.formats.json.write import to_json
     from quipc.formats.qasm.read import from_qasm
     from quipc.formats.qasm.write2 import to_qasm2
     from quipc.formats.qasm.write3 import to_qasm3

@@ -111,8 +111,8 @@ class Dependencies(Algebra[DependencyEffect]):
                     effects[id(leaf)] = self.opaque(leaf)
                 elif leaf.outputs is not leaf.inputs or is_assumption(leaf):
                     effects[id(leaf)] = self.operation(leaf)
-            for node, _ in nested:
-                effects[id(node)] = power((yield View.BLIND.open(node)), node.times, self.compose)
+            for call, _ in nested:
+                effects[id(call)] = power((yield View.BLIND.open(call)), call.times, self.compose)
             inputs, ended = len(body.inputs), 0
             at = [2 << i for i in range(inputs)] + [0] * (len(body.kinds) - inputs)
             for node, ins, outs in body.steps():

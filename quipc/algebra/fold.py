@@ -9,7 +9,7 @@ from quipc.algebra.base import Algebra, as_algebra
 from quipc.algebra.views import census, view_for_user
 from quipc.algebra.wiring import in_sequence
 from quipc.ir.circ import Circ, as_circ
-from quipc.ir.nodes import Op, Parallel
+from quipc.ir.nodes import Leaf, Op, Parallel
 from quipc.ir.walk import walk
 
 E = TypeVar("E")
@@ -58,15 +58,17 @@ def fold(circ: Circ, algebra: Algebra[E]) -> E:
                 effects[id(node)] = power((yield view.open(node)), node.times, algebra.compose)
         for leaf, _ in leaves:
             if id(leaf) not in effects:
-                shown = view.show(leaf)
-                effects[id(leaf)] = (
-                    algebra.operation(shown) if isinstance(shown, Op) else algebra.opaque(shown)
-                )
+                effects[id(leaf)] = effect_of_leaf(view.show(leaf), algebra)
         pieces = [(effects[id(node)], ins, outs) for node, ins, outs in body.steps()]
         ins = tuple(range(len(body.inputs)))
         return in_sequence(algebra, pieces, body.kinds, ins, body.results)
 
     return walk(visit, circ)
+
+
+def effect_of_leaf(leaf: Leaf, algebra: Algebra[E]) -> E:
+    """The effect of a node with no body."""
+    return algebra.operation(leaf) if isinstance(leaf, Op) else algebra.opaque(leaf)
 
 
 def power(once: E, times: int, compose: Callable[[E, E], E]) -> E:

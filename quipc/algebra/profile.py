@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections import Counter
 from collections.abc import Generator, Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from quipc.algebra.base import Algebra, as_algebra
-from quipc.algebra.costs import ADDITIVE, named_cost
+from quipc.algebra.base import Algebra, UnknownCostError, as_algebra
+from quipc.algebra.costs import ADDITIVE, cost, named_cost
 from quipc.algebra.count import Count
-from quipc.algebra.fold import has_shortcut
+from quipc.algebra.fold import effect_of_leaf, has_shortcut
+from quipc.algebra.remarks import HIDDEN_FROM, hidden_gates
 from quipc.algebra.tables import Table, figure, printable
 from quipc.algebra.views import View, census, view_for_user
 from quipc.algebra.weights import Number, Rounding
 from quipc.errors import BundleTypeError
 from quipc.ir.circ import Circ, as_circ
-from quipc.ir.nodes import Call, Op
+from quipc.ir.nodes import Call
 from quipc.ir.walk import walk
 
 _MOST_APART = 8
@@ -117,7 +119,11 @@ class Profile:
         lines.sort(key=lambda line: -abs(line[2][-1]))
         head = ["box", "input", "calls", f"own {self.cost}", f"total {self.cost}"]
         body = [[printable(name), printable(shape), *map(figure, n)] for name, shape, n in lines]
-        return Table([[head, *body]], labels=2)
+        others = {}
+        for name in HIDDEN_FROM.get(self.cost, ()):
+            with contextlib.suppress(UnknownCostError):
+                others[name] = cost(self.rows[0].body, name)
+        return Table([[head, *body]], hidden_gates(others), labels=2)
 
     def __repr__(self) -> str:
         return self._table().text()
@@ -205,9 +211,7 @@ def _runs(
         leaves, nested = census(body)
         own = 0
         for leaf, count in leaves:
-            shown = view.show(leaf)
-            weight = algebra.operation(shown) if isinstance(shown, Op) else algebra.opaque(shown)
-            own += count * rounding.exact(weight)
+            own += count * rounding.exact(effect_of_leaf(view.show(leaf), algebra))
         total, calls = own, Counter[tuple[int, int]]()
         for node, count in nested:
             key, times = id(view.open(node)), count * node.times

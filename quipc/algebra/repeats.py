@@ -6,7 +6,8 @@ from operator import sub
 
 from quipc.algebra.fold import power
 from quipc.algebra.paths import Paths, compact
-from quipc.algebra.stages import Stage, Task
+from quipc.algebra.stages import Stage
+from quipc.ir.walk import Task
 
 _FIRST_WINDOW = 4
 # A leap must be this many periods long to be worth checking.

@@ -11,6 +11,7 @@ from quipc.ir.nodes import Control, Kinds, Op
 from quipc.ir.table import GATES, STARTS
 from quipc.ir.types import Bit, Qubit, type_of_wires
 
+# Not read from the gate table, so that an algebra which passes does not fail when a row is added.
 _ROWS = (
     *["h", "x", "x", "x", "t"] * 2,
     *("y", "z", "s", "sdg", "tdg", "sx", "rx", "ry", "rz", "p", "rk", "swap", "rzz"),

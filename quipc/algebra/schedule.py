@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 
 from quipc.algebra.paths import NOWHERE, STARTED, Column, Paths
 from quipc.algebra.repeats import Repeat
-from quipc.algebra.stages import Meter, Stage, Task, finish
+from quipc.algebra.stages import Meter, Stage
 from quipc.algebra.views import View, census
 from quipc.algebra.weights import Number
 from quipc.ir.circ import Circ, Wires
 from quipc.ir.nodes import Op, Opaque
 from quipc.ir.table import ASSUMPTIONS
+from quipc.ir.walk import Task, finish
 
 # A body of at most this many gates costs less to copy into its callers than to call.
 _MOST_COPIED = 6

@@ -11,17 +11,15 @@ Work is counted in units of about one gate.
 from __future__ import annotations
 
 import sys
-from collections.abc import Generator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from quipc.algebra.paths import Column, Paths, arrivals, compact, distinct, longest, placed, terms
+from quipc.ir.walk import Task, finish
 
 if TYPE_CHECKING:
     from quipc.algebra.dense import Dense
 
-R = TypeVar("R")
-# A computation that yields another in place of calling it, and is sent the result.
-Task: TypeAlias = Generator[Any, Any, R]
 
 _CALL = 20
 _NUMPY_CALL = 100
@@ -30,21 +28,6 @@ _NUMPY_IMPORT = 2_000_000
 _FEWEST_DENSE = 1000
 _RUNS_BEFORE_MATRIX = 4
 _MOST_REMEMBERED = 64
-
-
-def finish(task: Task[R]) -> R:
-    """Runs a task, at any depth of nesting."""
-    stack, result = [task], None
-    while True:
-        try:
-            stack.append(stack[-1].send(result))
-            result = None
-        except StopIteration as finished:
-            stack.pop()
-            result = finished.value
-            if not stack:
-                answer: R = finished.value
-                return answer
 
 
 class _OverBudget(Exception):

@@ -7,19 +7,16 @@ control of either sign have 2^depth patterns, so a fold that ignores signs must 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Generator
 from enum import Enum
-from typing import Any, NamedTuple, NoReturn, TypeVar
+from typing import Any, NamedTuple, NoReturn
 
 from quipc.errors import LimitError, show_number
 from quipc.ir.circ import Circ
 from quipc.ir.limits import Limit
-from quipc.ir.nodes import Call, Computed, Control, Node, Op, Opaque, qubit_controls
+from quipc.ir.nodes import Call, Control, Leaf, Nested, qubit_controls
 from quipc.ir.opening import opened, variant
 from quipc.ir.types import Bit, Qubit, WireType
-from quipc.ir.walk import walk
-
-Leaf = TypeVar("Leaf", bound="Op | Opaque")
+from quipc.ir.walk import stored_bodies
 
 PATTERNS = Limit("patterns of controls", 50_000, "QUIPC_MAX_CONTROL_PATTERNS")
 # Patterns that grow only in step with the calls as they are stored do not count against the limit.
@@ -30,8 +27,8 @@ _ON_QUBIT, _ON_BIT = Control(Qubit), Control(Bit)
 class Census(NamedTuple):
     """The distinct nodes of one body, each with the number of its steps."""
 
-    leaves: list[tuple[Op | Opaque, int]]
-    nested: list[tuple[Node, int]]
+    leaves: list[tuple[Leaf, int]]
+    nested: list[tuple[Nested, int]]
 
 
 def census(circ: Circ) -> Census:
@@ -54,7 +51,7 @@ class View(Enum):
     MASKED = "their types in order; a look at a sign is refused"
     BLIND = "only how many are qubits and how many are bits"
 
-    def open(self, node: Node) -> Circ:
+    def open(self, node: Nested) -> Circ:
         """One run of a node with bodies. A body treats its controls alike, so any order does."""
         if self is View.EXACT or not node.controls or not isinstance(node, Call):
             return opened(node)
@@ -70,26 +67,11 @@ class View(Enum):
         if self is not View.MASKED or not leaf.controls:
             return leaf
         hidden: Any = tuple([_Masked(control.wire) for control in leaf.controls])
-        shown: Any
-        if isinstance(leaf, Op):
-            shown = leaf.with_controls(hidden)
-        else:
-            assert isinstance(leaf, Opaque)
-            shown = Opaque(leaf.name, leaf.takes, leaf.gives, leaf.declared, leaf.inverted, hidden)
-        result: Leaf = shown
-        return result
+        return leaf.with_controls(hidden)
 
     def bodies(self, circ: Circ) -> list[Circ]:
         """Every opened body that `circ` runs, once each, callees first, and `circ` itself last."""
-        order: list[Circ] = []
-
-        def visit(body: Circ) -> Generator[Circ, None, None]:
-            for node, _ in census(body).nested:
-                yield self.open(node)
-            order.append(body)
-
-        walk(visit, circ)
-        return order
+        return stored_bodies(circ, lambda body: [self.open(n) for n, _ in census(body).nested])
 
 
 class _Masked:
@@ -140,8 +122,8 @@ def _few_patterns(circ: Circ, signed: bool) -> bool:
             for control in node.controls:
                 key = inner, control if signed else control.wire
                 inner = patterns.setdefault(key, len(patterns) + 1)
-            for k, callee in enumerate(node.bodies):
-                pattern = 0 if k == 0 and isinstance(node, Computed) else inner
+            for callee, _, controlled in node.runs:
+                pattern = inner if controlled else 0
                 if (id(callee), pattern) not in seen:
                     seen.add((id(callee), pattern))
                     pending.append((callee, pattern))

@@ -15,7 +15,7 @@ from quipc.algebra.tables import figure
 from quipc.drawing.labels import printable
 from quipc.drawing.markup import FAINT, caption, document, element, text_width
 from quipc.errors import ExportError
-from quipc.ir.nodes import Call, Computed, qubit_controls
+from quipc.ir.nodes import qubit_controls
 from quipc.ir.walk import stored_bodies
 
 _WIDTH, _BORDER, _HEADING, _LEVEL, _FONT = 1000, 10, 34, 22, 12
@@ -69,14 +69,12 @@ def _varying(profile: Profile) -> set[str]:
         if by_name.setdefault(body.name, above) != above:
             by_name[body.name] = None
         for node in filter(lambda node: node.bodies, body.nodes):
-            plain = not (node.controls or isinstance(node, Computed))
-            plain &= not (isinstance(node, Call) and node.inverted)
+            plain = not node.controls and not any(run.inverted for run in node.runs)
             quantum = qubit_controls(node.controls)
-            for k, callee in enumerate(node.bodies):
+            for callee, _, controlled in node.runs:
                 depth = None
                 if above is not None and (plain or (named and quantum == len(node.controls))):
-                    computes = k == 0 and isinstance(node, Computed)
-                    depth = 0 if computes else above + quantum
+                    depth = above + quantum if controlled else 0
                 if depths.setdefault(id(callee), depth) != depth:
                     depths[id(callee)] = None
     return {name for name, depth in by_name.items() if depth is None}

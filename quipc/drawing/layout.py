@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import accumulate
-from typing import NamedTuple, TypeAlias
 
 from quipc.drawing.figure import Figure, Mark, Shape
 from quipc.drawing.labels import Label, joined, words
@@ -20,7 +19,7 @@ from quipc.ir.opening import opened
 from quipc.ir.routes import node_routes
 from quipc.ir.table import STARTS
 from quipc.ir.types import Qubit, WireType
-from quipc.ir.walk import walk
+from quipc.ir.walk import Task, finish
 
 ROWS = Limit("rows", 64, "QUIPC_MAX_DRAWN_ROWS")
 COLUMNS = Limit("columns", 400, "QUIPC_MAX_DRAWN_COLUMNS")
@@ -30,17 +29,6 @@ _FULL_WIDTH_ROWS = 16
 # Steps that leave nothing in the picture must end too. Each costs its wires and this much more,
 # out of an allowance that grows with the size of the picture.
 _STEP, _ALLOWANCE_PER_CELL = 20, 40
-
-
-class _Request(NamedTuple):
-    """A node to draw on these rows, with `expand` levels of boxes still to open."""
-
-    node: Node
-    rows: Rows
-    expand: int
-
-
-_Drawn: TypeAlias = Generator[_Request, Rows, Rows]
 
 
 def lay_out(circ: Circ, expand: int) -> Figure:
@@ -63,8 +51,7 @@ class _Layout:
         self._cut = self._too_deep = False
 
     def finish(self, expand: int) -> Figure:
-        root = _Request(Call(self._circ.named("")), self._inputs, expand)
-        results = walk(self._node, root)
+        results = finish(self._node(Call(self._circ.named("")), self._inputs, expand))
         block = self._blocks[0]
         columns: list[list[Mark]] = [[] for _ in range(max(block.width, 1))]
         for mark in block.marks:
@@ -93,9 +80,11 @@ class _Layout:
             notes.append(words(f"frames are cut short at {DEEPEST_FRAME} levels of nesting"))
         return notes
 
-    def _node(self, request: _Request) -> _Drawn:
-        """Draws a node, and returns the rows of its outputs. Once cut short, they mean nothing."""
-        node, rows, expand = request
+    def _node(self, node: Node, rows: Rows, expand: int) -> Task[Rows]:
+        """Draws a node, with `expand` levels of boxes still to open.
+
+        Returns the rows of its outputs, which mean nothing once the picture is cut short.
+        """
         if isinstance(node, Parallel):
             return (yield from self._parallel(node, rows, expand))
         if isinstance(node, Computed):
@@ -114,7 +103,7 @@ class _Layout:
         return rows
 
     def _opens(self, call: Call, expand: int) -> bool:
-        if not call.inline and (expand == 0 or isinstance(unwrap(call.body), Opaque)):
+        if not call.inline and (expand == 0 or call.is_opaque):
             return False
         # A box can be opened without its frame, but a repeat cannot.
         return call.times == 1 or self._may_frame()
@@ -123,7 +112,7 @@ class _Layout:
         self._too_deep |= len(self._blocks) > DEEPEST_FRAME
         return len(self._blocks) <= DEEPEST_FRAME
 
-    def _body(self, body: Circ, rows: Rows, expand: int, labels: dict[int, Label]) -> _Drawn:
+    def _body(self, body: Circ, rows: Rows, expand: int, labels: dict[int, Label]) -> Task[Rows]:
         here = dict(enumerate(rows))
         for k, (node, ins, outs) in enumerate(body.steps()):
             if self._stops():
@@ -131,9 +120,9 @@ class _Layout:
             taken = [here[wire] for wire in ins]
             if k in labels:
                 with self._framed(labels[k], taken):
-                    left = yield _Request(node, taken, expand)
+                    left = yield self._node(node, taken, expand)
             else:
-                left = yield _Request(node, taken, expand)
+                left = yield self._node(node, taken, expand)
             self._allowance -= _STEP + len(taken)
             here.update(zip(outs, left))
         return () if self._cut else [here[wire] for wire in body.results]
@@ -144,7 +133,7 @@ class _Layout:
         self._cut |= full or self._allowance < 0
         return self._cut
 
-    def _parallel(self, node: Parallel, rows: Rows, expand: int) -> _Drawn:
+    def _parallel(self, node: Parallel, rows: Rows, expand: int) -> Task[Rows]:
         results: list[int] = []
         held: set[int] = set()
         starts = accumulate((len(item.inputs) for item in node.items), initial=0)
@@ -158,7 +147,7 @@ class _Layout:
                     results += taken[: len(item.outputs)]
                     continue
                 self._allowance -= _STEP
-                results += yield _Request(Call(item), taken, expand)
+                results += yield self._node(Call(item), taken, expand)
                 # Items run side by side, so none may take a row that another has finished with.
                 held |= self._free & self._blocks[-1].rows
                 self._free -= held
@@ -181,7 +170,7 @@ class _Layout:
         elif inner.rows != {self._rest} or label is None:
             self._blocks[-1].nest(inner, label)
 
-    def _closed(self, node: Node, rows: Rows) -> Rows:
+    def _closed(self, node: Op | Opaque | Call, rows: Rows) -> Rows:
         """Draws an operation or a closed box."""
         outs, block = self._outputs(node, rows), self._blocks[-1]
         if isinstance(node, Op):
@@ -193,9 +182,7 @@ class _Layout:
         if isinstance(node, Opaque):
             opaque, label = True, title(node.name, node.inverted)
         else:
-            assert isinstance(node, Call)
-            opaque = isinstance(unwrap(node.body), Opaque)
-            label = title(node.body.name, node.inverted, node.times)
+            opaque, label = node.is_opaque, title(node.body.name, node.inverted, node.times)
         if rows or outs:
             shape = Shape.OPAQUE if opaque else Shape.BOX
             block.add(self._symbols.box(node, shape, label, rows, outs))

@@ -8,7 +8,7 @@ from typing import Any
 from quipc.errors import require
 from quipc.formats.writing.outline import Loop, traits
 from quipc.formats.writing.records import Event, Record, Recorded
-from quipc.formats.writing.refusals import refusal, require_bits_in_place
+from quipc.formats.writing.refusals import no_body, refusal, require_bits_in_place
 from quipc.ir.circ import Circ
 from quipc.ir.lowering import with_angles
 from quipc.ir.nodes import Call, Controls, Op
@@ -116,8 +116,7 @@ class _Writer:
             elif isinstance(node, Op):
                 operation = self._operation(node, event)
             else:
-                help = "give it a body; `to_qasm2` and `to_qiskit` can hold an opaque box"
-                raise refusal(_FORMAT, node, "it has no body", help)
+                raise no_body(_FORMAT, node)
             if operation is not None:
                 tests = [self._test(bit, on) for bit, on in event.tests]
                 operations.append(operation.with_classical_controls(*tests) if tests else operation)

@@ -9,7 +9,7 @@ from typing import Any
 from quipc.errors import ExportError, require, show_number
 from quipc.formats.writing.outline import Loop
 from quipc.formats.writing.records import GIVEN, Event, Held, Record, Recorded
-from quipc.formats.writing.refusals import refusal
+from quipc.formats.writing.refusals import no_body, refusal
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Controls, Op
 from quipc.ir.table import Level
@@ -96,9 +96,9 @@ class _Writer:
 
     def _put(self, event: Event, movable: bool) -> None:
         op, tests, controls, places = event
+        assert not isinstance(op, Call), "no call is kept"
         if not isinstance(op, Op):
-            help = "give it a body; `to_qasm2` and `to_qiskit` can hold an opaque box"
-            raise refusal(_FORMAT, op, "it has no body", help)
+            raise no_body(_FORMAT, op)
         name = op.gate.name
         if name == "barrier":
             self._touch([place for place, kind in zip(places, op.inputs) if kind is Qubit])

@@ -4,24 +4,16 @@ from __future__ import annotations
 
 from quipc.ir.builder import Builder, in_turn
 from quipc.ir.circ import Wires
-from quipc.ir.nodes import Call, Computed, Controls, Node, Op, Opaque, Parallel
+from quipc.ir.nodes import Call, Controls, Node, Op, Parallel
 from quipc.ir.table import ENDS, GATES, STARTS
 
 
 def control_node(node: Node, controls: Controls) -> Node:
     """`node` with raw `controls` before its own. It must not start or end a wire itself."""
-    both = controls + node.controls
-    if isinstance(node, Op):
-        return node.with_controls(both)
-    if isinstance(node, Call):
-        return Call(node.body, node.times, node.inverted, both)
-    if isinstance(node, Computed):
-        return Computed(node.compute, node.action, both)
-    if isinstance(node, Opaque):
-        return Opaque(node.name, node.takes, node.gives, node.declared, node.inverted, both)
-    assert isinstance(node, Parallel)
-    # The items would share the controls, so they run in turn.
-    return Call(in_turn(node), controls=controls)
+    if isinstance(node, Parallel):
+        # The items would share the controls, so they run in turn.
+        return Call(in_turn(node), controls=controls)
+    return node.with_controls(controls + node.controls)
 
 
 def control_steps(builder: Builder, start: int, controls: Controls, wires: Wires) -> None:

@@ -33,6 +33,14 @@ def qubit_controls(controls: Controls) -> int:
     return sum([control.wire is Qubit for control in controls])
 
 
+class Run(NamedTuple):
+    """A body as a node runs it, and whether controls reach it: the node's, and any added later."""
+
+    body: Circ
+    inverted: bool = False
+    controlled: bool = True
+
+
 class _Node:
     """What every kind of node has.
 
@@ -42,11 +50,13 @@ class _Node:
         outputs: Likewise for the wires it leaves. It is the very same tuple if they are equal.
         bodies: The circuits that it refers to.
         times: How often it runs.
+        inverted: Whether it is the inverse of its body, or of the box that it declares.
     """
 
     __slots__ = ("controls", "inputs", "outputs")
     bodies: tuple[Circ, ...] = ()
     times = 1
+    inverted = False
 
     def _wire(self, controls: Controls, inputs: Kinds, outputs: Kinds) -> None:
         before = tuple([control.wire for control in controls])
@@ -58,6 +68,11 @@ class _Node:
     def label(self) -> tuple[Any, ...]:
         """Its class, then all else that equality looks at, apart from its bodies."""
         raise NotImplementedError
+
+    @property
+    def runs(self) -> tuple[Run, ...]:
+        """The bodies that one run of it goes through, in order."""
+        return tuple([Run(body, self.inverted) for body in self.bodies])
 
     @classmethod
     def assemble(cls, label: tuple[Any, ...], bodies: Sequence[Circ]) -> Node:
@@ -167,6 +182,22 @@ class Call(_Node):
         inputs, outputs = (body.outputs, body.inputs) if inverted else (body.inputs, body.outputs)
         self._wire(controls, inputs, outputs)
 
+    def with_controls(self, controls: Controls) -> Call:
+        """The same call with these controls in place of its own."""
+        return Call(self.body, self.times, self.inverted, controls)
+
+    def with_times(self, times: int) -> Call:
+        """The same call with another count."""
+        return Call(self.body, times, self.inverted, self.controls)
+
+    @property
+    def is_opaque(self) -> bool:
+        """Whether the body is an opaque box and no more, so that there is nothing to open."""
+        body = self.body
+        if len(body.nodes) != 1 or not isinstance(body.nodes[0], Opaque):
+            return False
+        return body.ins == (tuple(range(len(body.inputs))),) and body.outs == (body.results,)
+
     @property
     def inline(self) -> bool:
         """Whether the body is no box of the user's, so that it is shown and written opened."""
@@ -189,6 +220,14 @@ class Computed(_Node):
         self.compute, self.action, self.bodies = compute, action, (compute, action)
         self._opened: Circ | None = None
         self._wire(controls, compute.inputs, compute.inputs)
+
+    def with_controls(self, controls: Controls) -> Computed:
+        """The same with these controls in place of its own."""
+        return Computed(self.compute, self.action, controls)
+
+    @property
+    def runs(self) -> tuple[Run, ...]:
+        return Run(self.compute, False, False), Run(self.action), Run(self.compute, True, False)
 
     @property
     def label(self) -> tuple[Any, ...]:
@@ -242,6 +281,15 @@ class Opaque(_Node):
         self.declared, self.inverted = dict(declared), inverted
         self._wire(controls, *((gives, takes) if inverted else (takes, gives)))
 
+    def with_controls(self, controls: Controls) -> Opaque:
+        """The same box with these controls in place of its own."""
+        return Opaque(self.name, self.takes, self.gives, self.declared, self.inverted, controls)
+
+    @property
+    def measures(self) -> bool:
+        """Whether it declares measurements, and so can be neither inverted nor controlled."""
+        return bool(self.declared.get("measurements", 0) != 0)
+
     @property
     def costs(self) -> dict[str, Any]:
         """The costs that are still known under its controls, whose wires they include."""
@@ -257,7 +305,10 @@ class Opaque(_Node):
         return f"Opaque({self.name!r})"
 
 
-Node: TypeAlias = Op | Call | Computed | Parallel | Opaque
+Leaf: TypeAlias = Op | Opaque
+# Each of these means what `quipc.ir.opening.opened` gives.
+Nested: TypeAlias = Call | Computed | Parallel
+Node: TypeAlias = Leaf | Nested
 
 
 def unreachable(value: NoReturn) -> NoReturn:

@@ -6,16 +6,17 @@ This module also holds wires in place under a control, because each needs the ot
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from itertools import accumulate
 
 from quipc.errors import BundleTypeError
 from quipc.ir.builder import Builder, add_body, in_turn, unwrap, wrap
 from quipc.ir.circ import Circ, Step, Wires
 from quipc.ir.controlling import control_steps
-from quipc.ir.nodes import Call, Computed, Controls, Node, Op, Opaque, Parallel
+from quipc.ir.nodes import Call, Computed, Controls, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.obstacles import obstacles, require_control, require_inverse
 from quipc.ir.routes import follow, node_routes
+from quipc.ir.stepping import Inside, Stepper
 from quipc.ir.table import ASSUMPTIONS, ENDS, GATES
 from quipc.ir.types import Qubit, TupleType, type_of_wires
 from quipc.ir.walk import fact
@@ -31,10 +32,13 @@ def opened(node: Node) -> Circ:
         return variant(node.body, node.inverted, node.controls)
     if isinstance(node, Parallel):
         return in_turn(node)
-    assert isinstance(node, Computed)
-    if node._opened is None:
-        node._opened = _open_computed(node)
-    return node._opened
+    if isinstance(node, Computed):
+        if node._opened is None:
+            node._opened = _open_computed(node)
+        return node._opened
+    if isinstance(node, Op | Opaque):
+        raise AssertionError(f"{node!r} has no body")
+    unreachable(node)
 
 
 def variant(body: Circ, inverted: bool = False, controls: Controls = ()) -> Circ:
@@ -106,10 +110,11 @@ def invert_node(node: Node) -> Node:
         return Computed(node.compute, _undoing(node.action), node.controls)
     if isinstance(node, Parallel):
         return Parallel([_undoing(item) for item in node.items])
-    assert isinstance(node, Opaque)
-    return Opaque(
-        node.name, node.takes, node.gives, node.declared, not node.inverted, node.controls
-    )
+    if isinstance(node, Opaque):
+        return Opaque(
+            node.name, node.takes, node.gives, node.declared, not node.inverted, node.controls
+        )
+    unreachable(node)
 
 
 def _undoing(part: Circ) -> Circ:
@@ -205,50 +210,39 @@ def _postpone_endings(
 
     Returns the results followed by those wires, the routes of all these, and the endings.
     """
-    origin: dict[int, int | None] = {wire: k for k, wire in enumerate(ins)}
+    steps = _UpToEndings(builder.excerpt(builder.cut(start), ins, results))
+    here, origin = dict(enumerate(ins)), steps.origin
     kept: list[int] = []
     endings: list[Op] = []
-
-    def record(steps: Iterator[Step], here: dict[int, int]) -> Generator[_Frame, None, None]:
-        for node, taken, left in steps:
-            wires = tuple([here.get(wire, wire) for wire in taken])
-            times = node.times
-            # A run that ends an input is opened. Each input ends once, so few runs ever are.
-            while times and node.bodies and _ends_input(node, times, wires, origin):
-                body = opened(node)
-                inner = dict(enumerate(wires))
-                yield body.steps(), inner
-                wires, times = tuple([inner[wire] for wire in body.results]), times - 1
-            if isinstance(node, Op) and node.name in ENDS and origin.get(wires[0]) is not None:
-                kept.append(wires[0])
-                endings.append(node)
-            elif times:
-                node = _run(node, times)
-                before = [origin.pop(wire, None) for wire in wires]
-                wires = builder.add(node, wires)
-                origin.update(
-                    zip(wires, [k if k is None else before[k] for k in node_routes(node)])
-                )
-            here.update(zip(left, wires))
-
-    here: dict[int, int] = {}
-    stack = [record(iter(builder.cut(start)), here)]
-    while stack:
-        if (frame := next(stack[-1], None)) is None:
-            stack.pop()
-        else:
-            stack.append(record(*frame))
-    final = (*[here.get(wire, wire) for wire in results], *kept)
-    return final, tuple([origin.get(wire) for wire in final]), endings
+    for node, taken, left in steps:
+        if isinstance(node, Op) and node.name in ENDS and origin.get(taken[0]) is not None:
+            kept.append(taken[0])
+            endings.append(node)
+            continue
+        here.update(zip(left, builder.add(node, tuple([here[wire] for wire in taken]))))
+        before = [origin.pop(wire, None) for wire in taken]
+        origin.update(zip(left, [k if k is None else before[k] for k in node_routes(node)]))
+    final = (*steps.results, *kept)
+    return tuple([here[wire] for wire in final]), tuple(map(origin.get, final)), endings
 
 
-_Frame = tuple[Iterator[Step], dict[int, int]]
+class _UpToEndings(Stepper):
+    """Opens each run that ends an input. Each input ends once, so few runs ever are.
 
+    Attributes:
+        origin: For each wire, the input that it holds when all gates are off. The caller keeps it.
+    """
 
-def _run(node: Node, times: int) -> Node:
-    return Call(node.body, times, node.inverted, node.controls) if isinstance(node, Call) else node
+    def __init__(self, circ: Circ) -> None:
+        super().__init__(circ)
+        self.origin: dict[int, int | None] = {k: k for k in range(len(circ.inputs))}
 
-
-def _ends_input(node: Node, times: int, wires: Wires, origin: dict[int, int | None]) -> bool:
-    surviving = set(node_routes(_run(node, times)))
-    return any(origin.get(wire) is not None and k not in surviving for k, wire in enumerate(wires))
+    def inside(self, node: Node, ins: Wires) -> Inside | None:
+        surviving = set(node_routes(node))
+        if all(self.origin.get(wire) is None or k in surviving for k, wire in enumerate(ins)):
+            return None
+        if not isinstance(node, Call) or node.times == 1:
+            return Inside(opened(node), node.times)
+        peeled = Builder(type_of_wires(node.inputs))
+        first = peeled.add(node.with_times(1), peeled.inputs)
+        return Inside(peeled.finish(None, peeled.add(node.with_times(node.times - 1), first)))

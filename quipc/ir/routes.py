@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterable
 from typing import TypeAlias
 
 from quipc.ir.circ import Circ, Step, Wires
-from quipc.ir.nodes import Call, Node, Op, Parallel
+from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.walk import fact
 
 # For each output, the position of an input, or None for a wire that starts inside.
@@ -67,9 +67,11 @@ def node_routes(node: Node) -> Routes:
             joined += _shifted(routes_when_off(item), shift)
             shift += len(item.inputs)
         return tuple(joined)
-    # A `Computed` holds its action in place, and an `Opaque` is taken to keep its wires in order.
-    kept = node.inputs
-    return tuple(k if kept[k : k + 1] == (kind,) else None for k, kind in enumerate(node.outputs))
+    if isinstance(node, Op | Computed | Opaque):
+        # A `Computed` holds its action in place, and an `Opaque` is taken to keep its wires.
+        kept, left = node.inputs, node.outputs
+        return tuple(k if kept[k : k + 1] == (kind,) else None for k, kind in enumerate(left))
+    unreachable(node)
 
 
 def _shifted(routes: Routes, shift: int) -> list[int | None]:

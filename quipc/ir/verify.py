@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from quipc.errors import BundleTypeError, ConsumedWireError, LeakedWireError
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Node, Op, Opaque
+from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.obstacles import node_obstacles, obstacles, require_control, require_inverse
 from quipc.ir.opening import opened
 from quipc.ir.table import ENDS, STARTS
@@ -36,15 +36,19 @@ def verify_node(node: Node) -> None:
     """Raises unless the node's bodies fit together, and allow its controls and its inverse."""
     found = node_obstacles(node)
     require_control(found, node.controls)
-    if isinstance(node, Call | Opaque) and node.inverted:
+    if node.inverted:
         require_inverse(found, "an inverted box")
-    if isinstance(node, Op) and node.controls and node.name in STARTS | ENDS | {"barrier"}:
-        raise BundleTypeError(f"`{node.name}` takes no controls")
-    if node.times < 1 or (node.times > 1 and node.inputs != node.outputs):
-        raise BundleTypeError("a repeat needs a positive count and a body that keeps its type")
-    if isinstance(node, Computed):
+    if isinstance(node, Op):
+        if node.controls and node.name in STARTS | ENDS | {"barrier"}:
+            raise BundleTypeError(f"`{node.name}` takes no controls")
+    elif isinstance(node, Call):
+        if node.times < 1 or (node.times > 1 and node.inputs != node.outputs):
+            raise BundleTypeError("a repeat needs a positive count and a body that keeps its type")
+    elif isinstance(node, Computed):
         if not node.compute.outputs == node.action.inputs == node.action.outputs:
             raise BundleTypeError("an action must take and keep the type that `compute` returns")
         require_inverse(obstacles(node.compute), "`compute`")
         if node.controls:
             opened(node)
+    elif not isinstance(node, Parallel | Opaque):
+        unreachable(node)

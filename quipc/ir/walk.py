@@ -2,14 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Hashable
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Callable, Generator, Hashable, Iterable
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 if TYPE_CHECKING:
     from quipc.ir.circ import Circ
+    from quipc.ir.nodes import Node
 
 K = TypeVar("K")
 R = TypeVar("R")
+# A computation that yields another in place of calling it, and is sent the result.
+Task: TypeAlias = Generator[Any, Any, R]
+
+
+def finish(task: Task[R]) -> R:
+    """Runs a task, at any depth of nesting."""
+    stack, result = [task], None
+    while True:
+        try:
+            stack.append(stack[-1].send(result))
+            result = None
+        except StopIteration as finished:
+            stack.pop()
+            result = finished.value
+            if not stack:
+                answer: R = finished.value
+                return answer
 
 
 def walk(
@@ -59,13 +77,27 @@ def fact(circ: Circ, name: Hashable, visit: Callable[[Circ], Generator[Circ, R, 
     return known
 
 
-def stored_bodies(circ: Circ) -> list[Circ]:
+def stored_bodies(
+    circ: Circ, callees: Callable[[Circ], Iterable[Circ]] = lambda body: body.bodies()
+) -> list[Circ]:
     """Every body that `circ` refers to, once each, callees first, and `circ` itself last."""
     order: list[Circ] = []
 
     def visit(body: Circ) -> Generator[Circ, None, None]:
-        yield from body.bodies()
+        yield from callees(body)
         order.append(body)
 
     walk(visit, circ)
     return order
+
+
+def anywhere(circ: Circ, test: Callable[[Node], bool]) -> bool:
+    """Whether a node at any depth passes `test`, under which the answer is remembered."""
+
+    def visit(body: Circ) -> Generator[Circ, bool, bool]:
+        for inner in body.bodies():
+            if (yield inner):
+                return True
+        return any(map(test, body.nodes))
+
+    return fact(circ, test, visit)

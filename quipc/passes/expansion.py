@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable
+from typing import NamedTuple
 
-from quipc.ir.builder import unwrap
+from quipc.ir.builder import wrap
 from quipc.ir.circ import Circ, Step, Wires
-from quipc.ir.nodes import Call, Computed, Node, Opaque
+from quipc.ir.nodes import Call, Computed, Leaf, Node, Parallel, unreachable
 from quipc.ir.obstacles import obstacles
 from quipc.ir.opening import opened
 from quipc.ir.routes import routes_when_off
+from quipc.ir.stepping import Inside, Stepper
 from quipc.ir.walk import fact, stored_bodies
 
 # Sizes are weights: a step weighs one, and one more for each of its wires.
@@ -39,7 +41,7 @@ def _weigh(circ: Circ) -> Generator[Circ, tuple[int, int], tuple[int, int]]:
 def _inside(node: Node) -> tuple[int, int]:
     """The steps within a node, and their weight."""
     steps = total = 0
-    for body in (node.compute, *node.bodies) if isinstance(node, Computed) else node.bodies:
+    for body, _, _ in node.runs:
         more, heavier = fact(body, "weight", _weigh)
         steps += more
         total += heavier + more * len(node.controls) + len(body.inputs) + 1
@@ -101,7 +103,15 @@ class Entry:
         self.replacement: list[Step] | None = None
 
 
-class Expansion:
+class _Level(NamedTuple):
+    """An entry that is being opened, its parts so far, and whether all within it is opened too."""
+
+    group: Entry | None
+    parts: list[Entry]
+    light: bool
+
+
+class Expansion(Stepper):
     """The steps of `circ` with its lightest boxes and repeats opened, up to a weight of `room`.
 
     A parallel block or a `with_computed` among its own steps is opened one level whatever it
@@ -111,31 +121,33 @@ class Expansion:
         entries: Its own steps.
         leaves: The steps that were not opened, in program order.
         groups: Those that were, each before any within it.
-        wires: How many wire numbers are in use. The inputs come first.
-        results: Its outputs.
     """
 
     def __init__(self, circ: Circ, room: int, dissolve: bool = True) -> None:
+        super().__init__(circ)
         self.entries: list[Entry] = []
         self.leaves: list[Entry] = []
         self.groups: list[Entry] = []
-        self.wires = len(circ.inputs)
-        self.results: Wires = ()
         self._dissolve = dissolve
         self._limit = room if room == _HEAVIEST else self._heaviest_that_fits(circ, room)
-        stack = [self._open(circ, tuple(range(self.wires)), None, room == _HEAVIEST)]
-        while stack:
-            if (inner := next(stack[-1], None)) is None:
-                stack.pop()
-            else:
-                stack.append(self._open_node(*inner))
+        self._levels = [_Level(None, self.entries, room == _HEAVIEST)]
+        for node, ins, outs in self:
+            self.leaves.append(leaf := self._entry(node, ins))
+            leaf.outs = outs
+
+    def _entry(self, node: Node, ins: Wires) -> Entry:
+        level = self._levels[-1]
+        level.parts.append(entry := Entry(node, ins, level.group is None))
+        return entry
 
     def _can_open(self, node: Node) -> bool:
         if isinstance(node, Computed):
             return self._dissolve and dissolves(node)
         if isinstance(node, Call):
-            return not isinstance(unwrap(node.body), Opaque)
-        return bool(node.bodies)
+            return not node.is_opaque
+        if isinstance(node, Parallel | Leaf):
+            return bool(node.bodies)
+        unreachable(node)
 
     def _heaviest_that_fits(self, circ: Circ, room: int) -> int:
         weights: Counter[int] = Counter()
@@ -151,44 +163,21 @@ class Expansion:
             limit = heavy
         return limit
 
-    def _open_node(self, group: Entry, light: bool) -> Iterator[tuple[Entry, bool]]:
-        self.groups.append(group)
-        node, group.parts = group.node, []
+    def inside(self, node: Node, ins: Wires) -> Inside | None:
+        if not self._can_open(node):
+            return None
+        level = self._levels[-1]
+        light = level.light or _inside(node)[1] <= self._limit
+        if not light and (level.group is not None or isinstance(node, Call)):
+            return None
+        self.groups.append(group := self._entry(node, ins))
+        group.parts = []
+        self._levels.append(_Level(group, group.parts, light))
         if isinstance(node, Call) and node.times > 1:
-            once = Call(node.body, 1, node.inverted, node.controls)
-            for _ in range(node.times):
-                group.parts.append(run := Entry(once, group.outs, False))
-                yield run, light
-                group.outs = run.outs
-        else:
-            yield from self._open(opened(node), group.ins, group, light)
+            # Each run is a group of its own.
+            return Inside(wrap(node.with_times(1)), node.times)
+        return Inside(opened(node), node.times)
 
-    def _open(
-        self, body: Circ, wires: Wires, group: Entry | None, light: bool
-    ) -> Iterator[tuple[Entry, bool]]:
-        """Lists the steps of `body`, and yields each that must be opened before it can go on."""
-        here = [*wires, *[0] * (len(body.kinds) - len(wires))]
-        parts = self.entries if group is None or group.parts is None else group.parts
-        for node, ins, outs in body.steps():
-            parts.append(entry := Entry(node, tuple([here[wire] for wire in ins]), group is None))
-            opens = bool(node.bodies) and self._can_open(node)
-            small = opens and (light or _inside(node)[1] <= self._limit)
-            if small or (opens and group is None and not isinstance(node, Call)):
-                yield entry, small
-            else:
-                self.leaves.append(entry)
-                if outs is ins:
-                    continue
-                kept = set(ins)
-                entry.outs = tuple([here[wire] if wire in kept else self._fresh() for wire in outs])
-            for wire, placed in zip(outs, entry.outs):
-                here[wire] = placed
-        results = tuple([here[wire] for wire in body.results])
-        if group is None:
-            self.results = results
-        else:
-            group.outs = results
-
-    def _fresh(self) -> int:
-        self.wires += 1
-        return self.wires - 1
+    def returned(self, outs: Wires) -> None:
+        if (group := self._levels.pop().group) is not None:
+            group.outs = outs

@@ -17,10 +17,11 @@ from quipc.ir.nodes import Node, Op
 from quipc.ir.opening import opened
 from quipc.ir.table import STARTS
 from quipc.ir.types import Bit, WireType
+from quipc.ir.unrolling import reordering
 from quipc.simulation.actions import Action, Conditions, actions
 from quipc.simulation.kernels import Amplitudes
 from quipc.simulation.register import Register
-from quipc.simulation.reversible import reordering, stretches
+from quipc.simulation.reversible import stretches
 from quipc.simulation.sparse import Sparse
 from quipc.simulation.survey import peak_qubits, spread, survey, worth_squaring
 

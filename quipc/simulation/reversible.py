@@ -11,12 +11,12 @@ from functools import cached_property
 from itertools import repeat
 from typing import Any, TypeAlias
 
-from quipc.ir.builder import boundary, wrap
+from quipc.ir.builder import boundary
 from quipc.ir.circ import Circ, Step, Wires
 from quipc.ir.nodes import Node, Op
 from quipc.ir.opening import opened
 from quipc.ir.table import GATES, STARTS
-from quipc.ir.unrolling import Unrolled
+from quipc.ir.unrolling import reordering
 from quipc.simulation.actions import FLIP, PHASE, actions
 from quipc.simulation.survey import node_survey, survey, worth_squaring
 
@@ -81,14 +81,6 @@ def _load(node: Node) -> tuple[int, int, int] | None:
     if times * once.size > _MOST_OPERATIONS and worth_squaring(node):
         return None
     return times * once.size, times * once.flips, times * once.phases
-
-
-def reordering(node: Node) -> Wires:
-    """Which input each output is, for a node with no operations in it, however often it runs."""
-    steps = Unrolled(wrap(node), "this circuit")
-    for _ in steps:
-        pass
-    return steps.results
 
 
 class _Routine:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from quipc.errors import SimulationError
 from quipc.ir.circ import Circ, as_circ
-from quipc.ir.nodes import Node, Op, Opaque
+from quipc.ir.nodes import Leaf, Nested, Node, Op, Opaque
 from quipc.ir.opening import opened
 from quipc.ir.table import MEASUREMENTS
 from quipc.ir.types import Bit, Qubit
@@ -39,7 +39,7 @@ class Survey(NamedTuple):
     growth: int = 0
     erases: bool = False
     only_gates: bool = True
-    barred: Op | Opaque | None = None
+    barred: Leaf | None = None
 
     @property
     def reversible(self) -> bool:
@@ -54,11 +54,10 @@ def survey(circ: Circ) -> Survey:
 
 def node_survey(node: Node) -> Survey:
     """The survey of one run of a node."""
-    if node.bodies:
+    if isinstance(node, Nested):
         return survey(opened(node))
     if isinstance(node, Opaque):
         return Survey(1, erases=True, only_gates=False, barred=node)
-    assert isinstance(node, Op)
     kinds = [action.kind for action in actions(node)]
     name = node.gate.name
     if node.gate.matrix or name == "barrier":
@@ -76,7 +75,7 @@ def node_survey(node: Node) -> Survey:
 def _visit(circ: Circ) -> Generator[Circ, Survey, Survey]:
     size = flips = phases = turns = growth = alive = 0
     erases, only_gates = False, True
-    barred: Op | Opaque | None = None
+    barred: Leaf | None = None
     seen: dict[int, tuple[Survey, int]] = {}
     for node in circ.nodes:
         if (known := seen.get(id(node))) is None:

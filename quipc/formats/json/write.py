@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from quipc.formats.json.document import portable
 from quipc.formats.json.layout import Key, lowest_format
-from quipc.formats.json.read import from_json as from_json
 from quipc.formats.json.types import amount_to_json, type_to_json
 from quipc.ir.circ import Circ, Wires, as_circ
 from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel, unreachable

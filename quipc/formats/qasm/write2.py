@@ -15,11 +15,11 @@ from quipc.formats.qasm.writing import (
     remark,
 )
 from quipc.formats.writing.naming import Names
-from quipc.formats.writing.outline import Outline, split_controls
+from quipc.formats.writing.outline import Loop, Outline, split_controls
 from quipc.formats.writing.refusals import ANY_CIRCUIT, refusal, require_bits_in_place
 from quipc.ir.circ import Circ
 from quipc.ir.lowering import with_angles
-from quipc.ir.nodes import Call, Node, Op, Opaque
+from quipc.ir.nodes import Call, Leaf, Node, Op, Opaque
 from quipc.ir.table import ASSUMPTIONS
 from quipc.ir.types import Bit, Qubit
 from quipc.passes.allocate import Allocation, allocation
@@ -78,7 +78,7 @@ def _registers(found: Allocation, outline: Outline) -> dict[str, range]:
     """The bits in order, cut as finely as the tests allow: an `if` reads one whole register."""
     cuts, joined = {0, found.bits}, set[int]()
     for node, ins, where in outline.steps(found.body, found.places) if found.bits else ():
-        if isinstance(node, Node) and Bit in node.inputs:
+        if not isinstance(node, Loop) and Bit in node.inputs:
             tested = [bit for bit, _ in split_controls(node, [where[wire] for wire in ins])[0]]
             if tested:
                 cuts |= {min(tested), max(tested) + 1}
@@ -106,12 +106,11 @@ class _Writer(Writer):
             return ""
         return self._library.head(*with_angles(op), len(op.controls))
 
-    def statements(self, node: Node, wires: list[str]) -> list[str]:
+    def statements(self, node: Leaf, wires: list[str]) -> list[str]:
         tests, controls, rest = split_controls(node, wires)
         listed = ", ".join(rest)
         if isinstance(node, Opaque):
             return self._when(node, tests, f"{self._declare_opaque(node)} {listed};")
-        assert isinstance(node, Op)
         name = node.gate.name
         if name in ASSUMPTIONS or not rest:
             named = [self.bit(index_of(wire)) if wire[0] == "c" else wire for wire in wires]

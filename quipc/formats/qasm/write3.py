@@ -19,11 +19,12 @@ from quipc.formats.writing.outline import MOST_SIGNS, Outline, split_controls, t
 from quipc.formats.writing.refusals import bit_copies, refusal
 from quipc.ir.circ import Circ
 from quipc.ir.lowering import as_op, lowered, with_angles
-from quipc.ir.nodes import Call, Controls, Node, Op
+from quipc.ir.nodes import Call, Controls, Leaf, Op, Opaque, unreachable
 from quipc.ir.table import ASSUMPTIONS, GATES
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact
 from quipc.passes.allocate import Allocation, allocation
+from quipc.passes.allocate.slots import fixed_nodes
 
 # Qiskit cannot invert, control or simulate a gate that holds a loop. So a repeat in a gate is a
 # loop only past this many operations, where Qiskit could not load it as doubling gates either.
@@ -80,7 +81,7 @@ class _Contents(NamedTuple):
 
 def _contents(body: Circ) -> Generator[Circ, _Contents, _Contents]:
     found = {_Contents()}
-    for node in body.nodes:
+    for node in fixed_nodes(body):
         if isinstance(node, Call):
             found |= {(yield node.body), _Contents(_is_long(node), modified=bool(node.controls))}
         elif isinstance(node, Op):
@@ -88,6 +89,8 @@ def _contents(body: Circ) -> Generator[Circ, _Contents, _Contents]:
             phased = node.gate.name == "phased_u"
             odd = phased or node.name in ("barrier", "u") or node.name in ASSUMPTIONS
             found.add(_Contents(phased, odd, not named))
+        elif not isinstance(node, Opaque):
+            unreachable(node)
     return _Contents(*map(any, zip(*found)))
 
 
@@ -170,8 +173,8 @@ class _Writer(Writer):
             self.definitions.append(declaration(head, len(whole.targets), lines))
         return row
 
-    def statements(self, node: Node, wires: list[str]) -> list[str]:
-        if not isinstance(node, Op):
+    def statements(self, node: Leaf, wires: list[str]) -> list[str]:
+        if isinstance(node, Opaque):
             help = "give it a body; `to_qasm2`, `to_qiskit` and `to_json` can hold an opaque box"
             raise refusal("OpenQASM 3", node, "every gate needs a definition", help)
         if node.name in ASSUMPTIONS:

@@ -11,7 +11,7 @@ from quipc.formats.writing.naming import Names, variant_name
 from quipc.formats.writing.outline import Loop, Outline, split_controls
 from quipc.ir.circ import Circ
 from quipc.ir.lowering import with_angles
-from quipc.ir.nodes import Call, Controls, Node, Op
+from quipc.ir.nodes import Call, Controls, Leaf, Op
 from quipc.ir.opening import variant
 from quipc.ir.types import Qubit
 from quipc.ir.walk import walk
@@ -56,7 +56,7 @@ class Writer:
         """The text before the qubits, if `op` is one plain statement; otherwise empty."""
         raise NotImplementedError
 
-    def statements(self, node: Node, wires: list[str]) -> list[str]:
+    def statements(self, node: Leaf, wires: list[str]) -> list[str]:
         """The lines for an opaque box, or for an operation that has no `head`."""
         raise NotImplementedError
 

@@ -12,7 +12,7 @@ from quipc.formats.writing.refusals import bit_copies
 from quipc.ir import limits
 from quipc.ir.circ import Circ
 from quipc.ir.lowering import alone, as_op, defined, with_angles
-from quipc.ir.nodes import Call, Controls, Kinds, Node, Op, Opaque
+from quipc.ir.nodes import Call, Controls, Kinds, Leaf, Op, Opaque
 from quipc.ir.opening import variant
 from quipc.ir.table import ASSUMPTIONS, Params
 from quipc.ir.types import Bit, Qubit
@@ -165,11 +165,10 @@ class _Writer:
                 block.global_phase = 0
             block._append(step)
 
-    def _put(self, circuit: Any, node: Node, controls: Controls, wires: list[Any]) -> None:
+    def _put(self, circuit: Any, node: Leaf, controls: Controls, wires: list[Any]) -> None:
         if isinstance(node, Opaque):
             circuit._append(self._step(self._opaque(node, controls), wires))
             return
-        assert isinstance(node, Op)
         name = node.gate.name
         if name == "measure_into":
             circuit.measure(*wires)
@@ -188,7 +187,7 @@ class _Writer:
     def _opaque(self, box: Opaque, controls: Controls) -> Any:
         key = box.name, box.takes, frozenset(box.declared.items())
         if key not in self.gates:
-            unitary = Bit not in box.takes and box.declared.get("measurements", 0) == 0
+            unitary = Bit not in box.takes and not box.measures
             self.gates[key] = self._declare(box.name, box.takes, unitary)
         modifiers = [self.qiskit.InverseModifier()] * box.inverted
         if controls:

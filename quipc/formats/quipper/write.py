@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from itertools import count
 
 from quipc.errors import ExportError
 from quipc.formats.quipper import spelling
 from quipc.formats.reading.source import in_digits
-from quipc.ir.circ import Circ, Step, Wires, as_circ
-from quipc.ir.nodes import Call, Computed, Controls, Node, Op, Opaque
+from quipc.ir.circ import Circ, Wires, as_circ
+from quipc.ir.nodes import Call, Controls, Node, Op, Opaque
 from quipc.ir.opening import opened
+from quipc.ir.stepping import Inside, Stepper
 from quipc.ir.table import ENDS, STARTS
-from quipc.ir.walk import fact
+from quipc.ir.walk import anywhere, fact
 
 # A nameless body is written in place, unless nesting has made it longer than this.
 _LONGEST_OPENED = 256
@@ -40,9 +41,8 @@ def to_quipper(c: Circ) -> str:
     writer.write(as_circ(c, "to_quipper"))
     while writer.pending:
         name, shape, body = writer.pending.popleft()
-        controllable = _is_controllable(body) if isinstance(body, Circ) else _allows_control(body)
         writer.lines += ["", f"Subroutine: {name}", f"Shape: {shape}"]
-        writer.lines.append(f"Controllable: {'yes' if controllable else 'no'}")
+        writer.lines.append(f"Controllable: {'yes' if _is_controllable(body) else 'no'}")
         if isinstance(body, Circ):
             writer.write(body)
         else:
@@ -50,22 +50,15 @@ def to_quipper(c: Circ) -> str:
     return "\n".join([*writer.lines, ""])
 
 
-def _allows_control(node: Node) -> bool:
-    if not isinstance(node, Op):
-        return not isinstance(node, Computed)
-    return node.gate.inverse is not None and not (node.name in STARTS | ENDS and node.params[0])
+def _bars_control(node: Node) -> bool:
+    """Whether a control means something else to Quipper than to quipc."""
+    if isinstance(node, Op):
+        return node.gate.inverse is None or (node.name in STARTS | ENDS and bool(node.params[0]))
+    return not all(run.controlled for run in node.runs)
 
 
-def _is_controllable(body: Circ) -> bool:
-    """Whether a control means to Quipper what it means to quipc."""
-
-    def visit(circ: Circ) -> Generator[Circ, bool, bool]:
-        for inner in circ.bodies():
-            if not (yield inner):
-                return False
-        return all(map(_allows_control, circ.nodes))
-
-    return fact(body, "quipper_controllable", visit)
+def _is_controllable(body: Circ | Op) -> bool:
+    return not (_bars_control(body) if isinstance(body, Op) else anywhere(body, _bars_control))
 
 
 def _is_nameless(node: Node) -> bool:
@@ -79,10 +72,12 @@ def _opened_size(circ: Circ) -> Generator[Circ, int, int]:
     return total
 
 
-def _opens(node: Node) -> bool:
-    if not _is_nameless(node):
-        return False
-    return fact(opened(node), "quipper_size", _opened_size) <= _LONGEST_OPENED + len(node.inputs)
+class _Steps(Stepper):
+    def inside(self, node: Node, ins: Wires) -> Inside | None:
+        if not _is_nameless(node):
+            return None
+        size = fact(opened(node), "quipper_size", _opened_size)
+        return Inside(opened(node)) if size <= _LONGEST_OPENED + len(node.inputs) else None
 
 
 class _Writer:
@@ -94,29 +89,16 @@ class _Writer:
     def write(self, circ: Circ) -> None:
         taken = range(len(circ.inputs))
         self.lines.append(f"Inputs: {spelling.arity(taken, circ.inputs)}")
-        fresh, top = count(len(taken)), dict(zip(taken, taken))
-        # For each opened body: its steps, its wires, its results, and its outputs in its caller.
-        stack: list[tuple[Iterator[Step], dict[int, int], Wires, Wires]]
-        stack = [(circ.steps(), top, (), ())]
-        while stack:
-            steps, here, results, left = stack[-1]
-            for node, ins, outs in steps:
-                wires = [here[wire] for wire in ins]
-                if _opens(node):
-                    body = opened(node)
-                    stack.append((body.steps(), dict(enumerate(wires)), body.results, outs))
-                    break
+        steps, fresh, here = _Steps(circ), count(len(taken)), dict(zip(taken, taken))
+        for node, ins, outs in steps:
+            wires = after = [here[wire] for wire in ins]
+            if outs is not ins:
                 # Quipper measures a wire in place.
-                same = outs is ins or (isinstance(node, Op) and node.name == "measure")
-                kept = () if same else set(ins)
-                after = wires if same else [here[w] if w in kept else next(fresh) for w in outs]
+                if not (isinstance(node, Op) and node.name == "measure"):
+                    after = [here[wire] if wire in here else next(fresh) for wire in outs]
                 here.update(zip(outs, after))
-                self.lines.append(self._line(node, wires, after))
-            else:
-                stack.pop()
-                if stack:
-                    stack[-1][1].update(zip(left, [here[wire] for wire in results]))
-        outputs = spelling.arity([top[wire] for wire in circ.results], circ.outputs)
+            self.lines.append(self._line(node, wires, after))
+        outputs = spelling.arity([here[wire] for wire in steps.results], circ.outputs)
         self.lines.append(f"Outputs: {outputs}")
 
     def _line(self, node: Node, ins: list[int], outs: list[int]) -> str:

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from quipc.ir import limits
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Call, Control, Controls, Node, Op, Opaque
+from quipc.ir.nodes import Call, Control, Controls, Op, Opaque, unreachable
 from quipc.ir.opening import opened
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact, stored_bodies
-from quipc.passes.allocate.slots import in_place
+from quipc.passes.allocate.slots import Fixed, fixed_nodes, in_place
 
 T = TypeVar("T")
 
@@ -35,7 +35,7 @@ class Loop:
     times: int = 0
 
 
-Part: TypeAlias = "tuple[Node | Loop, Wires]"
+Part: TypeAlias = "tuple[Fixed | Loop, Wires]"
 
 
 class Traits(NamedTuple):
@@ -59,7 +59,7 @@ def traits(body: Circ) -> Traits:
 
 def _traits(body: Circ) -> Generator[Circ, Traits, Traits]:
     unitary, size, height = Bit not in body.inputs, len(body.nodes), 0
-    for node in body.nodes:
+    for node in fixed_nodes(body):
         if isinstance(node, Op):
             unitary = unitary and node.name != "reset"
         elif isinstance(node, Call):
@@ -67,11 +67,15 @@ def _traits(body: Circ) -> Generator[Circ, Traits, Traits]:
             unitary, height = unitary and inner.unitary, max(height, inner.height + 1)
             size += node.times * inner.size - 1
         elif isinstance(node, Opaque):
-            unitary = unitary and node.declared.get("measurements", 0) == 0
+            unitary = unitary and not node.measures
+        else:
+            unreachable(node)
     return Traits(unitary, size, height)
 
 
-def split_controls(node: Node, wires: Sequence[T]) -> tuple[list[tuple[T, int]], Controls, list[T]]:
+def split_controls(
+    node: Fixed, wires: Sequence[T]
+) -> tuple[list[tuple[T, int]], Controls, list[T]]:
     """The bits that a node waits for, with their values; its quantum controls; its other wires."""
     paired = list(zip(node.controls, wires))
     tests = [(wire, control.on) for control, wire in paired if control.wire is Bit]
@@ -112,10 +116,10 @@ class Outline:
         """Works out how long each body is when written, and returns the most."""
         self._sizes: dict[int, int] = {}
         for body in bodies:
-            self._sizes[id(body)] = sum(map(self.written_size, body.nodes))
+            self._sizes[id(body)] = sum(map(self.written_size, fixed_nodes(body)))
         return max(self._sizes.values(), default=0)
 
-    def written_size(self, node: Node) -> int:
+    def written_size(self, node: Fixed) -> int:
         """About how many statements a node becomes."""
         if not isinstance(node, Call):
             return 1
@@ -154,9 +158,11 @@ class Outline:
 
     def steps(
         self, body: Circ, wires: Sequence[T], inside: bool = False
-    ) -> Iterator[tuple[Node | Loop, Wires, Sequence[T]]]:
+    ) -> Iterator[tuple[Fixed | Loop, Wires, Sequence[T]]]:
         """Each operation, kept call, and start or end of a loop, with its wires `where[ins[k]]`."""
-        stack: list[tuple[Iterator[Part], Sequence[T]]] = [(zip(body.nodes, body.ins), wires)]
+        stack: list[tuple[Iterator[Part], Sequence[T]]] = [
+            (zip(fixed_nodes(body), body.ins), wires)
+        ]
         while stack:
             parts, where = stack[-1]
             for node, ins in parts:
@@ -176,26 +182,26 @@ class Outline:
             return self._repeat(call, every, inside)
         if not self.keeps(call):
             body = opened(call)
-            return zip(body.nodes, body.ins)
+            return zip(fixed_nodes(body), body.ins)
         negative = [k for k, control in enumerate(call.controls) if control == (Qubit, 0)]
         if len(call.controls) <= MOST_SIGNS or not negative or self.modifies(call):
             return None
         flips: list[Part] = [(Op.of("x"), (k,)) for k in negative]
         controls = tuple([Control(Qubit) if c.wire is Qubit else c for c in call.controls])
-        return [*flips, (Call(call.body, 1, call.inverted, controls), every), *flips]
+        return [*flips, (call.with_controls(controls), every), *flips]
 
     def _doubles(self, call: Call) -> bool:
         return call.times > _FEW_RUNS and self.can_define(call)
 
     def _repeat(self, call: Call, every: Wires, inside: bool) -> Iterable[Part]:
-        once = with_times(call, 1)
+        once = call.with_times(1)
         if self.loops(call, inside):
             if call.times <= self.longest_loop:
                 return [(Loop(call.times), every), (once, every), (Loop(), ())]
             base = 10 ** (len(str(self.longest_loop)) - 1)
             laps, rest = divmod(call.times, base)
-            lap = Call(in_place(call.inputs, [with_times(call, base)], [every]), laps)
-            return [(lap, every), *[(with_times(call, rest), every)] * (rest > 0)]
+            lap = Call(in_place(call.inputs, [call.with_times(base)], [every]), laps)
+            return [(lap, every), *[(call.with_times(rest), every)] * (rest > 0)]
         if not self._doubles(call):
             return repeat((once, every), call.times)
         powers = self._powers.setdefault(id(call.body), [call.body])
@@ -203,11 +209,6 @@ class Outline:
             powers.append(_doubled(call.body, powers[-1], len(powers)))
         chosen = [body for k, body in enumerate(powers) if call.times >> k & 1]
         return [(Call(body, 1, call.inverted, call.controls), every) for body in chosen]
-
-
-def with_times(call: Call, times: int) -> Call:
-    """The same call with another count."""
-    return Call(call.body, times, call.inverted, call.controls)
 
 
 def _doubled(body: Circ, half: Circ, exponent: int) -> Circ:

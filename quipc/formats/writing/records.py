@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from quipc.formats.writing.outline import Loop, Outline, Part, split_controls, with_times
+from quipc.formats.writing.outline import Loop, Outline, Part, split_controls
 from quipc.formats.writing.refusals import refusal
 from quipc.ir import limits
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Controls, Node, Op
+from quipc.ir.nodes import Call, Controls, Op
 from quipc.ir.opening import opened
 from quipc.ir.table import ASSUMPTIONS
 from quipc.ir.types import Bit
 from quipc.ir.walk import fact
 from quipc.passes.allocate import Allocation
+from quipc.passes.allocate.slots import Fixed, fixed_nodes
 
 
 class Record(NamedTuple):
@@ -38,7 +39,7 @@ class Event(NamedTuple):
         places: Where its quantum controls lie, and then its other wires.
     """
 
-    node: Node
+    node: Fixed
     tests: list[tuple[int, int]]
     controls: Controls
     places: list[int]
@@ -60,7 +61,7 @@ def _use(body: Circ) -> Generator[Circ, _Use, _Use]:
     read: set[int] = set()
     written: dict[int, Held] = {}
     count, sure = 0, True
-    for node, ins in zip(body.nodes, body.ins) if Bit in body.inputs else ():
+    for node, ins in zip(fixed_nodes(body), body.ins) if Bit in body.inputs else ():
         inner = _Use(frozenset(), {})
         if isinstance(node, Call):
             inner = yield node.body
@@ -165,11 +166,11 @@ class Recorded(Outline):
         return use.sure
 
     def _peeled(self, call: Call, wires: Sequence[int]) -> Iterator[Part]:
-        every, once = tuple(range(len(wires))), with_times(call, 1)
+        every, once = tuple(range(len(wires))), call.with_times(1)
         for left in range(call.times - 1, -1, -1):
             yield once, every
             if left > 1 and self._is_steady(call, wires):
-                yield with_times(call, left), every
+                yield call.with_times(left), every
                 return
             limits.OPERATIONS.check(
                 left * self.opened_size(call.body),

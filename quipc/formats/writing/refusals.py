@@ -25,6 +25,12 @@ def refusal(format: str, node: Node, reason: str, help: str) -> ExportError:
     )
 
 
+def no_body(format: str, box: Opaque) -> ExportError:
+    """The error for an opaque box, in a format that needs every gate."""
+    help = "give it a body; `to_qasm2` and `to_qiskit` can hold an opaque box"
+    return refusal(format, box, "it has no body", help)
+
+
 def require_bits_in_place(found: Allocation, format: str) -> None:
     """Raises unless output bit k lies on bit k, for a format that cannot copy a bit."""
     for k, place in enumerate(found.output_bits):

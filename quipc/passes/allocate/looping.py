@@ -7,13 +7,14 @@ from dataclasses import replace
 from typing import cast
 
 from quipc.ir.circ import Wires
-from quipc.ir.nodes import Kinds, Node, Op
+from quipc.ir.nodes import Kinds, Op
 from quipc.ir.routes import power
 from quipc.ir.types import Bit
 from quipc.passes.allocate.slots import (
     CHEAP_BITS,
     CLEAR,
     Block,
+    Fixed,
     Frame,
     as_call,
     as_node,
@@ -106,11 +107,11 @@ def _after(following: Wires, runs: int) -> Wires:
     return cast(Wires, power(following, runs))
 
 
-def _runs(node: Node, following: Wires, count: int) -> Node | None:
+def _runs(node: Fixed, following: Wires, count: int) -> Fixed | None:
     """`count` runs, each on the slots where the last left the wires, by doubling."""
     kinds, every = node.inputs, tuple(range(len(following)))
-    steps: list[tuple[Node | None, Wires]] = []
-    doubled: Node | None = node
+    steps: list[tuple[Fixed | None, Wires]] = []
+    doubled: Fixed | None = node
     slots = every
     while count:
         if count & 1:
@@ -123,6 +124,6 @@ def _runs(node: Node, following: Wires, count: int) -> Node | None:
     return _sequence(kinds, steps)
 
 
-def _sequence(kinds: Kinds, steps: list[tuple[Node | None, Wires]]) -> Node | None:
+def _sequence(kinds: Kinds, steps: list[tuple[Fixed | None, Wires]]) -> Fixed | None:
     nodes = [node for node, _ in steps if node is not None]
     return as_node(in_place(kinds, nodes, [slots for node, slots in steps if node is not None]))

@@ -9,13 +9,13 @@ from operator import is_
 from quipc.errors import BundleTypeError
 from quipc.ir import limits
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Call, Computed, Kinds, Node, Op, Opaque, Parallel
+from quipc.ir.nodes import Computed, Kinds, Nested, Op, Opaque, Parallel
 from quipc.ir.opening import opened
 from quipc.ir.table import ENDS, STARTS
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact, walk
 from quipc.passes.allocate.looping import repeated
-from quipc.passes.allocate.slots import Block, Frame
+from quipc.passes.allocate.slots import Block, Frame, fixed_nodes
 
 _X, _SET, _MEASURE = Op.of("x"), Op.of("assign", 1), Op.of("measure_into")
 
@@ -58,12 +58,10 @@ def _turnover(circ: Circ) -> Generator[Circ, tuple[int, int], tuple[int, int]]:
             started, ended = started + slots - len(node.inputs), ended + slots - len(node.outputs)
         elif not node.bodies and node.inputs is not node.outputs:
             started, ended = started + len(node.outputs), ended + len(node.inputs)
-        for k, body in enumerate(node.bodies):
-            starts, ends = yield body
-            if isinstance(node, Call) and node.inverted:
+        for run in node.runs:
+            starts, ends = yield run.body
+            if run.inverted:
                 starts, ends = ends, starts
-            elif isinstance(node, Computed) and k == 0:
-                starts = ends = starts + ends
             started, ended = started + node.times * starts, ended + node.times * ends
     return started, ended
 
@@ -76,7 +74,8 @@ def _is_fixed(circ: Circ) -> bool:
 def _fill(circ: Circ, reuse: bool, longest_lap: float) -> Generator[Circ, Frame, Frame]:
     frame = Frame(circ.inputs, reuse, circ.name)
     if _is_fixed(circ):
-        frame.nodes, frame.ins, frame.results = list(circ.nodes), list(circ.ins), circ.results
+        frame.nodes, frame.ins = list(fixed_nodes(circ)), list(circ.ins)
+        frame.results = circ.results
         return frame
     here = list(range(len(circ.kinds)))
     overwritten = _overwritten(circ) if Bit in circ.kinds else set()
@@ -106,8 +105,7 @@ def _overwritten(circ: Circ) -> set[int]:
     used: set[int] = set()
     found = set()
     for node, ins, _ in circ.steps():
-        plain = isinstance(node, Op) and not node.controls and not node.params
-        if plain and isinstance(node, Op) and node.name == "measure_into" and ins[1] not in used:
+        if node == _MEASURE and ins[1] not in used:
             found.add(ins[1])
         used.update(ins)
     return found
@@ -133,7 +131,7 @@ def _start_or_end(frame: Frame, op: Op, slots: Wires, read: bool) -> Wires:
     return (bit,)
 
 
-def _blocks(node: Node) -> Generator[Circ, Frame, list[Block]]:
+def _blocks(node: Nested | Opaque) -> Generator[Circ, Frame, list[Block]]:
     """The blocks that run side by side to make one run of a node which is no operation."""
     if isinstance(node, Opaque):
         return [_opaque(node)]
@@ -147,7 +145,6 @@ def _blocks(node: Node) -> Generator[Circ, Frame, list[Block]]:
         # A later control must reach only the action, which the opened body no longer tells.
         frame.controllable = False
         return [frame.block]
-    assert isinstance(node, Call)
     block = (yield node.body).block
     if (node.inverted and not block.invertible) or (node.controls and not block.controllable):
         block = (yield opened(node)).block
@@ -180,7 +177,7 @@ def _opaque(box: Opaque) -> Block:
     node = Opaque(box.name, kinds, kinds, box.declared, box.inverted, box.controls)
     inputs, results, every = slots(given), slots(left), frozenset(range(len(node.inputs)))
     blank, dirty = every.difference(inputs), every.difference(results)
-    if box.declared.get("measurements", 0) == 0:
+    if not box.measures:
         # It can be undone, so its ancillas come back clean. An input that it ends is not trusted.
         dirty = dirty.difference(blank)
     return Block(node, node.inputs, inputs, results, blank, dirty, False, False)

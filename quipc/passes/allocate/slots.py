@@ -6,11 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from heapq import heappop, heappush
+from typing import TypeAlias, cast
 
 from quipc.ir.builder import Builder, unwrap
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Call, Controls, Kinds, Node, Op
+from quipc.ir.nodes import Call, Controls, Kinds, Op, Opaque
 from quipc.ir.types import Bit, Qubit, WireType, type_of_wires
+
+# The kinds of node that allocation leaves, and so all that a format for a fixed register meets.
+Fixed: TypeAlias = Op | Call | Opaque
 
 CLEAR: dict[WireType, Op] = {Qubit: Op.of("reset"), Bit: Op.of("assign", 0)}
 
@@ -34,7 +38,7 @@ class Block:
         controllable: Whether `node` under controls is the part under them, at the same costs.
     """
 
-    node: Node | None
+    node: Fixed | None
     kinds: Kinds
     inputs: Wires
     results: Wires
@@ -72,7 +76,7 @@ class Block:
         )
 
 
-def in_place(kinds: Kinds, nodes: Sequence[Node], ins: Sequence[Wires], name: str = "") -> Circ:
+def in_place(kinds: Kinds, nodes: Sequence[Fixed], ins: Sequence[Wires], name: str = "") -> Circ:
     """The circuit of steps that keep their wires."""
     builder = Builder(type_of_wires(kinds))
     builder.nodes += nodes
@@ -81,14 +85,19 @@ def in_place(kinds: Kinds, nodes: Sequence[Node], ins: Sequence[Wires], name: st
     return builder.finish(builder.input_type, builder.inputs, name)
 
 
-def as_node(body: Circ) -> Node | None:
+def fixed_nodes(body: Circ) -> tuple[Fixed, ...]:
+    """The nodes of a body on fixed slots."""
+    return cast(tuple[Fixed, ...], body.nodes)
+
+
+def as_node(body: Circ) -> Fixed | None:
     """One node that does what `body` does, or None if that is nothing."""
     if not body.nodes:
         return None
-    return (None if body.name else unwrap(body)) or Call(body)
+    return Call(body) if body.name or unwrap(body) is None else fixed_nodes(body)[0]
 
 
-def as_call(node: Node, times: int = 1, inverted: bool = False, controls: Controls = ()) -> Call:
+def as_call(node: Fixed, times: int = 1, inverted: bool = False, controls: Controls = ()) -> Call:
     """`node` repeated, inverted, or under further controls."""
     if isinstance(node, Call):
         return Call(
@@ -120,7 +129,7 @@ class Frame:
         self.kinds = list(inputs)
         self.inputs: Wires = tuple(range(len(inputs)))
         self.results = self.inputs
-        self.nodes: list[Node] = []
+        self.nodes: list[Fixed] = []
         self.ins: list[Wires] = []
         self.invertible = self.controllable = True
         self._bits = inputs.count(Bit)
@@ -128,7 +137,7 @@ class Frame:
         self._clean: dict[WireType, list[int]] = {Qubit: [], Bit: []}
         self._dirty: dict[WireType, list[int]] = {Qubit: [], Bit: []}
 
-    def add(self, node: Node, slots: Wires) -> None:
+    def add(self, node: Fixed, slots: Wires) -> None:
         self.nodes.append(node)
         self.ins.append(slots)
 

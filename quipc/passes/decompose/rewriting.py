@@ -5,10 +5,20 @@ from __future__ import annotations
 from collections.abc import Generator, Hashable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from quipc.ir.builder import Builder, add_body, unwrap
+from quipc.ir.builder import Builder, add_body
 from quipc.ir.circ import Circ, Wires
 from quipc.ir.controlling import control_steps
-from quipc.ir.nodes import Call, Computed, Control, Controls, Node, Op, Opaque, Parallel
+from quipc.ir.nodes import (
+    Call,
+    Computed,
+    Control,
+    Controls,
+    Node,
+    Op,
+    Opaque,
+    Parallel,
+    unreachable,
+)
 from quipc.ir.opening import hold_in_place, variant, without_assumptions
 from quipc.ir.routes import routes_when_off
 from quipc.ir.table import GATES, Part
@@ -58,8 +68,12 @@ class Rewriter:
                 recipes[id(node)] = self._gate(node)
             elif isinstance(node, Call):
                 recipes[id(node)] = yield from self._call(node)
-            else:
+            elif isinstance(node, Computed | Parallel):
                 recipes[id(node)] = yield from self._block(node)
+            elif isinstance(node, Opaque):
+                recipes[id(node)] = None
+            else:
+                unreachable(node)
         name = f"inverse({circ.name})" if inverted and circ.name else circ.name
         name = f"controlled({name})" if controls and name else name
         if any(recipes.values()):
@@ -99,7 +113,7 @@ class Rewriter:
         )
 
     def _call(self, call: Call) -> Generator[_Request, Circ, _Recipe | None]:
-        if isinstance(unwrap(call.body), Opaque):
+        if call.is_opaque:
             return None
         qubits, negative, bits = _sorted_controls(call.controls)
         # Controls are gathered once for a whole box, unless its one gate can do that as well.
@@ -122,7 +136,7 @@ class Rewriter:
         phase = reduced(total(*basis.phases))
         return _Recipe(basis.steps[:middle], phase, core, (*bits, *few), basis.steps[middle + 1 :])
 
-    def _block(self, node: Node) -> Generator[_Request, Circ, _Recipe | None]:
+    def _block(self, node: Computed | Parallel) -> Generator[_Request, Circ, _Recipe | None]:
         parts = _absorb_controls(node) if isinstance(node, Computed) else node.bodies
         bodies = []
         for part in parts:
@@ -161,8 +175,8 @@ def _reached(circ: Circ) -> int:
         found = 0
         for node in body.nodes:
             found += isinstance(node, Op) and node.gate.matrix is not None
-            for part in (node.action,) if isinstance(node, Computed) else node.bodies:
-                found += node.times * (yield part)
+            for run in node.runs:
+                found += node.times * (yield run.body) if run.controlled else 0
             if found > 1:
                 return 2
         return found
@@ -181,8 +195,8 @@ def _implies_gates(circ: Circ) -> bool:
                 routes = routes_when_off(node.action)
                 if routes != tuple(range(len(routes))):
                     return True
-            for part in (node.action,) if isinstance(node, Computed) else node.bodies:
-                if (yield part):
+            for run in node.runs:
+                if run.controlled and (yield run.body):
                     return True
         return False
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from quipc.ir.builder import Builder, wrap
 from quipc.ir.circ import Circ, Step
-from quipc.ir.nodes import Call, Computed, Node, Op, Opaque
+from quipc.ir.nodes import Call, Computed, Leaf, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.opening import opened, variant
 from quipc.ir.routes import node_routes, routes_when_off
 from quipc.ir.table import GATES
@@ -58,16 +58,17 @@ def closed_node(sweep: Sweep, item: Item, mode: Mode) -> Asking[None]:
     outs, before = item.outs[len(node.controls) :], sweep.read(targets)
     routes = [k if k is None else k - len(node.controls) for k in node_routes(node)]
     routes = routes[len(node.controls) :]
-    key = (targets, condition) if targets and targets == outs and isinstance(node, Call) else None
-    for other in sweep.partners(item, key, targets) if key else ():
-        assert isinstance(node, Call) and isinstance(other.source, Call)
-        if node.times == other.source.times and opposite(node, other.source):
-            sweep.remove(item)
-            sweep.remove(other)
-            sweep.write(targets, other.before)
-            return
-    item.source, item.before = node, before
-    if isinstance(node, Opaque):
+    key = None
+    if isinstance(node, Call) and targets and targets == outs:
+        key, item.source = (targets, condition), node
+        for other in sweep.partners(item, key, targets):
+            if node.times == other.source.times and opposite(node, other.source):
+                sweep.remove(item)
+                sweep.remove(other)
+                sweep.write(targets, other.before)
+                return
+    item.before = before
+    if isinstance(node, Leaf):
         after = [logic.variable() for _ in outs]
     elif condition == FALSE and None not in routes and len(routes) == len(targets):
         order = [k for k in routes if k is not None]
@@ -80,8 +81,10 @@ def closed_node(sweep: Sweep, item: Item, mode: Mode) -> Asking[None]:
             nodes, after = yield from _computed(sweep, node, known, mode)
         elif isinstance(node, Call):
             nodes, after = yield from _call(sweep, node, known, mode)
-        else:
+        elif isinstance(node, Parallel):
             nodes, after = yield from _parallel(sweep, node, known, mode)
+        else:
+            unreachable(node)
         if len(nodes) != 1 or nodes[0] is not node:
             _replace(sweep, item, nodes)
         if node.controls:
@@ -155,7 +158,7 @@ def _computed(
 
 
 def _parallel(
-    sweep: Sweep, node: Node, known: list[int], mode: Mode
+    sweep: Sweep, node: Parallel, known: list[int], mode: Mode
 ) -> Asking[tuple[list[Node], list[int]]]:
     """Optimises a parallel block as a body of its own, where it is opened one level."""
     facts = opened(node).facts
@@ -240,7 +243,8 @@ def _effort(circ: Circ) -> Generator[Circ, int, int]:
     for node in circ.nodes:
         if isinstance(node, Op):
             total += node.gate.counted or node.gate.name in ("gphase", "assign")
-        total += isinstance(node, Computed | Opaque)
+        else:
+            total += not isinstance(node, Call | Parallel)
         for body in node.bodies:
             total += node.times * (yield body)
     return total

@@ -5,28 +5,21 @@ This also sees through the end of an ancilla and its new start, which to the swe
 
 from __future__ import annotations
 
-from collections.abc import Generator
-
 from quipc.ir.builder import Builder, add_body
 from quipc.ir.circ import Circ, Step
 from quipc.ir.nodes import Call, Computed, Node, Op, Parallel
 from quipc.ir.obstacles import node_obstacles
 from quipc.ir.opening import invert_node, last_item_first
-from quipc.ir.walk import fact
+from quipc.ir.walk import anywhere
 
 
 def has_barrier(node: Node) -> bool:
     """Whether there is a barrier at any depth in `node`."""
-    if isinstance(node, Op):
-        return node.name == "barrier"
-    return any(fact(body, "has_barrier", _find_barrier) for body in node.bodies)
+    return _is_barrier(node) or any(anywhere(body, _is_barrier) for body in node.bodies)
 
 
-def _find_barrier(circ: Circ) -> Generator[Circ, bool, bool]:
-    for body in circ.bodies():
-        if (yield body):
-            return True
-    return any(isinstance(node, Op) and node.name == "barrier" for node in circ.nodes)
+def _is_barrier(node: Node) -> bool:
+    return isinstance(node, Op) and node.name == "barrier"
 
 
 def _same(a: Circ, b: Circ) -> bool:
@@ -60,7 +53,7 @@ def _joined(earlier: Node, later: Node) -> Node | None:
         return None
     if isinstance(earlier, Call) and isinstance(later, Call) and opposite(earlier, later):
         longer = earlier if earlier.times > later.times else later
-        return Call(longer.body, abs(earlier.times - later.times), longer.inverted, later.controls)
+        return longer.with_times(abs(earlier.times - later.times))
     if not isinstance(earlier, Computed) or not isinstance(later, Computed):
         return None
     if not _same(earlier.compute, later.compute) or has_barrier(Call(later.compute)):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Step, Wires
-from quipc.ir.nodes import Call, Computed, Op, Parallel
+from quipc.ir.nodes import Call, Computed, Leaf, Op, Parallel
 from quipc.ir.opening import opened, variant
 from quipc.ir.table import ENDS, STARTS
 from quipc.ir.unrolling import Unrolled
@@ -61,19 +61,20 @@ def _body(model: Circ, part: Entry) -> Circ:
 
 def _closed(group: Entry, parts: list[Entry], boxes: dict[tuple[str, Circ], Circ]) -> list[Step]:
     node = group.node
+    assert not isinstance(node, Leaf)
     if isinstance(node, Parallel):
         busy = [(item, part) for item, part in zip(node.items, parts) if part.replacement != []]
-        if len(busy) > 1:
-            ins = tuple([wire for _, part in busy for wire in part.ins])
-            outs = tuple([wire for _, part in busy for wire in part.outs])
-            return [(Parallel([_body(item, part) for item, part in busy]), ins, outs)]
-    if isinstance(node, Computed) and not node.controls:
-        compute = _whole_compute(node.compute, parts[0], parts[2])
-        if compute is not None and compute.nodes:
-            return [(Computed(compute, _body(node.action, parts[1])), group.ins, group.outs)]
+        if len(busy) < 2:
+            return _steps(parts)
+        ins = tuple([wire for _, part in busy for wire in part.ins])
+        outs = tuple([wire for _, part in busy for wire in part.outs])
+        return [(Parallel([_body(item, part) for item, part in busy]), ins, outs)]
+    if isinstance(node, Computed):
+        compute = None if node.controls else _whole_compute(node.compute, parts[0], parts[2])
+        if compute is None or not compute.nodes:
+            return _steps(parts)
+        return [(Computed(compute, _body(node.action, parts[1])), group.ins, group.outs)]
     steps = _steps(parts)
-    if not isinstance(node, Call):
-        return steps
     if node.times > 1:
         return _rolled(steps)
     if node.inline or len(steps) < 2:
@@ -107,7 +108,7 @@ def _rolled(steps: list[Step]) -> list[Step]:
             and last.body is node.body
             and (last.inverted, last.controls) == (node.inverted, node.controls)
         ):
-            node = Call(node.body, last.times + node.times, node.inverted, node.controls)
+            node = node.with_times(last.times + node.times)
             ins = rolled.pop()[1]
         rolled.append((node, ins, outs))
     return rolled

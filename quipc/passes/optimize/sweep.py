@@ -12,7 +12,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from quipc.ir.circ import Wires
-from quipc.ir.nodes import Call, Computed, Controls, Node, Op
+from quipc.ir.nodes import Call, Node, Parallel
 from quipc.ir.types import Bit
 from quipc.passes.expansion import Entry
 from quipc.passes.optimize.angles import Angle
@@ -62,7 +62,7 @@ class Item:
     )
     before: Sequence[int]
     after: Sequence[int]
-    source: Node
+    source: Call
 
     def __init__(self, entry: Entry, index: int) -> None:
         self.entry, self.index, self.gone = entry, index, False
@@ -73,15 +73,6 @@ class Item:
     @property
     def targets(self) -> Wires:
         return self.ins[len(self.node.controls) :]
-
-
-def _with_controls(node: Node, controls: Controls) -> Node:
-    if isinstance(node, Call):
-        return Call(node.body, node.times, node.inverted, controls)
-    if isinstance(node, Computed):
-        return Computed(node.compute, node.action, controls)
-    assert isinstance(node, Op)
-    return node.with_controls(controls)
 
 
 class Sweep:
@@ -124,7 +115,7 @@ class Sweep:
         logic, controls = self.logic, item.node.controls
         literals = self.control_literals(item) if controls else []
         condition = logic.simplest(logic.both([*literals, *also]))
-        if condition == FALSE or not controls:
+        if condition == FALSE or not controls or isinstance(item.node, Parallel):
             return condition
         if len(literals) + len(also) == 1:
             needed = [] if condition == TRUE else [0]
@@ -138,7 +129,7 @@ class Sweep:
                 if logic.implies([*also, *[literals[j] for j in needed if j != k]], literals[k]):
                     needed.remove(k)
         if len(needed) < len(controls):
-            node = _with_controls(item.node, tuple([controls[k] for k in needed]))
+            node = item.node.with_controls(tuple([controls[k] for k in needed]))
             wires, rest = tuple([item.ins[k] for k in needed]), len(controls)
             self.rewrite(item, node, wires + item.ins[rest:], wires + item.outs[rest:])
         return condition

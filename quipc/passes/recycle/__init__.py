@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable
 from typing import NamedTuple
 
-from quipc.ir.builder import Builder, unwrap
-from quipc.ir.circ import Circ, Step, as_circ
-from quipc.ir.nodes import Call, Computed, Control, Node, Op, Opaque, Parallel, qubit_controls
+from quipc.ir.builder import Builder
+from quipc.ir.circ import Circ, Step, Wires, as_circ
+from quipc.ir.nodes import Call, Control, Nested, Node, Op, Parallel, qubit_controls
 from quipc.ir.opening import opened, variant
+from quipc.ir.stepping import Inside, Stepper
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact, walk
 from quipc.passes.expansion import Budget, Expansion, own_weight, weight
@@ -45,26 +46,23 @@ def recycle(c: Circ, *, keep_barriers: bool = True) -> Circ:
 def _unwrapped(circ: Circ, budget: Budget) -> Circ:
     """`circ` with its outer boxes opened, if it is too large to be opened altogether."""
     for _ in range(_WRAPPERS if weight(circ) > budget.whole else 0):
-        once = {
-            id(node): opened(node)
-            for node in circ.nodes
-            if isinstance(node, Call)
-            and node.times == 1
-            and not isinstance(unwrap(node.body), Opaque)
-        }
-        sizes = {key: own_weight(body) for key, body in once.items()}
-        if not 0 < 8 * sum(sizes.get(id(node), 0) for node in circ.nodes) <= budget.whole:
+        inner = sum([own_weight(opened(node)) for node in circ.nodes if _is_plain_call(node)])
+        if not 0 < 8 * inner <= budget.whole:
             break
-        builder = Builder(circ.input_type)
-        here = dict(enumerate(builder.inputs))
-        for node, ins, outs in circ.steps():
-            wires = tuple([here[wire] for wire in ins])
-            inner = once.get(id(node))
-            here.update(
-                zip(outs, builder.inline(inner, wires) if inner else builder.add(node, wires))
-            )
-        circ = builder.finish(circ.output_type, [here[wire] for wire in circ.results], circ.name)
+        builder, steps = Builder(circ.input_type), _OneLevel(circ)
+        for node, ins, _ in steps:
+            builder.add(node, ins)
+        circ = builder.finish(circ.output_type, steps.results, circ.name)
     return circ
+
+
+def _is_plain_call(node: Node) -> bool:
+    return isinstance(node, Call) and node.times == 1 and not node.is_opaque
+
+
+class _OneLevel(Stepper):
+    def inside(self, node: Node, ins: Wires) -> Inside | None:
+        return Inside(opened(node)) if not self.depth and _is_plain_call(node) else None
 
 
 class _Request(NamedTuple):
@@ -114,21 +112,23 @@ def _growth(node: Node) -> int:
     return node.outputs.count(Qubit) - node.inputs.count(Qubit)
 
 
-def _inner(node: Node) -> tuple[Circ, ...]:
+def _inner(node: Nested) -> tuple[Circ, ...]:
     """The circuits whose peaks add up to that of a node, less the controls of a call."""
     if isinstance(node, Call):
         # Which controls they are makes no difference inside, so one stands for them all.
         return (variant(node.body, False, (Control(Bit),)) if node.controls else node.body,)
-    return (opened(node),) if isinstance(node, Computed) else node.bodies
+    return node.items if isinstance(node, Parallel) else (opened(node),)
 
 
 def _node_peak(node: Node) -> int:
-    if isinstance(node, Call | Computed | Parallel):
+    if isinstance(node, Nested):
         outside = qubit_controls(node.controls) if isinstance(node, Call) else 0
         return outside + sum(map(_peak, _inner(node)))
-    # An opaque box that does not say what it needs is taken to need only its own wires.
-    declared = node.costs.get("qubits") if isinstance(node, Opaque) else None
     own = max(node.inputs.count(Qubit), node.outputs.count(Qubit))
+    if isinstance(node, Op):
+        return own
+    # An opaque box that does not say what it needs is taken to need only its own wires.
+    declared = node.costs.get("qubits")
     return max(own, declared) if isinstance(declared, int) else own
 
 
@@ -149,7 +149,7 @@ def _peak(circ: Circ) -> int:
 def _visit_for_peak(circ: Circ) -> Generator[Circ, int, int]:
     # Asking for the bodies here is what keeps `_node_peak` from recursing.
     for node in circ.nodes:
-        if node.bodies:
+        if isinstance(node, Nested):
             for body in _inner(node):
                 _ = yield body
     return _peak_of(circ, circ.nodes)

@@ -17,7 +17,6 @@ _FRACTIONS = {
     for k in range(11)
     for top in range(-15, 16, 2)
 }
-_PARAMETERS = ("theta", "phi", "lam", "gamma")
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,9 @@ def arguments(count: int) -> list[str]:
 
 def generic(row: str, controls: int = 0) -> Part:
     """A row as its definition sees it, with names for its angles."""
-    return alone(row, tuple(map(Formula, _PARAMETERS[: len(GATES[row].params)])), controls)
+    # Qiskit's importer binds a gate's parameters in the order of their names.
+    angles = [Formula(f"theta{k or ''}") for k in range(len(GATES[row].params))]
+    return alone(row, tuple(angles), controls)
 
 
 def statement(head: str, qubits: Iterable[int]) -> str:

@@ -11,7 +11,7 @@ from quipc.ir.table import GATES
 # Tools know a gate by its name alone, so no box may take one that any of them gives a meaning.
 _RESERVED = re.compile(
     # Registers, the arguments of definitions, and loop counters.
-    r"[qci]\d*|theta|phi|lam|lambda|gamma"
+    r"[qci]\d*|theta\d*|phi|lam|lambda|gamma"
     # Standard gates, with any controls.
     rf"|(m?c\d*)*({'|'.join(GATES)}|u[0-3]|phase|r|rv|rzx|iswap|dcx|ecr|unitary)(_dg|_o\d+)?"
     r"|U|CX|rccx|rc3x|rcccx|c3sqrtx|xx_plus_yy|xx_minus_yy|global_phase|mcx_\w+|mcmt|ms"

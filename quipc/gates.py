@@ -30,9 +30,9 @@ from quipc.tracing.parameters import as_angle
 # fmt: off
 __all__ = [
     "assume_equal", "assume_zero", "barrier", "ccx", "ccz", "ch", "cinit", "cp", "crk", "crx",
-    "cry", "crz", "cswap", "cu", "cx", "cy", "cz", "discard", "gphase", "h", "mcx", "mcz",
-    "measure", "measure_into", "p", "qinit", "qterm", "reset", "rk", "rx", "rxx", "ry", "ryy",
-    "rz", "rzz", "s", "sdg", "swap", "sx", "sxdg", "t", "tdg", "u", "x", "y", "z",
+    "cry", "crz", "cswap", "cu", "cx", "cy", "cz", "discard", "ecr", "gphase", "h", "iswap", "mcx",
+    "mcz", "measure", "measure_into", "p", "qinit", "qterm", "reset", "rk", "rx", "rxx", "ry",
+    "ryy", "rz", "rzx", "rzz", "s", "sdg", "swap", "sx", "sxdg", "t", "tdg", "u", "x", "y", "z",
 ]
 # fmt: on
 
@@ -61,9 +61,12 @@ _CRY = parametrised(Op.of("ry", on=(1,)))
 _CRZ = parametrised(Op.of("rz", on=(1,)))
 _CRK = parametrised(Op.of("rk", on=(1,)))
 _SWAP = Op.of("swap")
+_ISWAP = Op.of("iswap")
+_ECR = Op.of("ecr")
 _RXX = parametrised(Op.of("rxx"))
 _RYY = parametrised(Op.of("ryy"))
 _RZZ = parametrised(Op.of("rzz"))
+_RZX = parametrised(Op.of("rzx"))
 _CCX = Op.of("x", on=(1, 1))
 _CCZ = Op.of("z", on=(1, 1))
 _CSWAP = Op.of("swap", on=(1,))
@@ -348,6 +351,26 @@ def swap(a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
     return two(_SWAP, a, b)
 
 
+def iswap(a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
+    """Exchanges two qubits' states, with a phase of i where they differ.
+
+    Examples:
+        >>> quipc.box(iswap, Qubit, Qubit)
+        Circ(Qubit * Qubit, Qubit * Qubit)
+    """
+    return two(_ISWAP, a, b)
+
+
+def ecr(a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
+    """The echoed cross-resonance gate: `rzx` by π/2, and then `x` on `a`.
+
+    Examples:
+        >>> quipc.box(ecr, Qubit, Qubit)
+        Circ(Qubit * Qubit, Qubit * Qubit)
+    """
+    return two(_ECR, a, b)
+
+
 def rxx(angle: float, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
     """The rotation exp(-i angle X⊗X/2).
 
@@ -376,6 +399,16 @@ def rzz(angle: float, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
         Circ(Qubit * Qubit, Qubit * Qubit)
     """
     return two(_RZZ(angle), a, b)
+
+
+def rzx(angle: float, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
+    """The rotation exp(-i angle Z⊗X/2), with Z on `a` and X on `b`.
+
+    Examples:
+        >>> quipc.box(rzx, Qubit, Qubit, angle=0.5)
+        Circ(Qubit * Qubit, Qubit * Qubit)
+    """
+    return two(_RZX(angle), a, b)
 
 
 def ccx(a: Qubit, b: Qubit, q: Qubit) -> tuple[Qubit, Qubit, Qubit]:

@@ -25,13 +25,13 @@ from quipc import gates as g
 SHAPES = {
     **dict.fromkeys(["h", "x", "y", "z", "s", "sdg", "t", "tdg", "sx", "sxdg"], (0, 1)),
     **dict.fromkeys(["rx", "ry", "rz", "p", "rk"], (1, 1)),
-    **dict.fromkeys(["cx", "cy", "cz", "ch", "swap"], (0, 2)),
-    **dict.fromkeys(["cp", "crx", "cry", "crz", "crk", "rxx", "ryy", "rzz"], (1, 2)),
+    **dict.fromkeys(["cx", "cy", "cz", "ch", "swap", "iswap", "ecr"], (0, 2)),
+    **dict.fromkeys(["cp", "crx", "cry", "crz", "crk", "rxx", "ryy", "rzz", "rzx"], (1, 2)),
     **dict.fromkeys(["ccx", "ccz", "cswap"], (0, 3)),
     **{"u": (3, 1), "cu": (4, 2), "gphase": (1, 0)},
 }
 ALL = tuple(SHAPES)
-CLIFFORD = ("h", "x", "y", "z", "s", "sdg", "sx", "sxdg", "cx", "cy", "cz", "swap")
+CLIFFORD = ("h", "x", "y", "z", "s", "sdg", "sx", "sxdg", "cx", "cy", "cz", "swap", "iswap", "ecr")
 CLASSICAL = ("x", "cx", "ccx", "swap", "cswap")
 CLIFFORD_T = (*CLIFFORD, "t", "tdg", "t", "ccx", "ccz", "cswap")
 

@@ -148,6 +148,10 @@ def _diagonal(phase: complex) -> Matrix:
     return (1, 0), (0, phase)
 
 
+def _iswap(phase: complex) -> Matrix:
+    return (1, 0, 0, 0), (0, 0, phase, 0), (0, phase, 0, 0), (0, 0, 0, 1)
+
+
 def _u(theta: float, phi: float, lam: float, gamma: float = 0.0) -> Matrix:
     cos, sin = _phase(gamma) * math.cos(theta / 2), _phase(gamma) * math.sin(theta / 2)
     return (cos, -_phase(lam) * sin), (_phase(phi) * sin, _phase(phi) * _phase(lam) * cos)
@@ -249,6 +253,10 @@ _HALF = math.sqrt(0.5)
 _H = (_HALF, _HALF), (_HALF, -_HALF)
 _SX = (0.5 + 0.5j, 0.5 - 0.5j), (0.5 - 0.5j, 0.5 + 0.5j)
 _SWAP = (1, 0, 0, 0), (0, 0, 1, 0), (0, 1, 0, 0), (0, 0, 0, 1)
+_ECR = [
+    [entry * _HALF for entry in row]
+    for row in ((0, 1, 0, 1j), (1, 0, -1j, 0), (0, 1j, 0, 1), (-1j, 0, 1, 0))
+]
 _T = complex(_HALF, _HALF)
 _PAULI, _CLIFFORD = Level.PAULI, Level.CLIFFORD
 _ANGLE, _K, _VALUE = ("angle",), ("k",), ("value",)
@@ -303,9 +311,21 @@ _ROWS = [
     Gate("swap", "×", lambda: _SWAP, "swap", _CLIFFORD, inputs=(Qubit, Qubit), symmetric=True,
          definition=_between("x:01", "x:10", "x:01"), latex=r"\times",
          qasm3=("swap", "cswap"), stim=("SWAP",), quipper="swap", cirq=lambda cirq: cirq.SWAP),
+    # Between `before` and `after`, XX + YY is an X on one qubit and a Z on the other.
+    Gate("iswap", "iSwap", lambda: _iswap(1j), "iswapdg", _CLIFFORD, inputs=(Qubit, Qubit),
+         definition=_between("sx:0 sx:1 x:01 x:1", "sxdg:0 s:1", "x:1 x:01 sxdg:0 sxdg:1"),
+         symmetric=True, latex=r"\mathrm{iSwap}", stim=("ISWAP",), cirq=lambda cirq: cirq.ISWAP),
+    Gate("iswapdg", "iSwap†", lambda: _iswap(-1j), "iswap", _CLIFFORD, inputs=(Qubit, Qubit),
+         definition=_between("sx:0 sx:1 x:01 x:1", "sx:0 sdg:1", "x:1 x:01 sxdg:0 sxdg:1"),
+         symmetric=True, latex=r"\mathrm{iSwap}^\dagger", stim=("ISWAP_DAG",),
+         cirq=lambda cirq: cirq.ISWAP_INV),
+    Gate("ecr", "ECR", lambda: _ECR, "ecr", _CLIFFORD, inputs=(Qubit, Qubit),
+         definition=lambda: Definition(_parts("rz:0", math.pi / 2) + _parts("sx:1 x:01 x:0")),
+         latex=r"\mathrm{ECR}"),
     _rotation("xx", definition=_between("h:0 h:1 x:01", "rz:1", "x:01 h:0 h:1")),
     _rotation("yy", definition=_between("sx:0 sx:1 x:01", "rz:1", "x:01 sxdg:0 sxdg:1")),
     _rotation("zz", definition=_between("x:01", "rz:1", "x:01")),
+    _rotation("zx", definition=_between("h:1 x:01", "rz:1", "x:01 h:1")),
     # It counts as a gate only under a quantum control.
     Gate("gphase", "Phase", lambda angle: ((_phase(angle),),), "gphase", invert=_negated,
          params=_ANGLE, inputs=(), counted=False, latex=r"\mathrm{Phase}", qasm3=("gphase",),

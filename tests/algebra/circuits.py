@@ -19,6 +19,7 @@ from tests.programs import programs
 NOT_GATES = {"qinit", "qterm", "cinit", "cterm", "assign", "discard", "barrier", "gphase"}
 ASSUMED = {"assume_zero", "assume_equal"}
 CLIFFORD = {"h", "x", "y", "z", "s", "sdg", "sx", "sxdg", "cx", "cy", "cz", "swap", "reset"}
+CLIFFORD |= {"iswap", "iswapdg", "ecr"}
 COUNTED = {
     "gates": lambda op: op.name not in NOT_GATES | ASSUMED,
     "t_count": lambda op: op.name in ("t", "tdg"),

@@ -45,7 +45,10 @@ def act(state, mark):
     dots = [g for g in mark.glyphs if g.shape in (Shape.CONTROL, Shape.OPEN_CONTROL)]
     rest = [g for g in mark.glyphs if g not in dots]
     on = [int(dot.shape is Shape.CONTROL) for dot in dots]
-    rows = [glyph.top for glyph in dots + rest]
+    # The targets are read from the top down, unless they are numbered.
+    ports = {row: k for glyph in rest for row, k in glyph.ins.items()}
+    targets = [row for glyph in rest for row in range(glyph.top, glyph.bottom + 1)]
+    rows = [dot.top for dot in dots] + sorted(targets, key=lambda row: ports.get(row, row))
     if not rest:
         return apply(state, under(on, -np.eye(1)), rows)
     shape, text = rest[0].shape, rest[0].label.text
@@ -59,7 +62,8 @@ def act(state, mark):
         return state
     name = {Shape.TARGET: "x", Shape.END: "x", Shape.SWAP: "swap"}.get(shape)
     name = name or "".join(SPELLED.get(c, c) for c in text.lower())
-    return apply(state, under(on, gate_matrix(name)), rows)
+    matrix = gate_matrix("iswap").conj() if name == "iswapdg" else gate_matrix(name)
+    return apply(state, under(on, matrix), rows)
 
 
 @settings(max_examples=150)

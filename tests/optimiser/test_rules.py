@@ -11,6 +11,8 @@ from benchmarks.optimiser import adder, as_quipc, line, paper_example
 from benchmarks.optimiser import corpus as public_cases
 from quipc import Bit, Qubit, optimize
 from quipc import gates as g
+from quipc.ir.builder import Builder
+from quipc.ir.nodes import Op
 from tests.optimiser.plain import checked, gates, vector
 from tests.reference import plain_unitary
 
@@ -284,3 +286,24 @@ def test_circuits_with_no_wires_and_things_that_are_no_circuits():
     assert all(optimize(empty, assume) is empty for assume in (None, "zero", {0}))
     with pytest.raises(quipc.BundleTypeError, match="`optimize` takes a Circ"):
         optimize(g.h)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "exchanged", "left"),
+    [
+        (("rzx", 0.3), ("rzx", 0.4), False, 1),
+        (("rzx", 0.3), ("rzx", -0.3), False, 0),
+        (("rzx", 0.3), ("rzx", -0.3), True, 2),
+        (("ecr",), ("ecr",), False, 0),
+        (("ecr",), ("ecr",), True, 2),
+        (("iswap",), ("iswap",), False, 2),
+        (("iswap",), ("iswapdg",), True, 0),
+    ],
+)
+def test_the_order_of_two_targets_matters_unless_the_row_says_not(first, second, exchanged, left):
+    builder = Builder(Qubit**2)
+    builder.add(Op.of(*first), (0, 1))
+    builder.add(Op.of(*second), (1, 0) if exchanged else (0, 1))
+    c = builder.finish(Qubit**2, (0, 1))
+    assert quipc.cost(quipc.optimize(c), "gates") == left
+    assert np.allclose(quipc.unitary(quipc.optimize(c)), quipc.unitary(c))

@@ -50,8 +50,7 @@ class Library:
         if row == "rz":
             lines = self._rotation(whole)
         else:
-            # The language has no global phase.
-            lines = [self._line(part) for part in defined(whole) if part.controls or part.targets]
+            lines = [self._line(part) for part in defined(whole)]
         prefix = "c" * controls if controls < 3 else f"c{controls}"
         # Many readers add `swap` and the like to qelib1.inc, and refuse a second definition.
         name = self._defined[row, controls] = self._names.new(f"q_{prefix}{row}")
@@ -59,6 +58,9 @@ class Library:
         self._definitions.append(declaration(applied(name, whole.params), qubits, lines))
 
     def _line(self, part: Part) -> str:
+        if not part.controls + part.targets:
+            # The language has no global phase.
+            return f"// {applied(part.gate, part.params)}"
         head = self.head(*with_angles(as_op(part)), len(part.controls))
         return statement(head, part.controls + part.targets)
 

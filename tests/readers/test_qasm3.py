@@ -86,6 +86,10 @@ def test_with_no_version_line_the_content_decides(text, last):
         ("int s = 0; while (true) { s += 1; if (s < 3) continue; break; }", "s", 3),
         ("int s = 1; { int s = 2; s += 1; }", "s", 1),
         ("int s; switch (2) { case 1 { s = 1; } case 2, 3 { s = 2; } default { s = 3; } }", "s", 2),
+        ("int measured = 1; switch (measured) { case 1 { measured = 5; } }", "measured", 5),
+        ("def f() -> int { return 1; } int s; switch (f()) { case 1 { s = 4; } }", "s", 4),
+        ("def f() -> int { return 1; } array[int, 2] a = {1, 2}; a[f()] += 5;", "a[1]", 7),
+        ("const int n = 4; uint[n] v; { const int n = 2; v = 7; }", "v", 7),
         ("def f(int n) -> int { if (n < 2) return 1; return n * f(n - 1); }", "f(5)", 120),
     ],
 )
@@ -139,6 +143,13 @@ def test_a_returned_measurement_needs_no_extra_bit():
     subroutine = "def f(qubit[2] a) -> bit[2] { bit[2] b; b[1] = measure a[0]; return b; }"
     circ = read(f'{subroutine} qubit[2] q; bit[2] c = "01"; x q; c = f(q);')
     assert outcomes(circ) == {(3, 2): 1} and quipc.cost(circ, "bits") == 2
+
+
+@pytest.mark.parametrize("target", ["bit b; b =", "bool b; b =", "bit b =", "bool b =", ""])
+def test_the_operand_of_a_measurement_is_worked_out_once(target):
+    subroutine = "def f(qubit a) -> int { t a; return 1; }"
+    circ = read(f"{subroutine} qubit[2] q; {target} measure q[f(q[0])];")
+    assert (quipc.cost(circ, "t_count"), quipc.cost(circ, "measurements")) == (1, 1)
 
 
 def test_bits_are_passed_by_value():
@@ -253,6 +264,10 @@ def test_programs_that_change_their_own_conditions_run_as_python_does(program):
             "def m(qubit a) -> bit { return measure a; } if (c[0] && m(q[0])) x q;",
             "acting on qubits",
         ),
+        ("def f(qubit a) -> int { t a; return 0; } switch (f (q[0])) { default {} }", "switch"),
+        ("def f(qubit a) -> int { t a; return 0; } c[f(q[0])] ^= 1;", "call in its index"),
+        ("def f() -> int { gphase(1); return 0; } switch (f()) { default {} }", "`switch` on"),
+        ("array[int, 3] a = {1, 2, 3}; a[0:1] = a[1:2];", "slice of an array"),
         ("x $0;", "hardware qubits"),
         ("end;", "`end`"),
     ],

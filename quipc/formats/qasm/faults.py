@@ -5,6 +5,7 @@ from __future__ import annotations
 from quipc.errors import ParseError, plural
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.tokens import Token
+from quipc.formats.reading.source import miscounted
 from quipc.formats.reading.values import Fault
 
 # What arithmetic raises, knowing no position.
@@ -43,7 +44,5 @@ def check_operand_count(application: syntax.Apply, controls: int, given: int) ->
     # `gphase` may name qubits, to which it does nothing.
     if given < needed or (given > needed and application.gate.qubits):
         subject = f"{at} under {plural(controls, 'control')}" if controls else str(at)
-        raise at.error(
-            f"{subject} takes {plural(needed, 'qubit')}, and was given {given}",
-            "list its qubits with commas between them",
-        )
+        message = miscounted(subject, needed, "qubit", given)
+        raise at.error(message, "list its qubits with commas between them")

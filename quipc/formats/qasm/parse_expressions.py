@@ -33,10 +33,12 @@ class ExpressionParser:
 
     Attributes:
         mentioned: The names used since it was last emptied.
+        effects: How many measurements and calls of subroutines it has taken.
     """
 
     def __init__(self, tokens: Tokens, vocabulary: Vocabulary) -> None:
         self.mentioned: dict[str, Token] = {}
+        self.effects = 0
         self._tokens, self._subroutines = tokens, vocabulary.subroutines
         self._dialect, self._modern = vocabulary.dialect, vocabulary.dialect.modern
 
@@ -126,6 +128,7 @@ class ExpressionParser:
         if tokens.accept("("):
             if (subroutine := self._subroutines.get(at.text)) is None:
                 return syntax.Function(at, self.expressions(")"))
+            self.effects += 1
             return syntax.Invoke(at, subroutine, self.expressions(")"))
         self.mentioned.setdefault(at.text, at)
         return syntax.Name(at)
@@ -140,6 +143,7 @@ class ExpressionParser:
                 raise at.error("a cast takes one value", f"write `{at.text}(value)`")
             return syntax.Cast(at, target, operands[0])
         if tokens.accept("measure"):
+            self.effects += 1
             return syntax.Measure(at, self.operand())
         if tokens.accept("{"):
             return syntax.Items(at, self.expressions("}"))

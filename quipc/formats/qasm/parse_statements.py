@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeAlias
 
-from quipc.errors import ParseError, plural
+from quipc.errors import ParseError
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.dialects import MODIFIERS, TYPES, UNSUPPORTED
 from quipc.formats.qasm.faults import check_operand_count, defined_twice, repeated_qubit
@@ -13,7 +13,7 @@ from quipc.formats.qasm.parse_expressions import ExpressionParser, Vocabulary
 from quipc.formats.qasm.syntax import Block, Definition, Expression, Statement, Type
 from quipc.formats.qasm.tokens import Token, Tokens
 from quipc.formats.reading.known_gates import KNOWN_GATES, KnownGate
-from quipc.formats.reading.source import suggestion
+from quipc.formats.reading.source import miscounted, suggestion
 
 _ASSIGNMENTS = frozenset(f"{op}=" for op in ("", "+", "-", "*", "/", "%", "&", "|", "^", "**"))
 _ASSIGNMENTS |= {"<<=", ">>="}
@@ -188,19 +188,23 @@ class StatementParser:
         at = tokens.next
         if at.text in self._vocabulary.subroutines:
             return syntax.Assign(at, None, self.terms.expression())
-        tokens.take()
-        following = tokens.next.text
-        tokens.seek(at.offset)
+        following = tokens.peek().text
         if following != "[" and following not in _ASSIGNMENTS:
             return None
+        effects = self.terms.effects
         target = self.terms.operand()
         if tokens.next.text not in _ASSIGNMENTS:
             raise tokens.expected("`=`")
-        operator = tokens.take()
+        has_call, operator = self.terms.effects > effects, tokens.take()
         value = self.terms.expression()
-        if operator.text != "=":
-            value = syntax.Chain(at, target, [(operator.text[:-1], operator, value)])
-        return syntax.Assign(at, target, value)
+        if operator.text == "=":
+            return syntax.Assign(at, target, value)
+        value = syntax.Chain(at, target, [(operator.text[:-1], operator, value)])
+        update = syntax.Assign(at, target, value)
+        if has_call:
+            check = syntax.Reread(at, target, f"{operator} with a call in its index")
+            return Block(at, [check, update])
+        return update
 
     def _operands(self) -> list[Expression]:
         return [self.terms.operand() for _ in self._tokens.until(";")]
@@ -223,10 +227,7 @@ class StatementParser:
         angles = self.terms.expressions(")") if tokens.accept("(") else []
         if len(angles) != gate.angles:
             form = f"{at.text}({', '.join(['angle'] * gate.angles)})".removesuffix("()")
-            raise at.error(
-                f"{at} takes {plural(gate.angles, 'parameter')}, and was given {len(angles)}",
-                f"write `{form}`",
-            )
+            raise at.error(miscounted(at, gate.angles, "parameter", len(angles)), f"write `{form}`")
         return syntax.Apply(at, gate, modifiers, angles, [])
 
     def _unknown_gate(self, at: Token) -> ParseError:
@@ -285,12 +286,12 @@ class StatementParser:
         tokens = self._tokens
         at = tokens.take()
         self._refuse_in_gate(at)
+        effects = self.terms.effects
         subject = self._condition()
-        text = tokens.source.text[at.offset : tokens.done]
-        if "measure" in text or any(f"{name}(" in text for name in self._vocabulary.subroutines):
-            raise at.unsupported("a `switch` on a call", "store the result in a variable first")
-        tokens.expect("{")
         whole = last = Block(at, [])
+        if self.terms.effects > effects:
+            whole.body.append(syntax.Reread(at, subject, "a `switch` on a call"))
+        tokens.expect("{")
         while tokens.next.text == "case":
             case = tokens.take()
             tests: list[Expression] = []

@@ -6,7 +6,6 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from quipc.errors import plural
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.boxes import Boxes, Request
 from quipc.formats.qasm.faults import repeated_qubit
@@ -17,6 +16,7 @@ from quipc.formats.qasm.syntax import Definition
 from quipc.formats.qasm.variables import Variable
 from quipc.formats.reading import conditions, values
 from quipc.formats.reading.budget import Budget
+from quipc.formats.reading.source import miscounted
 from quipc.formats.reading.tape import Tape, opaque_box
 from quipc.formats.reading.values import Fault, Register, Value
 from quipc.ir.circ import Circ
@@ -106,11 +106,8 @@ def _arguments(caller: Evaluator, call: syntax.Invoke) -> tuple[list[Value], tup
     """The values that a subroutine is given, and all the qubits among them."""
     at, parameters = call.at, call.subroutine.parameters
     if len(call.arguments) != len(parameters):
-        raise at.error(
-            f"{at} takes {plural(len(parameters), 'argument')}, "
-            f"and was given {len(call.arguments)}",
-            "pass its qubits inside the brackets too",
-        )
+        message = miscounted(at, len(parameters), "argument", len(call.arguments))
+        raise at.error(message, "pass its qubits inside the brackets too")
     arguments: list[Value] = []
     qubits: dict[int, None] = {}
     for (_, declared), argument in zip(parameters, call.arguments):
@@ -135,11 +132,9 @@ def _bind_parameters(
             declared = evaluator.type(written)
             if isinstance(value, Register) and declared.name == "qubit":
                 if len(value.wires) != declared.size:
-                    raise Fault(
-                        f"the parameter {name} of {definition.at} takes "
-                        f"{plural(declared.size, 'qubit')}, and was given {len(value.wires)}",
-                        "pass a register or a slice of that size",
-                    )
+                    subject = f"the parameter {name} of {definition.at}"
+                    message = miscounted(subject, declared.size, "qubit", len(value.wires))
+                    raise Fault(message, "pass a register or a slice of that size")
                 variable.value = declared.register(value.wires)
             elif own_bits and isinstance(value, Register) and declared.name == "bit":
                 values.fitted(value, declared.size)

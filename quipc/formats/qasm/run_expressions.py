@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from quipc.errors import plural, show_number
+from quipc.errors import show_number
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.faults import FAULTS, located
 from quipc.formats.qasm.scopes import Scopes
@@ -13,7 +13,7 @@ from quipc.formats.qasm.syntax import Definition, Expression, Selector
 from quipc.formats.qasm.tokens import Token
 from quipc.formats.qasm.variables import ValueType
 from quipc.formats.reading import conditions, values
-from quipc.formats.reading.source import suggestion, whole_number
+from quipc.formats.reading.source import miscounted, suggestion, whole_number
 from quipc.formats.reading.tape import Tape
 from quipc.formats.reading.values import Fault, Register, Sized, Value, Word
 from quipc.ir.nodes import Call, unreachable
@@ -74,11 +74,7 @@ class Evaluator:
                 case syntax.Items():
                     return tuple(map(self.evaluate, expression.items))
                 case syntax.Measure():
-                    qubits = self.register(expression.operand, quantum=True)
-                    bits = [self.tape.borrow() for _ in qubits.wires]
-                    for qubit, bit in zip(qubits.wires, bits):
-                        self.tape.measure(qubit, bit, at.place)
-                    return Register(bits, False, qubits.single)
+                    return self.measured(self.register(expression.operand, quantum=True), at)
                 case syntax.Function():
                     return self._function(expression)
                 case syntax.Invoke():
@@ -88,10 +84,16 @@ class Evaluator:
         except FAULTS as fault:
             raise located(fault, at) from None
 
+    def measured(self, qubits: Register, at: Token) -> Register:
+        """Measures qubits into new scratch bits."""
+        bits = [self.tape.borrow() for _ in qubits.wires]
+        for qubit, bit in zip(qubits.wires, bits):
+            self.tape.measure(qubit, bit, at.place)
+        return Register(bits, False, qubits.single)
+
     def _require_pure(self, left: Value, start: int, at: Token) -> None:
         """Refuses gates or measurements that a short circuit on a bit might have to skip."""
-        acts = any(wire >= 0 for wires in self.tape.wires[start:] for wire in wires)
-        if acts and values.is_measured(left):
+        if values.is_measured(left) and self.tape.acted(start):
             raise at.unsupported(f"acting on qubits on the right of {at}", "use two `if`s")
 
     def _named(self, at: Token) -> Value:
@@ -115,8 +117,8 @@ class Evaluator:
             raise at.error(f"the function {at} is not defined", advice)
         function, counts = values.FUNCTIONS[at.text]
         if len(call.arguments) not in counts:
-            message = f"{at} takes {plural(counts[0], 'argument')}"
-            raise at.error(f"{message}, and was given {len(call.arguments)}", "check the commas")
+            message = miscounted(at, counts[0], "argument", len(call.arguments))
+            raise at.error(message, "check the commas")
         return function(*map(self.evaluate, call.arguments))
 
     def integer(self, expression: Expression) -> int:

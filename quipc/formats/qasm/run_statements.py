@@ -11,6 +11,7 @@ from quipc.formats.qasm.run_expressions import Evaluator
 from quipc.formats.qasm.run_gates import apply_gate
 from quipc.formats.qasm.scopes import Loop
 from quipc.formats.qasm.syntax import Block, Expression, Statement
+from quipc.formats.qasm.tokens import Token
 from quipc.formats.qasm.variables import Variable, write_bits
 from quipc.formats.reading import conditions, values
 from quipc.formats.reading.budget import Budget
@@ -61,6 +62,8 @@ class Interpreter:
                     self._declare(statement)
                 case syntax.Alias():
                     self._alias(statement)
+                case syntax.Reread():
+                    self._require_pure(statement)
                 case syntax.Reset():
                     reset = Op.of("reset").with_params((), statement.at.place)
                     tape.extend((reset, (qubit,)) for qubit in self._qubits(statement.operands))
@@ -107,6 +110,14 @@ class Interpreter:
         limits.OPERATIONS.check(len(self._tape) + len(qubits), "this file")
         return qubits
 
+    def _require_pure(self, statement: syntax.Reread) -> None:
+        start = len(self._tape)
+        self._evaluator.evaluate(statement.value)
+        if self._tape.acted(start):
+            raise statement.at.unsupported(
+                statement.feature, "store the result in a variable first"
+            )
+
     def _declare(self, statement: syntax.Declare) -> None:
         at, written = statement.at, statement.type
         quantum = written.name == "qubit"
@@ -124,7 +135,7 @@ class Interpreter:
         register = declared.register(self._tape.declare(declared.size, quantum))
         self._scopes.bind(Variable(at, register))
         if statement.value is not None:
-            self._write(register, statement.value, fresh=True)
+            self._write(register, statement.value, self._measured_by(statement.value), fresh=True)
 
     def _alias(self, statement: syntax.Alias) -> None:
         start = len(self._tape)
@@ -134,45 +145,49 @@ class Interpreter:
         self._scopes.bind(Variable(statement.at, value))
 
     def _assign(self, statement: syntax.Assign) -> None:
-        evaluator, target = self._evaluator, statement.target
+        evaluator, target, source = self._evaluator, statement.target, statement.value
         if target is None:
-            evaluator.evaluate(statement.value)
+            evaluator.evaluate(source)
             return
-        if isinstance(statement.value, syntax.Measure):
-            # So that the first fault in `measure q -> c` is the one that is reported.
-            evaluator.register(statement.value.operand, quantum=True)
+        # The qubits come first, so that the first fault in `measure q -> c` is reported.
+        qubits = self._measured_by(source)
         variable = None if target.at.kind == "physical" else self._scopes.find(target.at)
         if variable is None or isinstance(variable.value, Register):
-            self._write(evaluator.register(target, quantum=False), statement.value)
+            self._write(evaluator.register(target, quantum=False), source, qubits)
             return
         self._scopes.will_change(target.at, variable)
         start = len(self._tape)
-        value = evaluator.evaluate(statement.value)
+        value = evaluator.measured(qubits, source.at) if qubits else evaluator.evaluate(source)
         if isinstance(target, syntax.Index):
             value = evaluator.replaced(variable.value, target.selectors, value)
         variable.assign(self._tape, value, start)
 
-    def _write(self, target: Register, source: Expression, fresh: bool = False) -> None:
-        """Assigns to bits."""
-        evaluator, start = self._evaluator, len(self._tape)
+    def _measured_by(self, source: Expression) -> Register | None:
         if isinstance(source, syntax.Measure):
-            self._measure(source, target)
+            return self._evaluator.register(source.operand, quantum=True)
+        return None
+
+    def _write(
+        self, target: Register, source: Expression, qubits: Register | None, fresh: bool = False
+    ) -> None:
+        """Assigns to bits. If `source` is a measurement, `qubits` is what it measures."""
+        evaluator, start = self._evaluator, len(self._tape)
+        if qubits is not None:
+            self._measure(qubits.wires, target.wires, source.at)
         elif not isinstance(source, syntax.Invoke):
             write_bits(self._tape, target, evaluator.evaluate(source), start, fresh)
         elif (value := evaluator.callees.call(evaluator, source, target)) is not target:
             write_bits(self._tape, target, value, start, fresh)
 
-    def _measure(self, source: syntax.Measure, target: Register) -> None:
-        qubits = self._evaluator.register(source.operand, quantum=True).wires
-        if len(qubits) != len(target.wires):
-            raise source.at.error(
-                f"this measures {plural(len(qubits), 'qubit')} "
-                f"into {plural(len(target.wires), 'bit')}",
+    def _measure(self, qubits: Sequence[int], bits: Sequence[int], at: Token) -> None:
+        if len(qubits) != len(bits):
+            raise at.error(
+                f"this measures {plural(len(qubits), 'qubit')} into {plural(len(bits), 'bit')}",
                 "make the two sizes equal, or index both registers",
             )
         limits.OPERATIONS.check(len(self._tape) + len(qubits), "this file")
-        for qubit, bit in zip(qubits, target.wires):
-            self._tape.measure(qubit, bit, source.at.place)
+        for qubit, bit in zip(qubits, bits):
+            self._tape.measure(qubit, bit, at.place)
 
     def _if(self, statement: syntax.If) -> None:
         truth = self._truth(statement.condition)

@@ -145,6 +145,14 @@ class Assign(_Located):
 
 
 @dataclass(slots=True, eq=False)
+class Reread(_Located):
+    """Refuses `feature` if `value`, which the tree holds more than once, acts on qubits."""
+
+    value: Expression
+    feature: str
+
+
+@dataclass(slots=True, eq=False)
 class Reset(_Located):
     operands: list[Expression]
 
@@ -197,5 +205,5 @@ Expression: TypeAlias = (
     Operand | Literal | Unary | Chain | Items | Function | Invoke | Cast | Measure
 )
 Selector: TypeAlias = Expression | Span
-_Simple: TypeAlias = Apply | Recorded | Declare | Alias | Assign | Reset | Barrier | Jump
+_Simple: TypeAlias = Apply | Recorded | Declare | Alias | Assign | Reread | Reset | Barrier | Jump
 Statement: TypeAlias = _Simple | Block | If | For | While

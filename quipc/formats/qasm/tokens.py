@@ -80,6 +80,13 @@ class Tokens:
         self.seek(token.offset + len(token.text))
         return token
 
+    def peek(self) -> Token:
+        """The token after the next."""
+        token, done = self.next, self.done
+        self.take()
+        following, self.next, self.done = self.next, token, done
+        return following
+
     def accept(self, text: str) -> bool:
         """Moves past the next token if it is `text`."""
         if self.next.text != text:

@@ -23,7 +23,8 @@ from quipc.ir.walk import walk
 # Asks for the node of one of Qiskit's operations, and is sent it.
 _Reading: TypeAlias = Generator[Any, Any, Any]
 
-_RENAMED = {"global_phase": "gphase", "rcccx": "rc3x"}
+# The names of Qiskit's standard gates. They are never looked up for a gate of the user's own.
+_GATES = {"global_phase": KNOWN_GATES["gphase"], "rcccx": KNOWN_GATES["rc3x"]} | KNOWN_GATES
 # Qiskit's classical operators, as OpenQASM writes them.
 _SYMBOLS = {"BIT_NOT": "~", "LOGIC_NOT": "!", "NEGATE": "-", "BIT_AND": "&", "BIT_OR": "|"}
 _SYMBOLS |= {"BIT_XOR": "^", "LOGIC_AND": "&&", "LOGIC_OR": "||", "EQUAL": "==", "NOT_EQUAL": "!="}
@@ -151,7 +152,7 @@ class _Reader:
                 operation.base_gate,
             )
             if isinstance(operation, self.library.CUGate):
-                op = KNOWN_GATES["cu"].make(*map(_angle, operation.params))
+                op = _GATES["cu"].make(*map(_angle, operation.params))
                 assert isinstance(op, Op)
                 return op.with_controls((Control(Qubit, state),))
             # Qiskit binds parameters in a controlled gate's definition, but not in its base's.
@@ -162,7 +163,7 @@ class _Reader:
         elif name == "u" and len(operation.params) == 4:
             # What is left as the base of a `CUGate` that has been given more controls.
             return Op.of("phased_u", *map(_angle, operation.params))
-        elif (known := KNOWN_GATES.get(_RENAMED.get(name, name))) is not None:
+        elif (known := _GATES.get(name)) is not None:
             return known.make(*map(_angle, operation.params))
         definition = self._definition(operation)
         if definition is not None:
@@ -219,7 +220,7 @@ class _Reader:
             self._at = circuit, k
             placed = tuple([where[wire] for wire in step.qubits + step.clbits])
             # Asking for `step.operation` makes a Python object, which most gates do not need.
-            if step.is_standard_gate() and (known := KNOWN_GATES.get(step.name)) is not None:
+            if step.is_standard_gate() and (known := _GATES.get(step.name)) is not None:
                 tape.add(known.make(*map(_angle, step.params)), placed)
                 continue
             operation, mark = step.operation, len(tape.scratch)

@@ -11,7 +11,7 @@ from quipc.errors import LimitError, ParseError, QuipcError, plural, show_number
 from quipc.formats.quipper import gates, spelling
 from quipc.formats.quipper.lines import Line, Section, Wire, sections
 from quipc.formats.reading.budget import EXPANSIONS
-from quipc.formats.reading.source import Source, as_source, quoted, suggestion
+from quipc.formats.reading.source import Source, as_source, miscounted, quoted, suggestion
 from quipc.formats.reading.tape import raised
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Wires
@@ -23,9 +23,6 @@ from quipc.ir.types import Bit, BundleType, Qubit, TupleType, WireType
 from quipc.ir.walk import walk
 
 _ENDINGS = {"QInit": "qinit", "QTerm": "qterm", "CInit": "cinit", "CTerm": "cterm"}
-_UNCONTROLLED = {
-    f"{word}{value}" for word in ("QInit", "QTerm", "CInit", "CTerm") for value in "01"
-}
 _CONTROLLED = ("QGate", "QRot", "GPhase", "CNot", "CSwap", "Subroutine")
 
 
@@ -205,15 +202,13 @@ class _Body:
         for wire in line.bystanders:
             self.find(wire)
         # A control does not reach the start or end of a zero anyway.
-        self.partial |= line.nocontrol and not (line.word in _UNCONTROLLED and "0" in line.word)
+        self.partial |= line.nocontrol and not (line.word[:-1] in _ENDINGS and "0" in line.word)
 
     def _take(self, wires: Sequence[Wire], kinds: Sequence[WireType]) -> Wires:
         if len(wires) != len(kinds):
             what = quoted(self.line.name or self.line.word)
-            raise self.error(
-                f"{what} takes {plural(len(kinds), 'wire')}, and was given {len(wires)}",
-                "list its own wires in the brackets, and its controls after them",
-            )
+            advice = "list its own wires in the brackets, and its controls after them"
+            raise self.error(miscounted(what, len(kinds), "wire", len(wires)), advice)
         return tuple(map(self.find, wires, kinds))
 
     def _add(self, node: Node, ins: Wires) -> Wires:
@@ -275,7 +270,7 @@ class _Body:
             self.alive[wires[0].number] = qubit
         elif word in ("QMeas", "QUnprep"):
             self._replace(self._marker("measure"), wires)
-        elif word in _UNCONTROLLED:
+        elif word[:-1] in _ENDINGS:
             ending = self._marker(_ENDINGS[word[:-1]])
             self._replace(ending.with_params((int(word[-1]),), ending.site), wires)
         else:

@@ -8,7 +8,7 @@ import difflib
 import re
 from collections.abc import Iterable
 
-from quipc.errors import BundleTypeError, ParseError, Place, a_type
+from quipc.errors import BundleTypeError, ParseError, Place, a_type, plural
 from quipc.ir.limits import Limit
 
 INTEGER_BITS = Limit("bits in one integer", 10**6, "QUIPC_MAX_INTEGER_BITS")
@@ -116,6 +116,11 @@ def quoted(text: str) -> str:
     """A piece of a file for a message: short, and with no control characters."""
     shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[:40])
     return f"`{shown}{'...' * (len(text) > 40)}`"
+
+
+def miscounted(subject: object, needed: int, noun: str, given: int) -> str:
+    """The message for the wrong number of wires or arguments."""
+    return f"{subject} takes {plural(needed, noun)}, and was given {given}"
 
 
 def suggestion(word: str, known: Iterable[str], otherwise: str) -> str:

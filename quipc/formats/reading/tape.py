@@ -90,6 +90,10 @@ class Tape:
         entries = zip(self.nodes[start:], self.wires[start:])
         return {wires[0] for node, wires in entries if node is START}
 
+    def acted(self, start: int) -> bool:
+        """Whether an entry from `start` on has a qubit, or is a phase."""
+        return any(not wires or max(wires) >= 0 for wires in self.wires[start:])
+
     def release(self, mark: int) -> None:
         """Ends the scratch bits after the first `mark`, apart from those that are held."""
         if newer := self.scratch[mark:]:
@@ -128,10 +132,7 @@ class Tape:
         builder = Builder(type_of_wires(tuple([Bit if wire < 0 else Qubit for wire in outer])))
         here = dict(zip(outer, builder.inputs))
         for node, wires in entries:
-            if node is START:
-                (here[wires[0]],) = builder.add(node, ())
-            else:
-                builder.add(node, tuple([here[wire] for wire in wires]))
+            _place(builder, node, wires, here)
         self.add(Call(builder.finish(None, builder.inputs), times), outer)
 
     def finish(self, name: str = "", bits_are_inputs: bool = False) -> Circ:
@@ -157,13 +158,17 @@ class Tape:
             builder.ins += plain
             builder.outs += plain
             done = k + 1
-            if k == len(self):
-                break
-            if self.nodes[k] is START:
-                (here[self.wires[k][0]],) = builder.add(START, ())
-            else:
-                builder.add(self.nodes[k], tuple([here.get(w, w) for w in self.wires[k]]))
+            if k < len(self):
+                _place(builder, self.nodes[k], self.wires[k], here)
         return builder.finish(both, results, name)
+
+
+def _place(builder: Builder, node: Node, wires: Wires, here: dict[int, int]) -> None:
+    """Appends an entry. `here` has the builder's number for each wire whose number differs."""
+    if node is START:
+        (here[wires[0]],) = builder.add(START, ())
+    else:
+        builder.add(node, tuple([here.get(wire, wire) for wire in wires]))
 
 
 def _is_barrier(node: Node) -> bool:

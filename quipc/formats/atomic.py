@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import stat
 
 from quipc.errors import QuipcError
+
+# These lead to whatever a shell has opened, such as a log that `>>` adds to.
+_OPEN_FILE = re.compile(r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+")
 
 
 class FileError(QuipcError, OSError):
@@ -39,11 +43,12 @@ def write_whole(path: str | os.PathLike[str], text: str) -> None:
             old = os.stat(name)
         except FileNotFoundError:
             old = None
-        if old is None or stat.S_ISREG(old.st_mode):
+        is_plain = old is None or stat.S_ISREG(old.st_mode)
+        if is_plain and not _OPEN_FILE.fullmatch(os.path.abspath(name)):
             _replace(os.path.realpath(name), data, old)
         else:
             # A pipe or a device is written to, and must not be replaced by a file.
-            with open(name, "wb") as stream:
+            with open(name, "ab") as stream:
                 stream.write(data)
     except (OSError, ValueError) as cause:
         raise file_error("write", name, cause) from None

@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable, Generator
-from typing import TypeAlias
+from collections.abc import Generator
 
 from quipc.algebra.base import UnknownCostError
 from quipc.algebra.costs import cost
-from quipc.algebra.remarks import reuse_adds_depth, reuse_may_add_depth
 from quipc.algebra.views import View, census
-from quipc.errors import LimitError
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Opaque
 from quipc.ir.types import Qubit
 from quipc.ir.walk import fact
 from quipc.passes.allocate import allocate
-
-Remarks: TypeAlias = Callable[[], list[str]]
 
 # In steps of under a microsecond. A remark is not worth a wait.
 _MOST_WORK = 2 * 10**6
@@ -25,19 +19,19 @@ _STEPS_FOR_A_NODE = 4
 _PRODUCTS_IN_A_STEP = 16
 
 
-def register_remarks(circ: Circ) -> Remarks:
-    """Gives the remarks when called, so that only a table that is shown pays for them.
+def reuses_qubits(circ: Circ) -> bool:
+    """Whether `qubits` counts on an ended qubit serving again. That cost must be known."""
+    return circ.inputs.count(Qubit) + fact(circ, "started", _started) > cost(circ, "qubits")
 
-    It holds on to `circ` only if that is small.
-    """
-    try:
-        if circ.inputs.count(Qubit) + fact(circ, "started", _started) <= cost(circ, "qubits"):
-            return list
-        cost(circ, "depth")
-        is_quick = _work(circ) <= _MOST_WORK
-    except UnknownCostError:
-        return list
-    return functools.partial(_on_register, circ) if is_quick else reuse_may_add_depth
+
+def depth_on_register(circ: Circ) -> int:
+    """The depth of `circ` on as many qubits as `qubits` says. Nothing is unrolled."""
+    return cost(allocate(circ, swaps=False), "depth")
+
+
+def is_quick_to_lay_out(circ: Circ) -> bool:
+    """Whether `depth_on_register` is sure to be quick."""
+    return _work(circ) <= _MOST_WORK
 
 
 def _started(circ: Circ) -> Generator[Circ, int, int]:
@@ -75,12 +69,3 @@ def _known(circ: Circ, name: str, otherwise: str) -> int:
         return cost(circ, name)
     except UnknownCostError:
         return cost(circ, otherwise)
-
-
-def _on_register(circ: Circ) -> list[str]:
-    try:
-        depth = cost(allocate(circ, swaps=False), "depth")
-    except LimitError:
-        return reuse_may_add_depth()
-    least = cost(circ, "depth")
-    return reuse_adds_depth(cost(circ, "qubits"), least, depth) if depth > least else []

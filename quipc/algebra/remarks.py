@@ -1,10 +1,15 @@
-"""The wording of what a table or a verdict adds to figures that could mislead."""
+"""What a table or a verdict adds to figures that could mislead."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
 
-from quipc.errors import plural, show_number
+from quipc.algebra.base import UnknownCostError
+from quipc.algebra.costs import cost
+from quipc.algebra.register import depth_on_register, is_quick_to_lay_out, reuses_qubits
+from quipc.errors import LimitError, plural, show_number
+from quipc.ir.circ import Circ
 
 # The gates that each cost leaves out, although they may decompose into gates that it counts.
 _IN_T = ("toffoli_count", "rotations", "undecomposed")
@@ -58,3 +63,26 @@ def reuse_adds_depth(qubits: int, depth: int, on_register: int) -> list[str]:
 def reuse_may_add_depth() -> list[str]:
     """For a circuit or a family that reuses qubits, when the depth that results is not known."""
     return [_REUSE, "One register may not reach both; for figures that do, cost `allocate(c)`."]
+
+
+def register_remarks(circ: Circ) -> Callable[[], list[str]]:
+    """Gives the remarks on `qubits` and `depth` when called, so that only their reader pays.
+
+    It holds on to `circ` only if that is small.
+    """
+    try:
+        if not reuses_qubits(circ):
+            return list
+        cost(circ, "depth")
+        is_quick = is_quick_to_lay_out(circ)
+    except UnknownCostError:
+        return list
+    return functools.partial(_on_register, circ) if is_quick else reuse_may_add_depth
+
+
+def _on_register(circ: Circ) -> list[str]:
+    try:
+        least, depth = cost(circ, "depth"), depth_on_register(circ)
+    except LimitError:
+        return reuse_may_add_depth()
+    return reuse_adds_depth(cost(circ, "qubits"), least, depth) if depth > least else []

@@ -8,8 +8,7 @@ from typing import Any
 
 from quipc.algebra.base import UnknownCostError
 from quipc.algebra.costs import ADDITIVE, COSTS, cost
-from quipc.algebra.register import register_remarks
-from quipc.algebra.remarks import hidden_gates
+from quipc.algebra.remarks import hidden_gates, register_remarks
 from quipc.algebra.tables import Table, figure, printable
 from quipc.algebra.views import View, census
 from quipc.ir.circ import Circ, as_circ
@@ -46,6 +45,11 @@ class Resources:
         costs = {name: getattr(self, name) for name in COSTS} | {"counts": dict(self.counts)}
         return costs | ({"opaque": dict(self.opaque)} if self.opaque else {})
 
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """The lines under the table on figures that could mislead."""
+        return (*hidden_gates(self.as_dict()), *vars(self).get("_register", list)())
+
     def _table(self) -> Table:
         sections = [[("cost", "value"), *[(name, figure(getattr(self, name))) for name in COSTS]]]
         for head, counts in (
@@ -54,7 +58,7 @@ class Resources:
         ):
             if counts:
                 sections.append([head, *[(printable(k), figure(n)) for k, n in counts.items()]])
-        remarks = [*hidden_gates(self.as_dict()), *vars(self).get("_register", list)()]
+        remarks = list(self.remarks)
         if any(getattr(self, name) is None for name in COSTS):
             remarks.append("A cost is unknown when an opaque box gives no figure for it.")
         return Table(sections, remarks)

@@ -2,17 +2,56 @@
 
 from __future__ import annotations
 
+import functools
 import io
+import signal
 import sys
-from collections.abc import Sequence
-from typing import Annotated
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
 
 import typer
 
 import quipc
-from quipc.cli import check, convert, optimize, run, stats, sweep
+from quipc.cli import check, convert, optimize, run, signals, stats, sweep
 from quipc.cli.failures import explain
+from quipc.cli.outputs import flush_results
 from quipc.cli.terminal import say
+
+
+def _ending_well(command: Callable[..., None]) -> Callable[..., None]:
+    """Words whatever ends a command. Typer would take a user's `EOFError` for its own, say."""
+
+    @functools.wraps(command)
+    def guarded(**arguments: Any) -> None:
+        with signals.watched():
+            try:
+                with signals.interruptible(True):
+                    signals.heed()
+                    try:
+                        command(**arguments)
+                    finally:
+                        flush_results()
+                signals.heed()
+            except BaseException as error:
+                raise typer.Exit(_report(error)) from None
+
+    return guarded
+
+
+def _report(error: BaseException) -> int:
+    """Says what ended the command, and gives the exit code."""
+    if signals.received() or isinstance(error, KeyboardInterrupt):
+        # On its way out, an interrupt may have been turned into any exception.
+        if isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
+            say(explain(error)[0])
+        return 128 + (signals.received() or signal.SIGINT)
+    if isinstance(error, typer.Exit):
+        return error.exit_code
+    text, code = explain(error)
+    if not isinstance(error, BrokenPipeError) or "Traceback" in text:
+        say(text)
+    return code
+
 
 app = typer.Typer(
     add_completion=False,
@@ -30,7 +69,7 @@ for _command in (
     check.check,
     sweep.sweep,
 ):
-    app.command()(_command)
+    app.command()(_ending_well(_command))
 
 
 def _version(asked: bool) -> None:
@@ -52,14 +91,9 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Runs the command, and exits with 0, with 1 for a faulty circuit or file, or with 2."""
+    """Runs the command, and exits: 0, 1 for a fault, 2 for a wrong call, or 128 plus a signal."""
     # Costs are exact, however many digits that takes.
     sys.set_int_max_str_digits(0)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    try:
-        app(arguments, prog_name="quipc")
-    except Exception as error:
-        text, code = explain(error)
-        say(text)
-        sys.exit(code)
+    app(arguments, prog_name="quipc")

@@ -9,7 +9,7 @@ import typer
 
 import quipc
 from quipc.cli.expressions import names_in, read_pairs, read_type, read_value
-from quipc.cli.failures import WrongCall
+from quipc.cli.failures import WrongCall, wrong_call
 from quipc.cli.sources import open_source, parameters_of, unfit, users_code
 from quipc.cli.terminal import AsJson, SourceArgument, TypeArguments
 
@@ -63,6 +63,9 @@ def check(
                 f"cannot read the formula {formula!r}",
                 f"use + - * / // % and **, as in 2*n**2; the sizes are: {', '.join(sizes)}",
             )
+    with wrong_call():
+        for name in formulas:
+            quipc.cost(quipc.box(lambda: ()), name)
     with users_code():
         try:
             family = quipc.infer(f, *shapes, **parameters_of(f, values, in_types))

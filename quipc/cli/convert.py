@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
+import io
 import sys
+from collections.abc import Callable
 from enum import Enum
 from pathlib import Path
 from typing import Annotated, TypeAlias
@@ -11,9 +12,11 @@ from typing import Annotated, TypeAlias
 import typer
 
 import quipc
-from quipc.cli.failures import WrongCall
+from quipc.cli.failures import WrongCall, wrong_call
+from quipc.cli.outputs import destination, script_of
+from quipc.cli.remarks import remark, remarks_on
 from quipc.cli.sources import circuit_from, in_basis
-from quipc.cli.terminal import InBasis, Parameters, SourceArgument, TypeArguments, say
+from quipc.cli.terminal import InBasis, Parameters, SourceArgument, TypeArguments
 
 
 class Format(str, Enum):
@@ -42,25 +45,17 @@ CircuitFile: TypeAlias = Annotated[
 ]
 
 
-def write_circuit(
-    circ: quipc.Circ, to: Format | None, output: Path | None, **options: bool
-) -> None:
-    """Writes a circuit to a file, or to standard output."""
-    if output is None or str(output) == "-":
-        quipc.save(circ, sys.stdout, (to or Format.qasm3).value, **options)
-    else:
-        quipc.save(circ, output, to and to.value, **options)
-
-
-def note_reuse(circ: quipc.Circ, advice: str = "") -> None:
-    """Warns if the circuit's depth and its qubits cannot both be had on a fixed register."""
-    # It is only a remark, and an opaque box or a limit may keep it from being worked out.
-    with contextlib.suppress(quipc.QuipcError):
-        apart = quipc.allocate(circ, reuse=False, swaps=False)
-        if quipc.cost(apart, "qubits") > quipc.cost(circ, "qubits"):
-            depth = quipc.cost(quipc.allocate(circ, swaps=False), "depth")
-            if depth > (least := quipc.cost(circ, "depth")):
-                say(f"note: reuse of qubits takes the depth from {least} to {depth}{advice}")
+def circuit_writer(
+    source: str, to: Format | None, output: Path | None, **options: bool
+) -> Callable[[quipc.Circ], None]:
+    """What writes a circuit to a file or to standard output. A wrong call is refused at once."""
+    file = destination(output, script_of(source))
+    chosen = to.value if to else None if file else Format.qasm3.value
+    rehearsal = io.StringIO()
+    rehearsal.name = str(output)
+    with wrong_call():
+        quipc.save(quipc.box(lambda q: q, quipc.Qubit), rehearsal, chosen, **options)
+    return lambda circ: quipc.save(circ, file or sys.stdout, chosen, **options)
 
 
 def export(
@@ -74,11 +69,12 @@ def export(
     swaps: Annotated[bool, typer.Option(help="Bring output k to qubit k.")] = True,
 ) -> None:
     """Write a circuit in another format."""
-    circ = in_basis(circuit_from(source, types, params), basis)
-    write_circuit(circ, to, output, reuse=reuse, swaps=swaps)
+    write = circuit_writer(source, to, output, reuse=reuse, swaps=swaps)
+    write(circ := in_basis(circuit_from(source, types, params), basis))
     written = to.value if to else output.suffix.lower()[1:] if output else ""
     if reuse and not written.startswith(("json", "quip")):
-        note_reuse(circ, "; --no-reuse takes more qubits instead")
+        lines = remarks_on(circ, ["qubits", "depth"])
+        remark(lines and [*lines, "--no-reuse takes more qubits instead."], under_table=False)
 
 
 def draw(
@@ -97,16 +93,17 @@ def draw(
 ) -> None:
     """Draw a circuit as text, SVG or LaTeX."""
     suffixes = {".txt": Picture.text, ".svg": Picture.svg, ".tex": Picture.latex}
-    if output is not None:
-        meant = suffixes.get(output.suffix.lower())
+    if file := destination(output):
+        meant = suffixes.get(file.suffix.lower())
         if meant is None or to not in (None, meant):
             raise WrongCall(f"the suffix of {output} must say its format: .svg, .tex or .txt")
     drawing = quipc.draw(in_basis(circuit_from(source, types, params), basis), expand)
-    if output is not None:
-        drawing.save(output)
+    if file:
+        drawing.save(file)
     else:
-        print(
-            {Picture.svg: drawing.svg, Picture.latex: drawing.latex}.get(
-                to or Picture.text, drawing.__str__
-            )().rstrip("\n")
-        )
+        forms = {
+            Picture.text: drawing.__str__,
+            Picture.svg: drawing.svg,
+            Picture.latex: drawing.latex,
+        }
+        print(forms[to or Picture.text]().rstrip("\n"))

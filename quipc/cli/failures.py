@@ -50,7 +50,7 @@ def wrong_call() -> Iterator[None]:
         raise WrongCall(error.message, error.help or "") from None
 
 
-def explain(error: Exception) -> tuple[str, int]:
+def explain(error: BaseException) -> tuple[str, int]:
     """The text for standard error, and the exit code."""
     if isinstance(error, WrongCall):
         return f"error: {error}", 2
@@ -63,7 +63,7 @@ def explain(error: Exception) -> tuple[str, int]:
             f"error: {error.strerror or error}{f': {error.filename}' if error.filename else ''}",
             1,
         )
-    if not theirs and not isinstance(error, SyntaxError | MemoryError | ImportError):
+    if not theirs and not isinstance(error, SyntaxError | MemoryError | ImportError | SystemExit):
         theirs = list(frames)  # A fault of quipc's own, for which a report needs every frame.
     heading = ["Traceback (most recent call last):\n"] if theirs else []
     stack = traceback.StackSummary.from_list(theirs).format()

@@ -11,10 +11,12 @@ import typer
 
 import quipc
 from quipc import Bit, Circ, Qubit
-from quipc.cli.convert import CircuitFile, To, note_reuse, write_circuit
+from quipc.cli.convert import CircuitFile, To, circuit_writer
 from quipc.cli.expressions import read_value
-from quipc.cli.failures import WrongCall
-from quipc.cli.sources import circuit_from
+from quipc.cli.failures import WrongCall, wrong_call
+from quipc.cli.outputs import is_standard
+from quipc.cli.remarks import remark
+from quipc.cli.sources import circuit_from, identity_on
 from quipc.cli.terminal import AsJson, Parameters, SourceArgument, TypeArguments, say, table
 from quipc.gates import discard, qinit
 
@@ -112,19 +114,25 @@ def optimize(
         raise WrongCall("--bits-only starts every qubit at zero, so it takes no other --assume")
     if drop_barriers and not recycle:
         raise WrongCall("--drop-barriers goes with --recycle")
+    write = circuit_writer(source, to, output) if to or output else None
     circ = before = circuit_from(source, types, params)
+    if facts is not None:
+        with wrong_call():
+            quipc.optimize(identity_on(circ), facts)
     circ = quipc.optimize(_bits_only(circ)) if bits_only else quipc.optimize(circ, facts)
     if recycle:
         circ = _recycled(circ, drop_barriers, bits_only)
-        note_reuse(circ)
-    costs = {"before": quipc.resources(before).as_dict(), "after": quipc.resources(circ).as_dict()}
+    after = quipc.resources(circ)
+    costs = {"before": quipc.resources(before).as_dict(), "after": after.as_dict()}
     rows = [
         (name, cost, costs["after"][name])
         for name, cost in costs["before"].items()
         if not isinstance(cost, dict)
     ]
     report = json.dumps(costs, indent=2) if as_json else table(["cost", *costs], rows)
-    if to or output:
-        write_circuit(circ, to, output)
-    printed_circuit = str(output) == "-" or (to and not output)
+    if write:
+        write(circ)
+    printed_circuit = is_standard(output) or (to and not output)
     (say if printed_circuit else print)(report)
+    if lines := after.remarks:
+        remark(["After optimising:", *lines], under_table=not (as_json or printed_circuit))

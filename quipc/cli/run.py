@@ -9,8 +9,8 @@ import typer
 
 import quipc
 from quipc.cli.expressions import read_value
-from quipc.cli.failures import WrongCall
-from quipc.cli.sources import circuit_from
+from quipc.cli.failures import WrongCall, wrong_call
+from quipc.cli.sources import circuit_from, identity_on
 from quipc.cli.terminal import AsJson, Parameters, SourceArgument, TypeArguments, progress, table
 
 
@@ -43,6 +43,8 @@ def run(
                 f"an input is an integer or a tuple, and one is {value!r}", "write 5 or 0b101"
             )
     circ = circuit_from(source, types, params)
+    with wrong_call():
+        quipc.evaluate(identity_on(circ), *values)
     with progress("Simulating") as advance:
         counts = quipc.sample(circ, *values, shots=shots, seed=seed, progress=advance)
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))

@@ -17,6 +17,7 @@ from types import ModuleType
 from typing import Any
 
 import quipc
+from quipc.cli import signals
 from quipc.cli.expressions import Reference, names_in, read_pairs, read_type, read_value
 from quipc.cli.failures import WrongCall
 from quipc.cli.terminal import Basis
@@ -29,6 +30,8 @@ def users_code() -> Iterator[None]:
     """Keeps what the user's code prints out of the results."""
     with contextlib.redirect_stdout(sys.stderr):
         yield
+    # Code that swallowed an interrupt may have gone on to a wrong result.
+    signals.heed()
 
 
 @dataclass(frozen=True)
@@ -107,11 +110,20 @@ def _run(path: str, text: str) -> ModuleType:
     return module
 
 
+def _parameters(f: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        # By default it would evaluate the annotations, which may name what only mypy imports.
+        return inspect.signature(f, annotation_format=Format.FORWARDREF).parameters
+    return inspect.signature(f).parameters
+
+
 def parameters_of(
     f: Callable[..., Any], values: Mapping[str, Any], sizes: Sequence[str]
 ) -> dict[str, Any]:
     """The `values` that are for `f`. One that it does not name must be a size in a type."""
-    parameters = {} if isinstance(f, quipc.Circ) else inspect.signature(f).parameters
+    parameters = {} if isinstance(f, quipc.Circ) else _parameters(f)
     takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
     for name in values:
         if name not in parameters and name not in sizes and not takes_any:
@@ -189,3 +201,10 @@ def circuit_from(
 
 def in_basis(circ: quipc.Circ, basis: Basis | None) -> quipc.Circ:
     return circ if basis is None else quipc.decompose(circ, basis.value)
+
+
+def identity_on(circ: quipc.Circ) -> quipc.Circ:
+    """No gates on the inputs of `circ`. What quipc refuses even for that is a wrong call."""
+    with quipc.trace(circ.input_type) as traced:
+        traced.output(traced.inputs)
+    return traced.circuit

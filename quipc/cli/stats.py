@@ -4,14 +4,23 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import quipc
 from quipc.cli.failures import WrongCall, wrong_call
+from quipc.cli.outputs import destination, is_standard
+from quipc.cli.remarks import remark, remarks_on
 from quipc.cli.sources import circuit_from, in_basis
-from quipc.cli.terminal import AsJson, InBasis, Parameters, SourceArgument, TypeArguments
+from quipc.cli.terminal import (
+    AsJson,
+    InBasis,
+    Parameters,
+    SourceArgument,
+    TypeArguments,
+    say,
+)
 
 
 def stats(
@@ -37,14 +46,19 @@ def stats(
     """Print a circuit's exact costs."""
     if (metric or output) and not by_box:
         raise WrongCall("--metric and --output go with --by-box", "add --by-box, or leave them out")
-    if output and output.suffix.lower() != ".svg":
+    file = destination(output)
+    if file and file.suffix.lower() != ".svg":
         raise WrongCall(f"a flame graph is written as SVG, and {output} does not end in .svg")
     metric = metric or "gates"
     with wrong_call():
         quipc.profile(quipc.box(lambda: ()), metric)
     circ = in_basis(circuit_from(source, types, params), basis)
-    profile = quipc.profile(circ, metric) if by_box else None
-    if profile is not None and output:
-        quipc.draw(profile).save(output)
-    result = quipc.resources(circ) if profile is None else profile
-    print(json.dumps(result.as_dict(), indent=2) if as_json else result)
+    result: Any = quipc.profile(circ, metric) if by_box else quipc.resources(circ)
+    report = json.dumps(result.as_dict(), indent=2) if as_json else str(result)
+    (say if is_standard(output) else print)(report)
+    if as_json:
+        remark(remarks_on(circ, [metric]) if by_box else result.remarks, under_table=False)
+    if file:
+        quipc.draw(result).save(file)
+    elif output:
+        print(quipc.draw(result).svg().rstrip("\n"))

@@ -11,10 +11,19 @@ from typing import Annotated, TypeAlias
 
 import typer
 
+
+def _required(source: str | None) -> str:
+    # Typer 0.16 with Click 8.3 or later lets a required argument be left out.
+    if source is None:
+        raise typer.BadParameter("it is missing")
+    return source
+
+
 SourceArgument: TypeAlias = Annotated[
     str,
     typer.Argument(
         metavar="SOURCE",
+        callback=_required,
         help="A circuit file, - for standard input, path.py:function or module:function.",
     ),
 ]
@@ -48,8 +57,9 @@ _PATIENCE = 0.5
 
 
 def say(message: str) -> None:
-    """Prints what is not a result."""
-    print(message, file=sys.stderr)
+    """Prints what is not a result. A terminal that has gone must not cost the results."""
+    with contextlib.suppress(OSError):
+        print(message, file=sys.stderr)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -82,10 +92,12 @@ def progress(title: str) -> Iterator[Callable[[float, float], None]]:
     def advance(done: float, total: float) -> None:
         bar.update(task, completed=done, total=total)
         if done < total and time.monotonic() - start > _PATIENCE:
-            bar.start()
+            with contextlib.suppress(OSError):
+                bar.start()
 
     try:
         yield advance
     finally:
         if bar.live.is_started:
-            bar.stop()
+            with contextlib.suppress(OSError):
+                bar.stop()

@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -85,7 +86,7 @@ def test_a_basis_decomposes_first(command):
 
 
 def test_an_export_says_when_reuse_costs_depth(command):
-    assert "takes the depth from 1 to 3" in command("export", "mine.py:scratch").err
+    assert "the depth is 3 and not 1" in command("export", "mine.py:scratch").err
     for option in "--no-reuse", "--to=json":
         assert "note" not in command("export", "mine.py:scratch", option).err
 
@@ -109,6 +110,27 @@ def test_draw(command):
     assert command(*arguments, "--to", "latex").out.strip() == drawing.latex().strip()
     command(*arguments, "-o", "qft.svg")
     assert ElementTree.parse("qft.svg").getroot().tag.endswith("svg")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "start"),
+    [
+        (["export"], "OPENQASM"),
+        (["optimize"], "OPENQASM"),
+        (["draw", "--to", "svg"], "<"),
+        (["stats", "--by-box"], "<"),
+        (["sweep", "--to", "csv"], "gates,depth,qubits\n3,3,3"),
+    ],
+)
+def test_a_dash_is_standard_output(command, arguments, start):
+    code, out, _ = command(*arguments, "mine.py:fixed", "-o", "-")
+    assert (code, out.startswith(start), Path("-").exists()) == (0, True, False)
+
+
+def test_annotations_that_only_mypy_can_read_are_no_obstacle(command):
+    future = "from __future__ import annotations\n" * (sys.version_info < (3, 14))
+    Path("typed.py").write_text(f"{future}def f(q: Unseen, k: Unseen): return q")
+    assert stats(command, "typed.py:f", "Qubit", "-p", "k=1")["qubits"] == 1
 
 
 def test_run(command):
@@ -230,6 +252,12 @@ def test_a_faulty_file_is_located(command):
         (["export", "mine.py:turn", "--to", "pdf"], "qasm3"),
         (["draw", "mine.py:turn", "-o", "a.pdf"], ".svg"),
         (["run", "mine.py:turn", "-i", "one"], "an input is an integer"),
+        (["run", "mine.py:ghz", "Qubit**4", "-i", "99"], "99"),
+        (["run", "mine.py:turn", "-i", "0", "-i", "0"], "input"),
+        (["optimize", "mine.py:turn", "--assume", "7=1"], "7"),
+        (["optimize", "mine.py:turn", "-o", "a.pdf"], "which format"),
+        (["export", "mine.py:turn", "--to", "json", "--no-reuse"], "no meaning"),
+        (["check", "mine.py:ghz", "Qubit**n", "--prove", "dept<=n"], "did you mean `depth`"),
         (["optimize", "mine.py:turn", "--bits-only"], "returns bits"),
         (["run", "mine.py:built", "n=3"], "write -p n=3"),
         (["check", "mine.py:ghz"], "give a TYPE such as 'Qubit**n'"),

@@ -1,6 +1,7 @@
 """What tables say about figures that could mislead."""
 
 import dataclasses
+import json
 import pickle
 
 import pytest
@@ -93,3 +94,38 @@ def test_the_remark_comes_just_when_the_written_circuit_is_deeper(steps):
     text = str(resources(c))
     assert (REUSE in text) == (written > cost(c, "depth"))
     assert REUSE not in text or f"the depth is {written} " in text
+
+
+def test_stats_puts_remarks_beside_json_on_standard_error(command):
+    arguments = "stats", "quipc.stdlib:add", "Qubit**4", "Qubit**4"
+    assert "6 Toffolis" in command(*arguments).out
+    _, out, err = command(*arguments, "--json")
+    assert json.loads(out)["t_count"] == 0
+    assert "6 Toffolis" in err
+    assert command(*arguments, "--json", "--basis", BASIS).err == ""
+
+
+def test_a_split_by_box_remarks_on_its_own_cost(command):
+    arguments = "stats", "quipc.stdlib:add", "Qubit**4", "Qubit**4", "--by-box"
+    assert "6 Toffolis" in command(*arguments, "-m", "t_count").out
+    assert "6 Toffolis" in command(*arguments, "-m", "t_count", "--json").err
+    assert command(*arguments, "--json").err == ""
+
+
+def test_a_sweep_remarks_once_and_only_on_its_columns(command):
+    arguments = "sweep", "quipc.stdlib:add", "Qubit**n", "Qubit**n", "-p", "n=2..4"
+    out = command(*arguments, "-m", "t_count").out
+    assert (out.count("Toffoli"), "n=4" in out, "6 Toffolis" in out) == (1, True, True)
+    _, out, err = command(*arguments, "-m", "t_count", "--to", "csv")
+    assert (out, "6 Toffolis" in err) == ("n,t_count\n2,0\n3,0\n4,0\n", True)
+    assert "Toffoli" not in "".join(command(*arguments, "-m", "gates,toffoli_count")[1:])
+    assert "the depth is 3 and not 1" in command("sweep", "mine.py:scratch").out
+    assert REUSE not in command("sweep", "mine.py:scratch", "-m", "depth").out
+
+
+def test_optimize_remarks_on_its_result(command):
+    arguments = "optimize", "quipc.gates:ccx", "Qubit**3"
+    assert "1 Toffoli" in command(*arguments).out
+    assert "Toffoli" not in command(*arguments, "--assume", "zero").out
+    _, out, err = command(*arguments, "--json")
+    assert (list(json.loads(out)), "1 Toffoli" in err) == (["before", "after"], True)

@@ -3,7 +3,7 @@
 import csv
 import json
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -35,6 +35,44 @@ def test_a_failing_case_is_named():
     with pytest.raises(ZeroDivisionError) as caught:
         quipc.sweep(lambda n: build(1 // n), [{"n": 0}], ["gates"])
     assert caught.value.__notes__ == ["in the case n=0"]
+
+
+@pytest.mark.parametrize("kind", [ValueError, SystemExit, KeyboardInterrupt])
+def test_the_rows_that_finished_are_on_the_exception(kind):
+    def stopping(n):
+        if n == 3:
+            raise kind("enough")
+        return build(n)
+
+    with pytest.raises(kind, match="enough") as caught:
+        quipc.sweep(stopping, [{"n": n} for n in (1, 2, 3, 4)], ["gates"])
+    where, rows = caught.value.__notes__
+    assert "the case n=3" in where
+    assert rows == "2 of 4 cases had finished:\n  n=1, gates=1\n  n=2, gates=3"
+
+
+class Failing(Executor):
+    """Runs each case at once, but loses the worker of n=1 and refuses n=0."""
+
+    def submit(self, function, build, case, metrics):
+        future = Future()
+        if case["n"] == 0:
+            raise RuntimeError("shut down")
+        if case["n"] == 1:
+            future.set_exception(BrokenExecutor())
+        else:
+            future.set_result(function(build, case, metrics))
+        return future
+
+
+@pytest.mark.parametrize(
+    ("sizes", "kind", "notes"),
+    [((1, 2), BrokenExecutor, ["before the case n=1 had finished"]), ((2, 0), RuntimeError, [])],
+)
+def test_an_executor_that_breaks_loses_no_row(sizes, kind, notes):
+    with pytest.raises(kind) as caught:
+        quipc.sweep(build, [{"n": n} for n in sizes], ["gates"], Failing())
+    assert caught.value.__notes__ == [*notes, "1 of 2 cases had finished:\n  n=2, gates=3"]
 
 
 @pytest.mark.parametrize(
@@ -73,6 +111,17 @@ def test_the_command_keeps_the_rows_that_finished(command):
     assert code == 1
     assert all(part in err for part in ("in the case n=2", "ZeroDivisionError", "1 of 3 cases"))
     assert [row["n"] for row in json.loads(Path("rows.json").read_text())] == [1, 3]
+
+
+def test_a_case_cannot_change_the_values_of_another(command):
+    Path("greedy.py").write_text("from quipc.gates import rz\nf = lambda q, a, k: rz(a.pop(), q)")
+    out = command("sweep", "greedy.py:f", "Qubit", "-p", "a=[1]", "-p", "k=1,2", "--json").out
+    assert [(row["a"], row["gates"]) for row in json.loads(out)] == [([1], 1), ([1], 1)]
+
+
+def test_a_value_that_json_cannot_hold_costs_no_row(command):
+    out = command("sweep", "mine.py:turn", "-p", "label={(0, 1): 2},{3}", "--json").out
+    assert [row["label"] for row in json.loads(out)] == ["{(0, 1): 2}", "{3}"]
 
 
 def test_text_stays_text_in_csv_and_plots(command):

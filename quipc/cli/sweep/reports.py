@@ -8,17 +8,14 @@ import io
 import itertools
 import json
 import math
-import os
 from collections import defaultdict
 from collections.abc import Sequence
 from enum import Enum
 from pathlib import Path
-from typing import Any, TypeAlias
 
 from quipc.cli.failures import WrongCall, needing
+from quipc.cli.sweep.work import Row, label
 from quipc.cli.terminal import table
-
-Row: TypeAlias = dict[str, Any]
 
 PLOTS = (".svg", ".png", ".pdf")
 
@@ -29,17 +26,13 @@ class Layout(str, Enum):
     json = "json"
 
 
-def label(case: Row) -> str:
-    return ", ".join(f"{name}={value!r}" for name, value in case.items())
+def layout_of(output: Path | None) -> Layout:
+    """The layout that a file's suffix asks for."""
+    return Layout.__members__.get(output.suffix.lower()[1:] if output else "", Layout.table)
 
 
-def prepare(output: Path | None, picture: Path | None, cases: Sequence[Row]) -> None:
+def prepare_plot(picture: Path, cases: Sequence[Row]) -> None:
     """Refuses now what would otherwise fail after the sweep."""
-    for path in filter(None, (output, picture)):
-        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
-            raise WrongCall(f"cannot write {path}", "name a file in a folder that exists")
-    if picture is None:
-        return
     if picture.suffix.lower() not in PLOTS:
         raise WrongCall(f"the suffix of a plot is one of {', '.join(PLOTS)}")
     if not cases[0]:
@@ -58,30 +51,37 @@ def _inert(value: object) -> object:
     )
 
 
-def write(rows: Sequence[Row], layout: Layout | None, output: Path | None) -> None:
-    """Writes rows to a file, or to standard output."""
-    if layout is None and output is not None:
-        layout = Layout.__members__.get(output.suffix.lower()[1:])
+def for_json(row: Row) -> Row:
+    """`row`, with text in place of each value that JSON cannot hold."""
+    return {name: _json_value(value) for name, value in row.items()}
+
+
+def _json_value(value: object) -> object:
+    if isinstance(value, int | float | str):
+        return value
+    try:
+        return json.loads(json.dumps(value, default=repr))
+    except TypeError:  # A dict with tuples for keys.
+        return repr(value)
+
+
+def render(rows: Sequence[Row], layout: Layout) -> str:
+    """The text of one or more rows."""
     if layout is Layout.json:
-        text = json.dumps(rows, indent=2, default=repr) + "\n"
-    elif layout is Layout.csv:
-        lines = io.StringIO()
-        cells = [rows[0], *(row.values() for row in rows)]
-        csv.writer(lines, lineterminator="\n").writerows(map(_inert, line) for line in cells)
-        text = lines.getvalue()
-    else:
-        text = table(list(rows[0]), [list(row.values()) for row in rows]) + "\n"
-    if output is None:
-        print(text, end="")
-    else:
-        output.write_bytes(text.encode(errors="backslashreplace"))
+        return json.dumps(list(map(for_json, rows)), indent=2) + "\n"
+    if layout is Layout.table:
+        return table(list(rows[0]), [list(row.values()) for row in rows]) + "\n"
+    lines = io.StringIO()
+    cells = [rows[0], *(row.values() for row in rows)]
+    csv.writer(lines, lineterminator="\n").writerows(map(_inert, line) for line in cells)
+    return lines.getvalue()
 
 
 def _is_float(value: object) -> bool:
     return isinstance(value, int | float) and abs(value) < 1e300
 
 
-def plot(rows: Sequence[Row], metrics: Sequence[str], title: str, path: Path) -> None:
+def plot(rows: Sequence[Row], metrics: Sequence[str], title: str, suffix: str) -> bytes:
     """A panel for each metric against the first number that varies; a line for each of the rest."""
     import matplotlib
     from matplotlib.figure import Figure
@@ -119,5 +119,5 @@ def plot(rows: Sequence[Row], metrics: Sequence[str], title: str, path: Path) ->
         panels[0].set_title(title)
         panels[-1].set_xlabel(across)
         picture = io.BytesIO()
-        figure.savefig(picture, format=path.suffix.lower()[1:], dpi=150)
-    path.write_bytes(picture.getvalue())
+        figure.savefig(picture, format=suffix.lower()[1:], dpi=150)
+    return picture.getvalue()

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
-from quipc.errors import BundleTypeError, plural, user_site
+from quipc.errors import BundleTypeError, Site, plural, user_site
 from quipc.ir import limits
 from quipc.ir.builder import unwrap, wrap
 from quipc.ir.circ import Circ, Wires, as_circ
@@ -24,13 +24,46 @@ from quipc.tracing.recorder import DERIVED, active
 from quipc.tracing.signatures import Function, arrange, as_function, definition_of, name_of
 
 
-def _require_same(f: Function, given: BundleType, circ: Circ, rule: str, advice: str) -> None:
-    if not agree(given, circ.output_type):
-        raise BundleTypeError(
-            f"{rule}, but `{name_of(f)}` takes {given} and returns {circ.output_type}",
-            notes=[("it is defined here", definition_of(f))],
-            help=advice,
+class KeepsType(NamedTuple):
+    """Why a combinator's function must return the type that it takes. The checker asks it too."""
+
+    rule: str
+    advice: str
+
+    def error(self, name: str, detail: str, definition: Site | None = None) -> BundleTypeError:
+        return BundleTypeError(
+            f"{self.rule}, but `{name}` {detail}",
+            notes=[("it is defined here", definition)],
+            help=self.advice.format(name=name),
         )
+
+    def require(self, f: Function, given: BundleType, circ: Circ) -> None:
+        if not agree(given, circ.output_type):
+            detail = f"takes {given} and returns {circ.output_type}"
+            raise self.error(name_of(f), detail, definition_of(f))
+
+
+INVERTED = KeepsType(
+    "a function's inverse needs its input and output types to agree",
+    "box it first, so that both are known: `inverse(box({name}, ...))`",
+)
+REPEATED = KeepsType(
+    "each run of a `repeat` feeds the next, so its body must keep its type",
+    "return the wires in the shape in which they were passed",
+)
+ACTION = KeepsType(
+    "an action must keep the type that `compute` returns, so that it can be uncomputed",
+    "return all that it was given, in the same shape; to act on another wire as well, "
+    "pass that wire through `compute`",
+)
+
+
+def wrong_controls(name: str, wanted: str, given: str) -> BundleTypeError:
+    return BundleTypeError(
+        f"`{name}` first takes a list of {wanted}, and was given {given}",
+        help="pass the controls as one list, as in `[c], q = controlled(h)([c], q)`, "
+        "and say how many there are with `controlled(f, n)`",
+    )
 
 
 def _derived(circ: Circ, name: str) -> Circ:
@@ -55,12 +88,8 @@ class ControlledFunction:
         if len(wires) == 1 and isinstance(wires[0], tuple):
             wires = wires[0]
         if not wires or not fits(wires[0], Qubit**self.n):
-            raise BundleTypeError(
-                f"`{self.__name__}` first takes a list of {plural(self.n, 'control qubit')}, "
-                f"and was given {describe(wires[0]) if wires else 'nothing'}",
-                help="pass the controls as one list, as in `[c], q = controlled(h)([c], q)`, "
-                "and say how many there are with `controlled(f, n)`",
-            )
+            given = describe(wires[0]) if wires else "nothing"
+            raise wrong_controls(self.__name__, plural(self.n, "control qubit"), given)
         args, kwargs = arrange(self.function, wires[1:], params)
 
         def under_control(controls: list[Qubit], /, *args: Any, **kwargs: Any) -> Any:
@@ -119,13 +148,7 @@ class InverseFunction:
         recording = record_like(f, args, kwargs, name_of(f))
         circ = recording.circ
         require_inverse(obstacles(circ), f"`{circ.name}`")
-        _require_same(
-            f,
-            circ.input_type,
-            circ,
-            "a function's inverse needs its input and output types to agree",
-            f"box it first, so that both are known: `inverse(box({circ.name}, ...))`",
-        )
+        INVERTED.require(f, circ.input_type, circ)
         return recording.run(trace, given, lambda ins: trace.inline(variant(circ, True), ins))
 
 
@@ -175,13 +198,7 @@ def repeat(times: int, f: Function, /, *wires: Any, **params: Any) -> Any:
     trace.check(given := wires_of((args, kwargs)))
     recording = record_like(f, args, kwargs, name_of(f))
     circ, once = recording.circ, recording.call(f)
-    _require_same(
-        f,
-        f.input_type if isinstance(f, Circ) else circ.input_type,
-        circ,
-        "each run of a `repeat` feeds the next, so its body must keep its type",
-        "return the wires in the shape in which they were passed",
-    )
+    REPEATED.require(f, f.input_type if isinstance(f, Circ) else circ.input_type, circ)
 
     def build(ins: Wires) -> Wires:
         if not times:
@@ -213,14 +230,7 @@ def with_computed(compute: Function, action: Function, *wires: Any) -> Any:
     require_inverse(obstacles(computed.circ), f"`{name_of(compute)}`, which must be uncomputed,")
     middle = () if computed.result is None else computed.result
     acted = record_part(action, arrange(as_function(action, "with_computed"), (middle,), {})[0], "")
-    _require_same(
-        action,
-        computed.circ.output_type,
-        acted.circ,
-        "an action must keep the type that `compute` returns, so that it can be uncomputed",
-        "return all that it was given, in the same shape; to act on another wire as well, "
-        "pass that wire through `compute`",
-    )
+    ACTION.require(action, computed.circ.output_type, acted.circ)
     node = Computed(computed.circ, acted.circ)
     fresh = trace.run(given, user_site(), lambda ins: trace.add(node, ins))
     return replace_wires(wires[0] if len(wires) == 1 else wires, iter(fresh))

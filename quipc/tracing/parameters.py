@@ -1,7 +1,8 @@
-"""Checks on the plain values that gates and combinators take."""
+"""Checks on the plain values that gates and combinators take, and their errors' wording."""
 
 from __future__ import annotations
 
+import functools
 import math
 import operator
 from collections.abc import Iterable
@@ -10,13 +11,31 @@ from typing import Any
 from quipc.errors import BundleTypeError, plural, show_number
 from quipc.tracing.bundles import describe, wires_of
 
+WIRES_LAST = "parameters come before wires, as in `rz(0.5, q)`, and a wire is never a parameter"
+NEGATIVE = "check the arithmetic that gave it"
+NOT_WHOLE = "use an int: `//` in place of `/`, and `10**6` in place of `1e6`"
+_BITS = "give an integer whose bit k is for wire k, or one 0 or 1 for each wire"
 
-def _refuse(name: str, needed: str, value: object, advice: str) -> BundleTypeError:
+
+def _must_be(needed: str, name: str, found: str, advice: str) -> BundleTypeError:
+    return BundleTypeError(f"{name} must be {needed}, and it is {found}", help=advice)
+
+
+not_an_angle = functools.partial(_must_be, "a finite real number")
+not_a_count = functools.partial(_must_be, "an integer of 0 or more")
+
+
+def does_not_fit(subject: str, wires: str, advice: str = _BITS) -> BundleTypeError:
+    return BundleTypeError(f"{subject} does not fit in {wires}", help=advice)
+
+
+def _explained(value: object, advice: str) -> tuple[str, str]:
+    """What a wrong value is, and the advice for it."""
     if wires_of(value):
-        advice = "parameters come before wires, as in `rz(0.5, q)`, and a wire is never a parameter"
+        advice = WIRES_LAST
     elif getattr(value, "free_symbols", None):
         advice = "a circuit is traced with numbers; use `quipc.infer` to reason about symbols"
-    return BundleTypeError(f"{name} must be {needed}, and it is {describe(value)}", help=advice)
+    return describe(value), advice
 
 
 def as_angle(value: Any, name: str) -> float:
@@ -28,7 +47,7 @@ def as_angle(value: Any, name: str) -> float:
         angle = math.nan
     if not math.isfinite(angle):
         advice = "give the angle in radians; there are no symbolic parameters, so box anew for each"
-        raise _refuse(name, "a finite real number", value, advice)
+        raise not_an_angle(name, *_explained(value, advice))
     # Adding 0.0 turns -0.0 into 0.0, so that equal circuits are written alike.
     return angle + 0.0
 
@@ -46,33 +65,30 @@ def as_count(value: object, name: str) -> int:
     """An integer of 0 or more."""
     number = None if isinstance(value, bool) else _as_integer(value)
     if number is None or number < 0:
-        advice = "use an int: `//` in place of `/`, and `10**6` in place of `1e6`"
-        if number is not None:
-            advice = "check the arithmetic that gave it"
-        raise _refuse(name, "an integer of 0 or more", value, advice)
+        raise not_a_count(name, *_explained(value, NOT_WHOLE if number is None else NEGATIVE))
     return number
 
 
 def as_bits(value: object, size: int, name: str) -> list[int]:
     """One 0 or 1 for each of `size` wires, from an integer or a sequence of them."""
-    advice = "give an integer whose bit k is for wire k, or one 0 or 1 for each wire"
     if (number := _as_integer(value)) is not None:
         if number < 0 or number.bit_length() > size:
-            raise BundleTypeError(
-                f"{name} is {show_number(number)}, which does not fit in {plural(size, 'wire')}",
-                help=f"give an integer from 0 to {show_number(2**size - 1)}",
+            raise does_not_fit(
+                f"{name} is {show_number(number)}, which",
+                plural(size, "wire"),
+                f"give an integer from 0 to {show_number(2**size - 1)}",
             )
         return [int(digit) for digit in f"{number:0{size}b}"[::-1][:size]]
     if not isinstance(value, Iterable) or isinstance(value, str | set | frozenset | dict):
-        raise _refuse(name, "an integer or a sequence of 0 and 1", value, advice)
+        raise _must_be("an integer or a sequence of 0 and 1", name, *_explained(value, _BITS))
     bits = []
     for item in value:
         if (bit := _as_integer(item)) not in (0, 1):
-            raise _refuse(f"each item of {name}", "0 or 1", item, advice)
+            raise _must_be("0 or 1", f"each item of {name}", *_explained(item, _BITS))
         bits.append(int(bool(bit)))
     if len(bits) != size:
         raise BundleTypeError(
-            f"{name} has {plural(len(bits), 'item')} for {plural(size, 'wire')}", help=advice
+            f"{name} has {plural(len(bits), 'item')} for {plural(size, 'wire')}", help=_BITS
         )
     return bits
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
 
 from quipc.checking.integers.solver import Facts
 from quipc.checking.reading.circuits import combinators, shapes, wires
@@ -12,6 +11,7 @@ from quipc.checking.reading.python import calls
 from quipc.checking.reading.python.objects import adopt
 from quipc.checking.reading.result import Outline, Reading
 from quipc.checking.reading.state.machine import DeadEndError, Machine
+from quipc.checking.reading.state.values import NoRuleError
 from quipc.checking.stack import deep_stack
 from quipc.errors import InferenceError, QuipcError, locate
 from quipc.ir.types import BundleType
@@ -36,21 +36,23 @@ def _outline(box: Box) -> Outline:
 def _result(m: Machine, box: Box | None) -> Reading:
     return Reading(
         outline=None if box is None else _outline(box),
-        sizes=m.sizes,
+        sizes=m.imports.sizes,
         passes=m.facts.since(m.facts.chain[0]),
-        obligations=m.obligations,
-        preconditions=m.preconditions,
-        claims=m.claims,
-        recurses=m.recurses,
-        could_unroll=m.could_unroll,
+        obligations=m.ledger.obligations,
+        preconditions=m.ledger.preconditions,
+        claims=m.functions.claims,
+        recurses=m.functions.recurses,
+        could_unroll=m.budget.could_unroll,
         place=m.place,
     )
 
 
 @deep_stack()
-def read(f: Any, types: Sequence[BundleType], params: Mapping[str, object], unroll: int) -> Reading:
+def read(
+    f: Callable[..., object], types: Sequence[BundleType], params: Mapping[str, object], unroll: int
+) -> Reading:
     m = Machine(calls.call, unroll)
-    m.place = locate(definition_of(f))
+    m.at(locate(definition_of(f)))
     try:
         values = {name: adopt(m, value) for name, value in params.items()}
         return _result(m, combinators.box_of(m, f, *types, **values))
@@ -64,7 +66,7 @@ def read(f: Any, types: Sequence[BundleType], params: Mapping[str, object], unro
         ) from None
     except QuipcError:
         raise
-    except (AttributeError, LookupError, TypeError, ValueError) as error:
+    except (NoRuleError, AttributeError, LookupError, TypeError, ValueError) as error:
         # The user's own exceptions never get here: `natively` turns them into obligations.
         raise InferenceError(
             "cannot follow this line: it uses a value in a way that has no rule here",

@@ -21,6 +21,11 @@ class Fault:
     help: str
     notes: tuple[tuple[str, Place | None], ...] = ()
 
+    @staticmethod
+    def of(error: QuipcError) -> Fault:
+        """The fault that the tracer words like this."""
+        return Fault(type(error), error.message, error.help or "", tuple(error.notes))
+
 
 @dataclass(frozen=True)
 class Obligation:

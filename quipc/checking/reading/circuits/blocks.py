@@ -12,23 +12,35 @@ from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of,
 from quipc.checking.reading.circuits import gates, wires
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.values import Items, Value, plain, to_cond
+from quipc.checking.reading.state.values import Integer, Items, Value, plain, to_cond, to_term
 from quipc.checking.skeleton import (
     Body,
     Branch,
-    Controls,
+    Computed,
     Declared,
+    Descent,
     Group,
     Leaf,
     Loop,
     Parallel,
     Ranges,
+    Shuffle,
     Step,
     Touch,
     Traced,
+    emitted,
 )
-from quipc.errors import BundleTypeError, ConsumedWireError, NotReversibleError
-from quipc.ir.obstacles import obstacles
+from quipc.errors import ConsumedWireError
+from quipc.ir.nodes import unreachable
+from quipc.ir.obstacles import (
+    BARRED_BY_MEASURING,
+    Modifier,
+    barred_by,
+    describe,
+    measuring_box,
+    obstacles,
+    refusal,
+)
 from quipc.ir.table import GATES
 from quipc.ir.types import Bit, Qubit
 
@@ -38,91 +50,80 @@ _SHARED = Fault(
     "two items of this parallel block share a wire",
     "move one after the block, or make one item of both with a `@circuit` function",
 )
-_FAULTS = {
-    "inverse": Fault(
-        NotReversibleError,
-        "this has no inverse: it measures, resets or discards",
-        "invert only the unitary part",
-    ),
-    "qubit_control": Fault(
-        NotReversibleError,
-        "a qubit cannot control a measurement, a reset or a discard",
-        "move it out of the control",
-    ),
-    "bit_control": Fault(
-        BundleTypeError, "a bit cannot control `measure`", "use `measure_into` on a bit made before"
-    ),
-}
 
 
-def _bars(leaf: Leaf, use: str) -> Cond:
-    """That a leaf stands in the way of one of the uses in `quipc.ir.obstacles.Obstacles`."""
+def _obstacle(leaf: Leaf, modifier: Modifier) -> tuple[Cond, str]:
+    """When a leaf bars a modifier, and what an error calls it."""
+    leaf = emitted(leaf)
+    if isinstance(leaf, Step):
+        always, if_one = (modifier in barred_by(GATES[leaf.gate], one) for one in (False, True))
+        return TRUE if always else leaf.one & to_cond(if_one), f"`{leaf.gate}`"
     if isinstance(leaf, Traced):
-        return to_cond(getattr(obstacles(leaf.circ), use) is not None)
-    if isinstance(leaf, Declared) and leaf.inductive:
-        return to_cond(use in leaf.costs)
+        found = obstacles(leaf.circ).barring(modifier)
+        return (FALSE, "") if found is None else (TRUE, describe(found))
     if isinstance(leaf, Declared):
-        return FALSE if use == "bit_control" else ge(leaf.costs.get("measurements", ZERO), 1)
-    if not isinstance(leaf, Step):
-        return FALSE
-    if use == "qubit_control" and leaf.gate in ("cinit", "cterm"):
-        return leaf.one
-    return to_cond(leaf.gate == "measure" if use == "bit_control" else not GATES[leaf.gate].inverse)
+        if leaf.inductive:
+            return to_cond(modifier in leaf.costs), f"the recursive `{leaf.name}`"
+        measures = ge(leaf.costs.get("measurements", ZERO), 1)
+        return measures & to_cond(modifier in BARRED_BY_MEASURING), measuring_box(leaf.name)
+    if isinstance(leaf, Shuffle | Descent):
+        return FALSE, ""
+    unreachable(leaf)
 
 
-def is_barred(body: Body, use: str) -> bool:
-    return any(_bars(leaf, use) is not FALSE for leaf, _, _ in skeleton.leaves_in(body, True))
+def is_barred(body: Body, modifier: Modifier) -> bool:
+    leaves = skeleton.leaves_in(body, skip_computing=True)
+    return any(_obstacle(leaf, modifier)[0] is not FALSE for leaf, _, _ in leaves)
 
 
-def require_possible(m: Machine, body: Body, use: str, when: Cond = TRUE) -> None:
+def require_possible(m: Machine, body: Body, modifier: Modifier, when: Cond = TRUE) -> None:
     for leaf, cond, over in skeleton.leaves_in(body, skip_computing=True):
-        bars = _bars(leaf, use)
+        bars, what = _obstacle(leaf, modifier)
         if bars is not FALSE:
-            m.require(~(when & bars & cond & all_of(within(*pair) for pair in over)), _FAULTS[use])
+            is_run = cond & all_of(within(*pair) for pair in over)
+            m.require(~(when & bars & is_run), Fault.of(refusal(modifier, what)))
 
 
 def control(m: Machine, inside: Inside, handles: Value, on: Value) -> None:
     borrowed = wires.check(m, handles)
     wires.require_kind(m, borrowed, (Qubit, Bit), "`control`")
-    own = Controls(wires.touches(borrowed), *wires.counts(borrowed, m.facts))
+    own = wires.as_controls(borrowed, m.facts)
     if on is not None:
-        gates.pattern(m, on, own.qubits + own.bits)
-    some = m.facts.decide(ge(own.qubits + own.bits, 1))
-    outer = m.context
+        gates.pattern(m, on, own.count)
+    some = m.facts.decide(ge(own.count, 1))
+    outer = m.output.context
     # With no control wires the tracer adds no swaps. Adding them all the same is an upper bound.
-    m.context = replace(outer, controls=outer.controls + own)
-    m.context.holds_calls |= some is not FALSE
-    try:
-        with m.collecting() as parts:
-            inside(None)
-    finally:
-        m.context = outer
+    context = replace(
+        outer, controls=outer.controls + own, holds_calls=outer.holds_calls or some is not FALSE
+    )
+    with m.output.collecting(context) as parts:
+        inside(None)
     body = tuple(parts)
-    require_possible(m, body, "qubit_control", ge(own.qubits, 1))
-    require_possible(m, body, "bit_control", ge(own.bits, 1))
+    require_possible(m, body, Modifier.QUBIT_CONTROL, ge(own.qubits, 1))
+    require_possible(m, body, Modifier.BIT_CONTROL, ge(own.bits, 1))
     if some is not TRUE and some is not FALSE and any(map(_is_swap, skeleton.parts_of(body))):
         body += (skeleton.Shuffle((), terms.ite(some, 0, 1)),)
-    m.parts.append(Group(skeleton.branch(some, skeleton.controlled(body, own), body)))
+    m.output.add(Group(skeleton.branch(some, skeleton.controlled(body, own), body)))
 
 
 def _is_swap(part: skeleton.Part) -> bool:
     return isinstance(part, Step) and part.gate == "swap"
 
 
-def ancillas(m: Machine, inside: Inside, count: Term) -> None:
-    with m.collecting() as parts:
-        work = gates.start(Qubit, m, 0, plain(count))
+def ancillas(m: Machine, inside: Inside, count: Integer) -> None:
+    with m.output.collecting() as parts:
+        work = gates.start(Qubit, m, 0, plain(to_term(count)))
         inside(work)
         gates.end("qterm", m, work)
-    m.parts.append(Group(tuple(parts)))
+    m.output.add(Group(tuple(parts)))
 
 
 def parallel(m: Machine, inside: Inside) -> None:
-    with m.collecting() as parts:
+    with m.output.collecting() as parts:
         inside(None)
     found = list(_items(tuple(parts), (), TRUE, ()))
     m.require(~share_a_wire([owner for owner, _ in found], [touch for _, touch in found]), _SHARED)
-    m.parts.append(Parallel(tuple(parts)))
+    m.output.add(Parallel(tuple(parts)))
 
 
 def _items(
@@ -138,9 +139,11 @@ def _items(
         elif isinstance(part, Branch):
             yield from _items(part.yes, (*here, ZERO), cond & part.cond, over)
             yield from _items(part.no, (*here, terms.ONE), cond & ~part.cond, over)
-        else:
+        elif isinstance(part, Leaf | Group | Parallel | Computed):
             for touch in skeleton.touches_in((part,)):
                 yield here, replace(touch, cond=cond & touch.cond, over=over + touch.over)
+        else:
+            unreachable(part)
 
 
 def as_bundle(values: tuple[Value, ...]) -> Value:

@@ -3,34 +3,32 @@
 from __future__ import annotations
 
 import contextlib
-import inspect
 import math
 from collections.abc import Mapping
 
 from quipc.checking.integers.terms import Term
 from quipc.checking.reading.python import numbers, signatures
+from quipc.checking.reading.state.forms import Float
 from quipc.checking.reading.state.machine import DeadEndError, Machine
-from quipc.checking.reading.state.values import Closure, Value, is_form, is_integer, to_term
+from quipc.checking.reading.state.values import Closure, Value, is_integer, to_term
+from quipc.tracing.signatures import full_signature
 
 
 def limit_of(m: Machine, bound: Value, arguments: Mapping[str, Value]) -> Term | None:
     """The greatest whole cost that a bound allows, or None if the bound cannot be followed."""
-    undo, first, place = m.checkpoint(), len(m.obligations), m.place
+    undo, first = m.checkpoint(), len(m.ledger.obligations)
     facts, found = m.facts, None
     # The bound's own calls are not the outermost function's.
-    m.callers.append(place)
-    with contextlib.suppress(DeadEndError):
+    with m.stack.calling(), contextlib.suppress(DeadEndError):
         if callable(bound) or isinstance(bound, Closure):
-            parameters = inspect.signature(signatures.stand_in(bound)).parameters
+            parameters = full_signature(signatures.stand_in(bound)).parameters
             takes_all = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
             wanted = {name: v for name, v in arguments.items() if takes_all or name in parameters}
             bound = m.call_with(bound, [], wanted)
         found = m.each(bound, lambda value: _floor(m, value))
-    is_sound = all(each.facts.implies(each.cond) for each in m.obligations[first:])
+    is_sound = not any(m.ledger.unproved(first))
     passes = m.facts.since(facts)
-    m.callers.pop()
     undo()
-    m.place = place
     if not is_integer(found) or not is_sound or to_term(found).vague:
         return None
     # Where the bound itself raises, so does every traced call, and any limit will do.
@@ -40,4 +38,4 @@ def limit_of(m: Machine, bound: Value, arguments: Mapping[str, Value]) -> Term |
 def _floor(m: Machine, value: Value) -> Value:
     if isinstance(value, float):
         return math.floor(value) if math.isfinite(value) else None
-    return numbers.rounded(m, value, "floor") if is_form(value, "ratio", "log2") else value
+    return numbers.rounded(m, value, "floor") if isinstance(value, Float) else value

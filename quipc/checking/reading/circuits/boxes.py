@@ -11,29 +11,32 @@ from quipc.checking.costing.counting import net
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, any_of, eq
 from quipc.checking.reading.circuits import replay, routing, shapes, wires
-from quipc.checking.reading.python.objects import symbolic
 from quipc.checking.reading.result import Fault
-from quipc.checking.reading.state.containers import as_seq, freeze, length_of
-from quipc.checking.reading.state.machine import Context, Machine
+from quipc.checking.reading.state.containers import as_seq, length_of, snapshot
+from quipc.checking.reading.state.forms import Method
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.output import Context
 from quipc.checking.reading.state.simplifying import settle
 from quipc.checking.reading.state.values import (
+    Args,
     Compound,
-    Form,
     Handle,
     Items,
     Register,
     Seq,
     Value,
-    is_integer,
+    as_container,
+    expect,
+    kind_of,
     merge,
     put,
-    to_term,
     with_handles,
 )
 from quipc.checking.skeleton import Body, Declared, Group, Shuffle, Touch, Traced
 from quipc.errors import BundleTypeError, LeakedWireError
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Opaque
+from quipc.ir.obstacles import cannot_hold
 from quipc.ir.routes import routes_when_off
 
 _LEAK = Fault(
@@ -43,11 +46,6 @@ _LEAK = Fault(
 )
 _MISMATCH = Fault(
     BundleTypeError, "these wires are not of the type that the circuit takes", "check their sizes"
-)
-_MOVES_BITS = Fault(
-    BundleTypeError,
-    "this call reorders or replaces bits under a control, and there is no swap of bits",
-    "return each bit in the position where it was passed",
 )
 
 
@@ -62,7 +60,7 @@ class Box(Compound):
     name: str
     is_plain: bool = True
 
-    def substituted(self, mapping: Mapping[Term, Term]) -> Value:
+    def substituted(self, mapping: Mapping[Term, Term]) -> Box:
         inputs, outputs = put(self.inputs, mapping), put(self.outputs, mapping)
         return replace(
             self, inputs=inputs, outputs=outputs, body=skeleton.rewired(self.body, mapping)
@@ -72,11 +70,11 @@ class Box(Compound):
         body = skeleton.inverted(self.body)
         return Box(self.outputs, self.inputs, body, self.trace, f"inverse({self.name})", False)
 
-    def attribute(self, m: Machine, name: str) -> Value:
+    def attribute(self, name: str) -> Value:
         if name in ("input_type", "output_type"):
             frozen = self.inputs if name == "input_type" else self.outputs
             return shapes.type_value(shapes.shape_of_value(frozen))
-        return self.name if name == "name" else Form("method", (self, name))
+        return self.name if name == "name" else Method(self, name)
 
 
 def require_no_leak(m: Machine, given: Value, body: Body, returned: Value) -> None:
@@ -87,19 +85,17 @@ def require_no_leak(m: Machine, given: Value, body: Body, returned: Value) -> No
 
 def read_alone(m: Machine, like: Value, run: Callable[[Value], Value], name: str) -> Box:
     """Reads `run` on new wires shaped like those of a frozen value."""
-    outer, m.context = m.context, Context(m.name("box"), len(m.indices))
-    first_use, place = len(m.uses), m.place
+    context, place = Context(m.names.new(m.place, "box"), len(m.names.indices)), m.place
     try:
-        with m.collecting() as parts:
+        with m.output.collecting(context) as parts, m.liveness.collecting():
             inputs = wires.fresh_like(m, like)
             result = run(inputs)
-            m.place = m.returned_at or place
-            outputs = wires.check(m, freeze(m, result, copies=False))
+            m.at(m.stack.returned_at or place)
+            outputs = wires.check(m, snapshot(m, result))
             require_no_leak(m, inputs, tuple(parts), outputs)
-        return Box(inputs, outputs, tuple(parts), m.context.key, name)
     finally:
-        m.context, m.place = outer, place
-        del m.uses[first_use:]
+        m.at(place)
+    return Box(inputs, outputs, tuple(parts), context.key, name)
 
 
 def conform(m: Machine, values: Sequence[Value], like: Value) -> Value:
@@ -112,7 +108,7 @@ def conform(m: Machine, values: Sequence[Value], like: Value) -> Value:
 def _conformed(values: Sequence[Value], like: Value) -> Value | None:
     """Frozen arguments as one bundle shaped like `like`: whole, spread, or its last part spread."""
     if len(values) == 1 and shapes.same_type(values[0], like) is not FALSE:
-        is_list = [isinstance(v, Items | Seq) and v.kind is list for v in (values[0], like)]
+        is_list = [kind_of(v) is list for v in (values[0], like)]
         if is_list[0] == is_list[1]:
             return values[0]
     if not isinstance(like, Items | Seq):
@@ -157,7 +153,7 @@ def instantiate(m: Machine, box: Box, taken: Value) -> tuple[Body, Value]:
         ]
 
     def rename(handle: Handle) -> Value:
-        result = None
+        result: Value = None
         for cond, register, index in reversed(options(handle.register, handle.index)):
             new = Handle(handle.kind, register, index, born)
             result = new if result is None else merge(cond, new, result)
@@ -165,9 +161,8 @@ def instantiate(m: Machine, box: Box, taken: Value) -> tuple[Body, Value]:
 
     body = skeleton.rewired(box.body, {}, move)
     if found is None:
-        both = Items(tuple, (actual, with_handles(pattern, rename)))
-        body = (Shuffle(wires.touches(both), place=m.place), *body)
-    if sum(len(leaf.touches) for leaf, _, _ in skeleton.leaves_in(body)) > _touch_count(box.body):
+        body = (Shuffle(wires.touches(actual, with_handles(pattern, rename)), place=m.place), *body)
+    if _touch_count(body) > _touch_count(box.body):
         body = skeleton.pruned(body, m.facts)
     return body, settle(with_handles(box.outputs, rename), m.facts)
 
@@ -178,28 +173,18 @@ def _touch_count(body: Body) -> int:
 
 def finish_call(m: Machine, taken: Value, body: Body, result: Value) -> Value:
     """Emits a call as one item, and holds its wires in place if a control needs that."""
-    if m.context.holds_calls:
-        controls = m.context.controls
-        is_free = eq(controls.qubits + controls.bits, 0)
-        m.require(is_free | routing.keeps_bits(taken, result), _MOVES_BITS)
+    if m.output.context.holds_calls:
+        is_free = eq(m.output.context.controls.count, 0)
+        m.require(is_free | routing.keeps_bits(taken, result), Fault.of(cannot_hold()))
         body, result = routing.hold(m, taken, result, body)
     if body:
-        m.parts.append(Group(body))
+        m.output.add(Group(body))
     return wires.revived(result, m.tick())
 
 
-def apply(m: Machine, box: Box, args: list[Value]) -> Value:
-    taken = conform(m, wires.consume(m, Items(tuple, tuple(args))).items, box.inputs)
+def apply(m: Machine, box: Box, args: Args) -> Value:
+    taken = conform(m, wires.consume_all(m, args).items, box.inputs)
     return wires.in_fresh_containers(m, finish_call(m, taken, *instantiate(m, box, taken)))
-
-
-def _leaf_box(m: Machine, name: str, takes: Value, make: Callable[[Value], Value]) -> Box:
-    return read_alone(m, shapes.with_placeholders(takes), make, name)
-
-
-def _difference(m: Machine, inputs: Value, outputs: Value) -> tuple[Term, Term]:
-    before, after = wires.counts(inputs, m.facts), wires.counts(outputs, m.facts)
-    return after[0] - before[0], after[1] - before[1]
 
 
 def opaque_box(m: Machine, name: str, takes: Value, gives: Value, costs: dict[str, Value]) -> Box:
@@ -212,13 +197,16 @@ def opaque_box(m: Machine, name: str, takes: Value, gives: Value, costs: dict[st
             touches = wires.touches(inputs)
         else:
             outputs = wires.fresh_like(m, outputs)
-            touches = wires.touches(Items(tuple, (inputs, outputs)))
-        known = {key: to_term(cost) for key, cost in costs.items() if is_integer(cost)}
-        given, change = wires.counts(inputs, m.facts), _difference(m, inputs, outputs)
-        m.parts.append(Declared(touches, name, known, given, net=change, place=m.place))
+            touches = wires.touches(inputs, outputs)
+        known = replay.followed(costs)
+        given, change = (
+            wires.counts(inputs, m.facts),
+            wires.change_in_counts(inputs, outputs, m.facts),
+        )
+        m.output.add(Declared(touches, name, known, given, net=change, place=m.place))
         return outputs
 
-    return _leaf_box(m, name, takes, make)
+    return read_alone(m, shapes.with_placeholders(takes), make, name)
 
 
 def box_of_circ(m: Machine, circ: Circ) -> Box:
@@ -226,22 +214,22 @@ def box_of_circ(m: Machine, circ: Circ) -> Box:
     takes, gives = (shapes.shape_of_type(m, t) for t in (circ.input_type, circ.output_type))
     node = circ.nodes[0] if len(circ.nodes) == 1 else None
     if isinstance(node, Opaque) and not node.controls:
-        costs = {name: symbolic(m, cost) for name, cost in node.declared.items()}
-        return opaque_box(m, node.name, takes, gives, costs)
+        return opaque_box(m, node.name, takes, gives, replay.declared_costs(m, node))
 
     def make(inputs: Value) -> Value:
         routes, outputs = routes_when_off(circ), shapes.with_placeholders(gives)
-        ins = routing.listed(inputs, m.facts)
+        ins = routing.few_handles(inputs, m.facts)
         outs: list[Handle] | None = None
         if replay.has_symbolic_costs(circ):
-            body, outs = replay.replay(m, circ, routing.listed(inputs, m.facts, math.inf) or [])
-            m.parts += body
+            every = routing.few_handles(inputs, m.facts, math.inf) or []
+            body, outs = replay.replay(m, circ, [expect(handle, Handle) for handle in every])
+            m.output.add(*body)
             return _filled(outputs, iter(outs))
         if ins is not None and len(routes) <= len(ins) + 64:
             outs = [
-                wires.fresh_like(m, shapes.with_placeholders(kind))
+                replay.new_wire(m, kind)
                 if k is None
-                else replace(ins[k], kind=kind)
+                else replace(expect(ins[k], Handle), kind=kind)
                 for k, kind in zip(routes, circ.outputs)
             ]
             outputs = _filled(outputs, iter(outs))
@@ -250,26 +238,23 @@ def box_of_circ(m: Machine, circ: Circ) -> Box:
         else:
             outputs = wires.fresh_like(m, outputs)
         touches = tuple(
-            dict.fromkeys(
-                wires.touches(inputs if outputs is inputs else Items(tuple, (inputs, outputs)))
-            )
+            dict.fromkeys(wires.touches(inputs, None if outputs is inputs else outputs))
         )
         places = [
             None if outs is None else tuple(map(wires.touches, each or ())) for each in (ins, outs)
         ]
-        change = _difference(m, inputs, outputs)
-        m.parts.append(
-            Traced(touches, circ, False, places[0], places[1], net=change, place=m.place)
-        )
+        change = wires.change_in_counts(inputs, outputs, m.facts)
+        m.output.add(Traced(touches, circ, False, places[0], places[1], net=change, place=m.place))
         return outputs
 
-    return _leaf_box(m, circ.name, takes, make)
+    return read_alone(m, shapes.with_placeholders(takes), make, circ.name)
 
 
 def _filled(like: Value, handles: Iterator[Value]) -> Value:
     """A bundle of known size, with these handles in flat order."""
     if isinstance(like, Handle):
         return next(handles)
+    like = as_container(like)
     whole = as_seq(like, terms.variable("k"))
     items = (whole.at(terms.term(k)) for k in range(int(length_of(like).constant)))
     return Items(like.kind, tuple(_filled(item, handles) for item in items))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from types import FunctionType
-from typing import Any
 
 from quipc.algebra.costs import named_cost
 from quipc.algebra.opaque import opaque
@@ -22,32 +21,59 @@ from quipc.checking.reading.python import signatures
 from quipc.checking.reading.python.numbers import rounded
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents, snapshot
+from quipc.checking.reading.state.forms import (
+    Block,
+    Bounded,
+    Builtin,
+    Circuit,
+    Controlled,
+    Inverse,
+    Lifted,
+    Quotient,
+)
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.values import Form, Items, Lost, Seq, Value, is_form, plain
-from quipc.checking.skeleton import Body, Computed, Shuffle
+from quipc.checking.reading.state.values import (
+    EMPTY,
+    Args,
+    Items,
+    Keywords,
+    Lost,
+    Seq,
+    Value,
+    expect,
+    is_bare,
+    kind_of,
+    plain,
+    to_term,
+)
+from quipc.checking.skeleton import Body, Computed, Shuffle, Step
 from quipc.errors import BundleTypeError
 from quipc.ir.circ import Circ
+from quipc.ir.obstacles import Modifier
 from quipc.ir.types import Bit, Qubit
 from quipc.tracing.blocks import ancillas, control, parallel
 from quipc.tracing.boxing import apply, box
 from quipc.tracing.closures import force, lift, typeof
-from quipc.tracing.combinators import controlled, inverse, repeat, with_computed
+from quipc.tracing.combinators import (
+    ACTION,
+    INVERTED,
+    REPEATED,
+    KeepsType,
+    controlled,
+    inverse,
+    repeat,
+    with_computed,
+    wrong_controls,
+)
 from quipc.tracing.decorator import circuit
 from quipc.tracing.signatures import annotated_types
 
-Args = list[Value]
-Keywords = dict[str, Value]
-_UNIT = Items(tuple, ())
-_CHANGES_TYPE = Fault(
-    BundleTypeError,
-    "this function must return the type that it takes",
-    "return the wires in the shape in which they were passed",
-)
 _NOT_A_CIRC = Fault(BundleTypeError, "a Circ is needed here", "make one with `box`")
 
 
-def _split(values: Items, args: Args, kwargs: Keywords) -> tuple[Args, Keywords]:
-    return list(values.items[: len(args)]), dict(zip(kwargs, values.items[len(args) :]))
+def _split(joined: Value, args: Args, kwargs: Keywords) -> tuple[Args, Keywords]:
+    values = expect(joined, Items).items
+    return list(values[: len(args)]), dict(zip(kwargs, values[len(args) :]))
 
 
 def _joined(args: Args, kwargs: Keywords) -> Items:
@@ -56,18 +82,14 @@ def _joined(args: Args, kwargs: Keywords) -> Items:
 
 def inline(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
     """Calls a function that consumes its arguments as a gate does, and must leak no wire."""
-    given, outer, place = _joined(args, kwargs), m.context, m.place
+    given, place = _joined(args, kwargs), m.place
     taken = wires.consume(m, given)
-    m.context = replace(outer, holds_calls=False)
-    try:
-        with m.collecting() as parts:
-            result = m.call_with(function, *_split(wires.refilled(m, given, taken), args, kwargs))
-            m.place = m.returned_at or place
-            returned = wires.consume(m, result)
-    finally:
-        m.context = outer
+    with m.output.collecting(replace(m.output.context, holds_calls=False)) as parts:
+        result = m.call_with(function, *_split(wires.refilled(m, given, taken), args, kwargs))
+        m.at(m.stack.returned_at or place)
+        returned = wires.consume(m, result)
     boxes.require_no_leak(m, taken, tuple(parts), returned)
-    m.place = place
+    m.at(place)
     return wires.refilled(m, result, boxes.finish_call(m, taken, tuple(parts), returned))
 
 
@@ -88,8 +110,8 @@ def boxed(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
         fresh = wires.in_fresh_containers(m, frozen)
         return read_like(m, function, *_split(fresh, args, kwargs), frozen)
 
-    is_fixed = isinstance(function, FunctionType) and not any(f.stand_in for f in m.frames)
-    is_fixed = is_fixed and all(frame.closure.function is not function for frame in m.frames)
+    is_fixed = isinstance(function, FunctionType) and not any(f.stand_in for f in m.stack.frames)
+    is_fixed = is_fixed and all(frame.closure.function is not function for frame in m.stack.frames)
     with m.watching() as watch:
         made = remembered(m, (function, *kwargs), taken, read) if is_fixed else None
         made = made or read_like(m, function, args, kwargs, taken)
@@ -107,9 +129,9 @@ def box_of(m: Machine, function: Value, /, *types: Value, **params: Value) -> Bo
 
     def run(inputs: Value) -> Value:
         fresh = wires.in_fresh_containers(m, inputs)
-        bundles = [fresh] if len(given) == 1 else list(fresh.items)
+        bundles = [fresh] if len(given) == 1 else list(expect(fresh, Items).items)
         result = m.call_with(function, *signatures.arrange(m, function, bundles, params))
-        result = m.each(result, lambda value: _UNIT if value is None else value)
+        result = m.each(result, lambda value: EMPTY if value is None else value)
         wires.require_kind(m, snapshot(m, result), (Qubit, Bit), "the result of a box")
         return result
 
@@ -118,22 +140,17 @@ def box_of(m: Machine, function: Value, /, *types: Value, **params: Value) -> Bo
 
 def _annotated(m: Machine, function: Value, params: Keywords) -> tuple[Value, ...]:
     if isinstance(function, Box):
-        return (function.attribute(m, "input_type"),)
-    real = function if callable(function) else signatures.stand_in(function)
+        return (function.attribute("input_type"),)
     try:
-        return tuple(annotated_types(real, params))
+        return tuple(annotated_types(signatures.stand_in(function), params))
     except BundleTypeError as error:
-        m.fail(Fault(BundleTypeError, error.message, error.help or ""))
+        m.fail(Fault.of(error))
 
 
 def as_box(m: Machine, value: Value) -> Box | None:
-    return (
-        boxes.box_of_circ(m, value)
-        if isinstance(value, Circ)
-        else value
-        if isinstance(value, Box)
-        else None
-    )
+    if isinstance(value, Circ):
+        return boxes.box_of_circ(m, value)
+    return value if isinstance(value, Box) else None
 
 
 def _apply(m: Machine, circ: Value, *given: Value) -> Value:
@@ -144,24 +161,20 @@ def _apply(m: Machine, circ: Value, *given: Value) -> Value:
 
 def _controlled(m: Machine, f: Value, n: Value = 1, on: Value = None) -> Value:
     count = natural(m, n)
-    function, circ = Form("controlled", (f, plain(count), on)), as_box(m, f)
+    function, circ = Controlled(f, plain(count), on), as_box(m, f)
     if circ is None:
         return function
     controls = shapes.type_value(Seq(list, count, terms.variable("k"), Qubit))
-    return box_of(
-        m, Form("controlled", (circ, plain(count), on)), controls, circ.attribute(m, "input_type")
-    )
+    return box_of(m, Controlled(circ, plain(count), on), controls, circ.attribute("input_type"))
 
 
-def call_controlled(m: Machine, form: Form, args: Args, params: Keywords) -> Value:
-    function, count, on = form.args
+def call_controlled(m: Machine, form: Controlled, args: Args, params: Keywords) -> Value:
+    function, on = form.function, form.on
     if len(args) == 1 and isinstance(args[0], Items) and args[0].kind is tuple:
         args = list(args[0].items)
-    wanted = Seq(list, terms.term(count), terms.variable("k"), Qubit)
-    fault = Fault(
-        BundleTypeError, "`controlled(f, n)` first takes a list of n qubits", "pass `[c]`"
-    )
-    if not args or getattr(contents(m, args[0]), "kind", None) is not list:
+    wanted = Seq(list, to_term(form.count), terms.variable("k"), Qubit)
+    fault = Fault.of(wrong_controls("controlled(f, n)", "n control qubits", "something else"))
+    if not args or kind_of(contents(m, args[0])) is not list:
         m.fail(fault)
     m.require(shapes.same_type(snapshot(m, args[0]), wanted), fault)
     rest, kwargs = signatures.arrange(m, function, args[1:], params)
@@ -171,32 +184,33 @@ def call_controlled(m: Machine, form: Form, args: Args, params: Keywords) -> Val
         blocks.control(
             m, lambda _: results.append(inline(m, function, list(inner), named)), controls, on
         )
-        return Items(tuple, (controls, _UNIT if results[0] is None else results[0]))
+        return Items(tuple, (controls, EMPTY if results[0] is None else results[0]))
 
-    return inline(m, Form("builtin", (under_control,)), [args[0], *rest], kwargs)
+    return inline(m, Builtin(under_control), [args[0], *rest], kwargs)
 
 
 def _inverse(m: Machine, f: Value) -> Value:
     circ = as_box(m, f)
     if circ is None:
-        return Form("inverse", (f,))
-    blocks.require_possible(m, circ.body, "inverse")
+        return Inverse(f)
+    blocks.require_possible(m, circ.body, Modifier.INVERSE)
     return circ.inverse()
 
 
-def _require_same(m: Machine, given: Value, returned: Value) -> None:
+def _require_same(m: Machine, rule: KeepsType, f: Value, given: Value, returned: Value) -> None:
     same = shapes.same_type(shapes.essence(given), shapes.essence(returned))
+    fault = Fault.of(rule.error(signatures.name_of(f), "returns another type"))
     if same is FALSE:
-        m.fail(_CHANGES_TYPE)
-    m.require(same, _CHANGES_TYPE)
+        m.fail(fault)
+    m.require(same, fault)
 
 
-def call_inverse(m: Machine, form: Form, given: Args, params: Keywords) -> Value:
-    args, kwargs = signatures.arrange(m, form.args[0], given, params)
+def call_inverse(m: Machine, f: Value, given: Args, params: Keywords) -> Value:
+    args, kwargs = signatures.arrange(m, f, given, params)
     taken = wires.consume(m, _joined(args, kwargs))
-    forward = read_like(m, form.args[0], args, kwargs, taken)
-    blocks.require_possible(m, forward.body, "inverse")
-    _require_same(m, forward.inputs, forward.outputs)
+    forward = read_like(m, f, args, kwargs, taken)
+    blocks.require_possible(m, forward.body, Modifier.INVERSE)
+    _require_same(m, INVERTED, f, forward.inputs, forward.outputs)
     body, result = boxes.instantiate(m, forward.inverse(), taken)
     result = routing.reshaped(forward.outputs, shapes.essence(result))
     return wires.in_fresh_containers(m, boxes.finish_call(m, taken, body, result))
@@ -208,19 +222,19 @@ def _repeat(m: Machine, times: Value, f: Value, /, *given: Value, **params: Valu
     start = wires.consume(m, _joined(args, kwargs))
     once = as_box(m, f) or read_like(m, f, args, kwargs, start)
     if isinstance(f, Circ | Box):
-        start = boxes.conform(m, start.items, once.inputs)
-    _require_same(m, start, once.outputs)
+        start = boxes.conform(m, expect(start, Items).items, once.inputs)
+    _require_same(m, REPEATED, f, start, once.outputs)
     state = object()
 
     def turn(_: Term) -> Cond:
         now = wires.consume(m, m.read(state))
         body, result = boxes.instantiate(m, once, now)
-        m.parts += body
+        m.output.add(*body)
         m.write(state, shapes.essence(result))
         return FALSE
 
     m.write(state, shapes.essence(start))
-    with m.collecting() as parts:
+    with m.output.collecting() as parts:
         if count.atoms or count.constant > 2:
             run_loop(m, count, turn)
         else:
@@ -232,22 +246,22 @@ def _repeat(m: Machine, times: Value, f: Value, /, *given: Value, **params: Valu
 
 def _with_computed(m: Machine, compute: Value, action: Value, *given: Value) -> Value:
     args, kwargs = signatures.arrange(m, compute, list(given), {})
-    taken = wires.consume(m, _joined(args, kwargs))
+    taken = wires.consume_all(m, args)
     computing = read_like(m, compute, args, kwargs, taken)
-    blocks.require_possible(m, computing.body, "inverse")
+    blocks.require_possible(m, computing.body, Modifier.INVERSE)
     before, middle = boxes.instantiate(m, computing, taken)
-    middle = _UNIT if middle is None else middle
+    middle = EMPTY if middle is None else middle
     args, kwargs = signatures.arrange(m, action, [wires.in_fresh_containers(m, middle)], {})
     spread = snapshot(m, _joined(args, kwargs))
     acted, result = boxes.instantiate(m, read_like(m, action, args, kwargs, spread), spread)
-    _require_same(m, middle, result)
+    _require_same(m, ACTION, action, middle, result)
     held, renamed = routing.hold(m, middle, result, acted)
     if renamed is not result:
         # The swaps follow the action even in an inverse, so here they are kept apart from it.
-        fence = Shuffle(wires.touches(Items(tuple, (middle, result))), place=m.place)
+        fence = Shuffle(wires.touches(middle, result), place=m.place)
         held = (*routing.hold(m, middle, result, (fence, *acted, fence))[0], fence)
         acted += (fence,)
-    m.parts.append(Computed(before, acted, held, _undone(before)))
+    m.output.add(Computed(before, acted, held, _undone(before)))
     bundle = blocks.as_bundle(given)
     whole = taken if len(given) == len(taken.items) > 1 else blocks.as_bundle(taken.items)
     fresh = routing.reshaped(snapshot(m, bundle), shapes.essence(whole))
@@ -260,14 +274,14 @@ def _undone(body: Body) -> Body:
     A wire that the body ends comes back as a new one. Taking it for the same can only add depth,
     and the empty shuffle says that the depth is then not exact.
     """
-    ends = any(getattr(leaf, "gate", "") == "qterm" for leaf, _, _ in skeleton.leaves_in(body))
+    ends = any(isinstance(x, Step) and x.gate == "qterm" for x, _, _ in skeleton.leaves_in(body))
     return skeleton.inverted(body) + ((Shuffle(()),) if ends else ())
 
 
 def _force(m: Machine, thunk: Value) -> Value:
-    if not is_form(thunk, "thunk"):
+    if not isinstance(thunk, Lifted):
         m.fail(Fault(BundleTypeError, "`force` takes a thunk", "make one with `lift(f)`"))
-    function, circ = thunk.args[0], as_box(m, thunk.args[0])
+    function, circ = thunk.function, as_box(m, thunk.function)
     if circ is not None:
         takes_none = terms.eq(wires.count(circ.inputs, m.facts), 0)
         return m.branch(takes_none, lambda: m.call(circ), lambda: function)
@@ -276,7 +290,7 @@ def _force(m: Machine, thunk: Value) -> Value:
 
 def _typeof(m: Machine, v: Value) -> Value:
     frozen = snapshot(m, v)
-    if not isinstance(frozen, Items | Seq) and not wires.is_bare(frozen):
+    if not isinstance(frozen, Items | Seq) and not is_bare(frozen):
         m.refuse("cannot follow `typeof` of a function", "use `.input_type` and `.output_type`")
     return shapes.type_value(shapes.shape_of_value(frozen))
 
@@ -285,33 +299,33 @@ def _opaque(m: Machine, name: Value, input_type: Value, output_type: Value, **co
     for key in costs:
         named_cost(key)
     takes, gives = shapes.shape_of_type(m, input_type), shapes.shape_of_type(m, output_type)
-    known = {key: rounded(m, c, "floor") if is_form(c, "ratio") else c for key, c in costs.items()}
+    known = {
+        key: rounded(m, c, "floor") if isinstance(c, Quotient) else c for key, c in costs.items()
+    }
     return boxes.opaque_box(m, name if isinstance(name, str) else "opaque", takes, gives, known)
 
 
 def _circuit(m: Machine, f: Value = None, /, *, boxed: Value = False) -> Value:
-    kind = "boxed" if boxed else "circuit"
-    return Form("builtin", (lambda m, g: Form(kind, (g,)),)) if f is None else Form(kind, (f,))
+    return Builtin(lambda m, g: Circuit(g, bool(boxed))) if f is None else Circuit(f, bool(boxed))
 
 
 def _bounded(m: Machine, **bounds: Value) -> Value:
-    declared = Items(dict, tuple(bounds.values()), keys=tuple(bounds))
-    return Form("builtin", (lambda m, f: Form("bounded", (f, declared)),))
+    return Builtin(lambda m, f: Bounded(f, Items.of_dict(bounds)))
 
 
-COMBINATORS: dict[Any, Callable[..., Value]] = {
-    ancillas: lambda m, n: Form("block", (blocks.ancillas, natural(m, n))),
+COMBINATORS: dict[object, Callable[..., Value]] = {
+    ancillas: lambda m, n: Block(blocks.ancillas, Items(tuple, (natural(m, n),))),
     apply: _apply,
     bounded: _bounded,
     box: box_of,
     circuit: _circuit,
-    control: lambda m, *ws, on=None: Form("block", (blocks.control, Items(tuple, ws), on)),
+    control: lambda m, *ws, on=None: Block(blocks.control, Items(tuple, (Items(tuple, ws), on))),
     controlled: _controlled,
     force: lambda m, t: _force(m, t),
     inverse: _inverse,
-    lift: lambda m, f: Form("thunk", (f,)),
+    lift: lambda m, f: Lifted(f),
     opaque: _opaque,
-    parallel: lambda m: Form("block", (blocks.parallel,)),
+    parallel: lambda m: Block(blocks.parallel),
     repeat: _repeat,
     typeof: _typeof,
     with_computed: _with_computed,

@@ -5,39 +5,36 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import quipc.gates as gates
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, any_of, eq, ge, lt
 from quipc.checking.reading.circuits import shapes, wires
-from quipc.checking.reading.loops.invariants import is_data
 from quipc.checking.reading.python.numbers import integer
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import as_seq, contents, length_of, snapshot
+from quipc.checking.reading.state.forms import is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
     Handle,
     Items,
     Seq,
     Value,
+    is_bare,
     is_integer,
     to_term,
     with_handles,
 )
-from quipc.checking.skeleton import Body, Controls, Group, Parallel, Step, Touch
+from quipc.checking.skeleton import Body, Controls, Group, Parallel, Step
 from quipc.errors import BundleTypeError
 from quipc.ir.nodes import Op
+from quipc.ir.table import GATES
 from quipc.ir.types import Bit, Qubit, WireType
+from quipc.tracing.parameters import NEGATIVE, WIRES_LAST, does_not_fit, not_a_count, not_an_angle
 
 _ANY = (Qubit, Bit)
 _MOST_BITS_FOLLOWED = 64
-_NOT_A_PARAMETER = Fault(
-    BundleTypeError, "an angle must be a number", "parameters come before wires: `rz(0.5, q)`"
-)
-_NEGATIVE = Fault(BundleTypeError, "this must be 0 or more", "check the arithmetic that gave it")
-_TOO_WIDE = Fault(BundleTypeError, "this value does not fit its wires", "give a smaller value")
 
 
 def natural(m: Machine, value: Value) -> Term:
@@ -46,7 +43,7 @@ def natural(m: Machine, value: Value) -> Term:
     if number.vague:
         m.insist(ge(number, 0), "a count is not negative")
     else:
-        m.require(ge(number, 0), _NEGATIVE)
+        m.require(ge(number, 0), Fault.of(not_a_count("this", "negative", NEGATIVE)))
     return number
 
 
@@ -57,56 +54,57 @@ def _take(m: Machine, value: Value, kinds: tuple[WireType, ...], name: str) -> V
 
 
 def _single(m: Machine, value: Value, kind: WireType, name: str) -> None:
-    if not wires.is_bare(value):
+    if not is_bare(value):
         m.fail(Fault(BundleTypeError, f"`{name}` takes single wires", "loop over a register"))
     wires.require_kind(m, value, (kind,), f"`{name}`")
 
 
-def _step(m: Machine, gate: str, handle: Handle, **fields: Any) -> Body:
-    return (Step((Touch(handle.register, handle.index),), gate, place=m.place, **fields),)
+def _step(m: Machine, gate: str, handle: Handle, net: tuple[Term, Term], one: Cond = FALSE) -> Body:
+    return (Step(wires.touches(handle), gate, one, net=net, place=m.place),)
 
 
 def _layer(m: Machine, gate: str, value: Value) -> Value:
     """A one-qubit operation on each qubit of a bundle."""
     taken = _take(m, value, (Qubit,), gate)
-    net = (-ONE, ONE) if gate == "measure" else (ZERO, ZERO)
-    if wires.is_bare(taken):
-        m.parts.append(Step(wires.touches(taken), gate, net=net, place=m.place))
+    (leaves,) = GATES[gate].outputs or (Qubit,)
+    net = (-ONE, ONE) if leaves is Bit else (ZERO, ZERO)
+    if is_bare(taken):
+        m.output.add(Step(wires.touches(taken), gate, net=net, place=m.place))
     else:
         body = wires.for_each(taken, lambda handle, _: _step(m, gate, handle, net=net), m.facts)
-        m.parts.append(Parallel(body))
-    if gate == "measure":
+        m.output.add(Parallel(body))
+    if leaves is Bit:
         taken = with_handles(taken, lambda handle: replace(handle, kind=Bit))
     return wires.in_fresh_containers(m, taken)
 
 
 def _fixed(op: Op, m: Machine, *args: Value) -> Value:
     count = len(args) - len(op.inputs)
-    for param in args[:count]:
-        if op.gate.params == ("k",):
+    for kind, param in zip(op.gate.params, args[:count]):
+        if kind != "angle":
             natural(m, param)
         elif not is_data(param):
-            m.fail(_NOT_A_PARAMETER)
+            m.fail(Fault.of(not_an_angle(f"an angle of `{op.name}`", "no number", WIRES_LAST)))
     if len(op.inputs) == 1:
         return _layer(m, op.gate.name, args[-1])
-    taken = wires.consume(m, Items(tuple, args[count:]))
-    for wire, kind in zip(taken.items, op.inputs):
-        _single(m, wire, kind, op.name)
+    taken = wires.consume_all(m, args[count:])
+    for wire, wanted in zip(taken.items, op.inputs):
+        _single(m, wire, wanted, op.name)
     controls = Controls((), terms.term(len(op.controls)))
-    m.parts.append(Step(wires.touches(taken), op.gate.name, controls=controls, place=m.place))
+    m.output.add(Step(wires.touches(taken), op.gate.name, controls=controls, place=m.place))
     return taken if op.inputs else None
 
 
 def pattern(m: Machine, value: Value, size: Term) -> Callable[[Term], Cond]:
     """When each bit is 1, of a value that must fit `size` wires."""
-    held = contents(m, value)
+    held, misfit = contents(m, value), Fault.of(does_not_fit("this value", "its wires"))
     if isinstance(held, Items | Seq):
-        m.require(eq(length_of(held), size), _TOO_WIDE)
+        m.require(eq(length_of(held), size), misfit)
         return lambda k: eq(integer(m, as_seq(held, terms.variable("k"), m.data).at(k)), 1)
     number = to_term(held) if is_integer(held) else m.unknown()
     fits = ge(number, 0) & lt(number, terms.power(2, size))
     if not number.atoms:
-        m.require(fits, _TOO_WIDE)
+        m.require(fits, misfit)
         known = int(number.constant)
         if known.bit_length() <= _MOST_BITS_FOLLOWED:
             return lambda k: any_of(eq(k, j) for j in range(known.bit_length()) if known >> j & 1)
@@ -119,13 +117,13 @@ def pattern(m: Machine, value: Value, size: Term) -> Callable[[Term], Cond]:
 
 
 def _many(row: str, m: Machine, controls: Value, target: Value, on: Value) -> Value:
-    taken = wires.consume(m, Items(tuple, (controls, target)))
+    taken = wires.consume_all(m, (controls, target))
     wires.require_kind(m, taken, (Qubit,), f"`mc{row}`")
     _single(m, taken.items[1], Qubit, f"mc{row}")
     count = wires.count(taken.items[0], m.facts)
     if on is not None and on != 0:
         pattern(m, on, count)
-    m.parts.append(Step(wires.touches(taken), row, controls=Controls((), count), place=m.place))
+    m.output.add(Step(wires.touches(taken), row, controls=Controls((), count), place=m.place))
     return wires.in_fresh_containers(m, taken)
 
 
@@ -142,7 +140,7 @@ def start(kind: WireType, m: Machine, value: Value, size: Value) -> Value:
     def emit(handle: Handle, k: Term) -> Body:
         return _step(m, gate, handle, one=is_one(k), net=_change(kind, 1))
 
-    m.parts.append(Group(wires.for_each(made, emit, m.facts)))
+    m.output.add(Group(wires.for_each(made, emit, m.facts)))
     return wires.in_fresh_containers(m, made)
 
 
@@ -154,12 +152,12 @@ def end(gate: str, m: Machine, value: Value, holds: Value = 0) -> None:
     def emit(handle: Handle, k: Term) -> Body:
         return _step(m, gate, handle, one=is_one(k), net=_change(handle.kind, -1))
 
-    m.parts.append(Group(wires.for_each(taken, emit, m.facts)))
+    m.output.add(Group(wires.for_each(taken, emit, m.facts)))
 
 
 def _barrier(m: Machine, value: Value) -> Value:
     taken = _take(m, value, _ANY, "barrier")
-    m.parts.append(Step(wires.touches(taken), "barrier", place=m.place))
+    m.output.add(Step(wires.touches(taken), "barrier", place=m.place))
     return wires.in_fresh_containers(m, taken)
 
 
@@ -168,12 +166,11 @@ def _assume(name: str, m: Machine, *values: Value) -> Value:
     if len(values) == 2:
         fault = Fault(BundleTypeError, f"`{name}` compares bundles of one type", "slice them alike")
         m.require(shapes.same_type(*(snapshot(m, value) for value in values)), fault)
-    m.parts.append(Step(wires.touches(taken), name, place=m.place))
+    m.output.add(Step(wires.touches(taken), name, place=m.place))
     return wires.in_fresh_containers(m, taken)
 
 
-GATES: dict[Callable[..., object], Callable[..., Value]] = {
-    **{function: partial(_fixed, op) for function, op in gates.GATE_OF.items()},
+_RULES: dict[Callable[..., object], Callable[..., Value]] = {
     gates.measure: partial(_fixed, Op.of("measure")),
     gates.measure_into: partial(_fixed, Op.of("measure_into")),
     gates.reset: partial(_fixed, Op.of("reset")),
@@ -187,3 +184,9 @@ GATES: dict[Callable[..., object], Callable[..., Value]] = {
     gates.assume_zero: partial(_assume, "assume_zero"),
     gates.assume_equal: partial(_assume, "assume_equal"),
 }
+
+
+def gate_rule(function: Callable[..., object]) -> Callable[..., Value] | None:
+    """The rule for a function of `quipc.gates`. A unitary gate's comes from its row alone."""
+    op = gates.GATE_OF.get(function)
+    return _RULES.get(function) if op is None else partial(_fixed, op)

@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 from quipc.checking import skeleton
 from quipc.checking.integers import terms
-from quipc.checking.reading.circuits import shapes, wires
+from quipc.checking.integers.terms import Term
+from quipc.checking.reading.circuits import wires
 from quipc.checking.reading.python.objects import symbolic
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.values import Handle, Items, is_integer, to_cond, to_term
-from quipc.checking.skeleton import Body, Controls, Declared, Group, Shuffle, Step
+from quipc.checking.reading.state.values import (
+    Handle,
+    Items,
+    Keywords,
+    is_integer,
+    to_cond,
+    to_term,
+)
+from quipc.checking.skeleton import Body, Declared, Group, Shuffle, Step
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel
+from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.opening import variant
 from quipc.ir.table import ENDS, STARTS
+from quipc.ir.types import WireType
 from quipc.ir.walk import stored_bodies
 
 Handles = list[Handle]
@@ -35,9 +45,7 @@ def replay(m: Machine, circ: Circ, given: Handles) -> tuple[Body, Handles]:
         controls, rest = taken[: len(node.controls)], taken[len(node.controls) :]
         parts, left = _node(m, node, rest)
         if controls:
-            bundle = Items(tuple, tuple(controls))
-            own = Controls(wires.touches(bundle), *wires.counts(bundle, m.facts))
-            parts = skeleton.controlled(parts, own)
+            parts = skeleton.controlled(parts, wires.as_controls(_bundle(controls), m.facts))
         body += parts
         held.update(zip(outs, controls + left))
     return body, [held[wire] for wire in circ.results]
@@ -59,7 +67,28 @@ def _node(m: Machine, node: Node, given: Handles) -> tuple[Body, Handles]:
         action = _in_place(m, node.action, middle)
         after = (*skeleton.inverted(before), Shuffle(()))
         return (skeleton.Computed(before, action, action, after),), given
-    assert isinstance(node, Call)
+    if isinstance(node, Call):
+        return _call(m, node, given)
+    unreachable(node)
+
+
+def _bundle(handles: Handles) -> Items:
+    return Items(tuple, tuple(handles))
+
+
+def new_wire(m: Machine, kind: WireType) -> Handle:
+    return Handle(kind, m.register(len(m.turn)), m.turn, m.tick())
+
+
+def declared_costs(m: Machine, node: Opaque) -> Keywords:
+    return {name: symbolic(m, cost) for name, cost in node.declared.items()}
+
+
+def followed(costs: Keywords) -> dict[Hashable, Term]:
+    return {name: to_term(cost) for name, cost in costs.items() if is_integer(cost)}
+
+
+def _call(m: Machine, node: Call, given: Handles) -> tuple[Body, Handles]:
     inner = variant(node.body, node.inverted)
     if node.times == 1:
         body, left = replay(m, inner, given)
@@ -82,13 +111,11 @@ def _in_place(m: Machine, circ: Circ, given: Handles) -> Body:
 def _leaf(m: Machine, node: Op | Opaque, given: Handles) -> tuple[Body, Handles]:
     kinds = node.outputs[len(node.controls) :]
     left = [replace(handle, kind=kind) for handle, kind in zip(given, kinds)]
-    left += [wires.fresh_like(m, shapes.with_placeholders(kind)) for kind in kinds[len(left) :]]
-    before, after = (wires.counts(Items(tuple, tuple(each)), m.facts) for each in (given, left))
-    net = after[0] - before[0], after[1] - before[1]
-    touches = wires.touches(Items(tuple, (*given, *left[len(given) :])))
+    left += [new_wire(m, kind) for kind in kinds[len(left) :]]
+    net = wires.change_in_counts(_bundle(given), _bundle(left), m.facts)
+    touches = wires.touches(*given, *left[len(given) :])
     if isinstance(node, Op):
         one = to_cond(node.gate.name in STARTS | ENDS and node.params == (1,))
         return (Step(touches, node.gate.name, one, net=net, place=m.place),), left
-    values = {name: symbolic(m, cost) for name, cost in node.declared.items()}
-    costs = {name: to_term(value) for name, value in values.items() if is_integer(value)}
+    costs, before = followed(declared_costs(m, node)), wires.counts(_bundle(given), m.facts)
     return (Declared(touches, node.name, costs, before, net=net, place=m.place),), left

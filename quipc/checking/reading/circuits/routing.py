@@ -20,16 +20,22 @@ from quipc.checking.reading.state.simplifying import same_wire, settle
 from quipc.checking.reading.state.streams import gather
 from quipc.checking.reading.state.values import (
     Choice,
+    Container,
+    Each,
     Handle,
     Items,
     Register,
     Seq,
+    Stream,
     Value,
+    as_container,
+    expect,
+    is_bare,
     mapped,
     once,
     put,
 )
-from quipc.checking.skeleton import Body, Leaf, Ranges, Shuffle, Step, Touch, Traced
+from quipc.checking.skeleton import Body, Ranges, Shuffle, Step, Touch, Traced
 from quipc.ir.types import Qubit
 
 _MOST_LISTED = 64
@@ -103,7 +109,9 @@ class Rule:
         mapping = dict(zip(wire_variables(len(index)), index))
         conds = (substitute(cond, mapping) for cond in (self.cond, self.solved))
         path = tuple(substitute(k, mapping) for k in self.path)
-        return Rule(self.register, next(conds), next(conds), put(self.other, mapping), path)
+        return Rule(
+            self.register, next(conds), next(conds), expect(put(self.other, mapping), Handle), path
+        )
 
 
 def rules(pattern: Value, other: Value) -> list[Rule] | None:
@@ -125,27 +133,29 @@ def rules(pattern: Value, other: Value) -> list[Rule] | None:
             substitute(touching(t, wire), mapping) for t in (touch, replace(touch, over=()))
         )
         path = tuple(substitute(k, mapping) for k in pair.path)
-        found.append(Rule(pair.first.register, cond, solved, put(pair.second, mapping), path))
+        found.append(
+            Rule(pair.first.register, cond, solved, expect(put(pair.second, mapping), Handle), path)
+        )
     return found
 
 
-def flattened(value: Value, facts: Facts) -> Items | Seq:
+def flattened(value: Value, facts: Facts) -> Container:
     """The handles of a frozen value, as one list."""
 
     def stream(part: Value) -> Items:
         if isinstance(part, Choice):
-            return Items("stream", (Choice(part.cond, stream(part.yes), stream(part.no)),))
+            return Items(Stream, (Choice(part.cond, stream(part.yes), stream(part.no)),))
         if isinstance(part, Seq):
             k = terms.variable("k")
-            return Items("stream", (Seq("each", part.length, k, stream(part.at(k))),))
+            return Items(Stream, (Seq(Each, part.length, k, stream(part.at(k))),))
         if isinstance(part, Items):
-            return Items("stream", tuple(x for item in part.items for x in stream(item).items))
-        return Items("stream", (once(part),) if isinstance(part, Handle) else ())
+            return Items(Stream, tuple(x for item in part.items for x in stream(item).items))
+        return Items(Stream, (once(part),) if isinstance(part, Handle) else ())
 
     return gather(stream(value), facts)
 
 
-def listed(value: Value, facts: Facts, most: float = _MOST_LISTED) -> list[Value] | None:
+def few_handles(value: Value, facts: Facts, most: float = _MOST_LISTED) -> list[Value] | None:
     """The handles of a frozen value one by one, if they are few."""
     size = wires.count(value, facts)
     if size.atoms or size.constant > most:
@@ -159,7 +169,9 @@ def reshaped(like: Value, source: Value) -> Value:
     if isinstance(like, Items):
         holders = [k for k, item in enumerate(like.items) if shapes.has_wires(item)]
         is_lone = len(holders) == 1 and (like.kind is not list or len(like.items) > 1)
-        whole = None if is_lone or not holders else as_seq(source, terms.variable("k"))
+        whole = (
+            None if is_lone or not holders else as_seq(as_container(source), terms.variable("k"))
+        )
         items = list(like.items)
         for number, k in enumerate(holders):
             part = source if whole is None else whole.at(terms.term(number))
@@ -168,7 +180,7 @@ def reshaped(like: Value, source: Value) -> Value:
     if isinstance(like, Seq) and isinstance(source, Items | Seq):
         j = terms.variable("k")
         return replace(like, index=j, element=reshaped(like.at(j), as_seq(source, j).element))
-    if isinstance(like, Choice) and not wires.is_bare(like):
+    if isinstance(like, Choice) and not is_bare(like):
         return mapped(like, lambda side: reshaped(side, source))
     return source if shapes.has_wires(like) else like
 
@@ -211,13 +223,13 @@ def hold(m: Machine, ins: Value, outs: Value, body: Body) -> tuple[Body, Value]:
     return body + swaps, reshaped(outs, before)
 
 
-def _swap(m: Machine, a: Handle, b: Handle) -> Step:
-    return Step(wires.touches(Items(tuple, (a, b))), "swap", place=m.place)
+def _swap(m: Machine, a: Value, b: Value) -> Step:
+    return Step(wires.touches(a, b), "swap", place=m.place)
 
 
 def _listed_swaps(m: Machine, before: Value, after: Value) -> Body | None:
     """The tracer's own swaps, for a permutation of a few wires."""
-    targets, lies = listed(before, m.facts), listed(after, m.facts)
+    targets, lies = few_handles(before, m.facts), few_handles(after, m.facts)
     if targets is None or lies is None or not all(isinstance(x, Handle) for x in targets + lies):
         return None
     places = [[k for k, x in enumerate(targets) if same_wire(x, y) is TRUE] for y in lies]
@@ -256,7 +268,7 @@ def _paired_swaps(m: Machine, before: Value, after: Value) -> Body | None:
 
 
 def _if_moved(pair: Pair) -> Body:
-    return skeleton.branch(~same_wire(pair.first, pair.second), (Leaf(()),))
+    return skeleton.branch(~same_wire(pair.first, pair.second), (Shuffle(()),))
 
 
 def _count(body: Body, facts: Facts) -> Term:
@@ -280,6 +292,6 @@ def _loosely(m: Machine, before: Value, after: Value, body: Body, moved: Term) -
     # An input that the body ends is kept until the swaps, and may need a swap of its own.
     spare = moved if ends else ZERO
     swaps = terms.larger(moved + spare - 1, ZERO)
-    touches = wires.touches(Items(tuple, (before, after)))
+    touches = wires.touches(before, after)
     kept = (Shuffle((), net=(spare, ZERO)),) if ends else ()
     return (*kept, *body, Shuffle(touches, swaps, net=(-spare, ZERO), place=m.place))

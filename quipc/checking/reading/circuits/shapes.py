@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.formulas import to_sympy
@@ -13,18 +12,22 @@ from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, all_of, eq, g
 from quipc.checking.reading.python.objects import symbolic
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import as_seq, length_of, snapshot
+from quipc.checking.reading.state.forms import TypeValue
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import settle
 from quipc.checking.reading.state.values import (
     Choice,
-    Form,
+    Container,
     Handle,
     Items,
+    Register,
     Seq,
     Value,
+    as_container,
     everything,
-    is_form,
+    expect,
     is_integer,
+    kind_of,
     mapped,
     options,
     to_cond,
@@ -43,6 +46,7 @@ from quipc.ir.types import (
     record_fields,
 )
 
+_NOWHERE = Register(None, 0, None)
 NEGATIVE_SIZE = Fault(BundleTypeError, "this size can be negative", "give the Nat a `minimum`")
 _NO_TYPE = Fault(BundleTypeError, "a bundle type is needed here", "write one such as `Qubit**n`")
 
@@ -52,14 +56,14 @@ class NoTypeError(Exception):
 
 
 def is_type(value: Value) -> bool:
-    return isinstance(value, BundleType) or is_form(value, "type")
+    return isinstance(value, (BundleType, TypeValue))
 
 
 def shape_of_type(m: Machine, written: Value) -> Value:
     """The shape that a type, or a tuple of types, describes."""
     written = snapshot(m, written)
-    if is_form(written, "type"):
-        return written.args[0]
+    if isinstance(written, TypeValue):
+        return written.shape
     if isinstance(written, Items):
         return mapped(written, lambda part: shape_of_type(m, part))
     if isinstance(written, ListType):
@@ -87,13 +91,13 @@ def shape_of_value(frozen: Value) -> Value:
 
 
 def type_value(shape: Value) -> Value:
-    return shape if isinstance(shape, WireType) else Form("type", (shape,))
+    return shape if isinstance(shape, WireType) else TypeValue(shape)
 
 
 def with_placeholders(shape: Value) -> Value:
     """A shape with handles on no wire, ready for `fresh_like`."""
     if isinstance(shape, WireType):
-        return Handle(shape, None, (), 0)  # type: ignore[arg-type]
+        return Handle(shape, _NOWHERE, (), 0)
     return mapped(shape, with_placeholders)
 
 
@@ -130,22 +134,23 @@ def alike(a: Value, b: Value, leaves: Callable[[Value, Value], Cond]) -> Cond:
 
 
 def same_type(a: Value, b: Value) -> Cond:
-    return alike(a, b, lambda x, y: to_cond(getattr(x, "kind", x) is getattr(y, "kind", y)))
+    return alike(a, b, lambda x, y: to_cond((kind_of(x) or x) is (kind_of(y) or y)))
 
 
 def equal_types(a: Value, b: Value) -> Cond:
     """Python's `==` on two shapes of types, whose lists have one element type each."""
     if isinstance(a, WireType) or isinstance(b, WireType):
         return to_cond(a is b)
+    a, b = as_container(a), as_container(b)
     if (a.kind is list) != (b.kind is list):
         return FALSE
+    sizes = eq(length_of(a), length_of(b))
     if a.kind is not list:
-        return to_cond(len(a.items) == len(b.items)) & all_of(map(equal_types, a.items, b.items))
-    sizes, (x, y) = eq(length_of(a), length_of(b)), map(first_element, (a, b))
-    return sizes & (eq(length_of(a), 0) | equal_types(x, y))
+        return sizes & all_of(map(equal_types, expect(a, Items).items, expect(b, Items).items))
+    return sizes & (eq(length_of(a), 0) | equal_types(first_element(a), first_element(b)))
 
 
-def first_element(shape: Items | Seq) -> Value:
+def first_element(shape: Container) -> Value:
     if isinstance(shape, Seq):
         found = [part for _, part in options(shape.at(terms.ZERO)) if has_wires(part)]
     else:
@@ -155,12 +160,10 @@ def first_element(shape: Items | Seq) -> Value:
 
 def bundle_type(shape: Value, facts: Facts) -> BundleType:
     """The public type of a shape. Raises NoTypeError if it has none that holds at every size."""
+    shape = settle(shape, facts)
     if isinstance(shape, WireType):
         return shape
-    shape = settle(shape, facts)
     if not isinstance(shape, Items | Seq) or shape.kind in (dict, range):
-        if isinstance(shape, WireType):
-            return shape
         raise NoTypeError
     if shape.kind is list:
         element, size = first_element(shape), tidy(length_of(shape), facts)
@@ -182,13 +185,13 @@ def bundle_type(shape: Value, facts: Facts) -> BundleType:
 
 def type_attribute(m: Machine, shape: Value, name: str, count: Callable[[Value], Term]) -> Value:
     """An attribute of a bundle type, or None if it has no such."""
-    is_list = isinstance(shape, Items | Seq) and shape.kind is list
-    if name == "size" and is_list:
-        return settle(length_of(shape), m.facts)
-    if name == "element" and is_list:
-        return type_value(first_element(shape))
-    if name == "parts" and isinstance(shape, Items) and not is_list:
-        return replace(mapped(shape, type_value), kind=tuple)
+    if isinstance(shape, Items | Seq) and shape.kind is list:
+        if name == "size":
+            return settle(length_of(shape), m.facts)
+        if name == "element":
+            return type_value(first_element(shape))
+    elif name == "parts" and isinstance(shape, Items):
+        return Items(tuple, tuple(map(type_value, shape.items)))
     total = count(with_placeholders(shape))
     kinds = {part for part in everything(shape) if isinstance(part, WireType)}
     if name == "wires" and len(kinds) <= 1:

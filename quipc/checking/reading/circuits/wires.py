@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
 from quipc.checking import skeleton
 from quipc.checking.costing.proving import renaming, touching
@@ -24,7 +25,7 @@ from quipc.checking.reading.state.containers import (
     snapshot,
     thaw,
 )
-from quipc.checking.reading.state.liveness import Use, is_live, renewed, wire_variables
+from quipc.checking.reading.state.liveness import Use, wire_variables
 from quipc.checking.reading.state.machine import Machine, lost_fault
 from quipc.checking.reading.state.simplifying import settle
 from quipc.checking.reading.state.values import (
@@ -34,7 +35,9 @@ from quipc.checking.reading.state.values import (
     Lost,
     Seq,
     Value,
+    expect,
     has_handles,
+    is_bare,
     mapped,
     options,
     same_shape,
@@ -45,6 +48,7 @@ from quipc.checking.skeleton import Body, Ranges, Touch
 from quipc.errors import BundleTypeError, CapturedWireError, ConsumedWireError, InferenceError
 from quipc.ir.types import Bit, Qubit, WireType
 
+_Item = TypeVar("_Item", covariant=True)
 _FEW = 4
 _KEEP = "a gate or call consumes its handles and returns fresh ones; keep those, as in `q = h(q)`"
 _TWICE = Fault(ConsumedWireError, "a wire appears twice here", "use two different wires")
@@ -66,10 +70,10 @@ _CAPTURED = Fault(
 
 
 @dataclass(frozen=True)
-class Slot:
+class Slot(Generic[_Item]):
     """What a value holds at the positions `over`, where `cond` holds."""
 
-    item: Value
+    item: _Item
     cond: Cond
     over: Ranges
 
@@ -78,11 +82,11 @@ class Slot:
         return self.cond & all_of(within(*pair) for pair in self.over)
 
     @property
-    def touch(self) -> Touch:
+    def touch(self: Slot[Handle]) -> Touch:
         return Touch(self.item.register, self.item.index, self.cond, self.over)
 
 
-def slots(value: Value, cond: Cond = TRUE, over: Ranges = ()) -> Iterator[Slot]:
+def slots(value: Value, cond: Cond = TRUE, over: Ranges = ()) -> Iterator[Slot[Value]]:
     """What a frozen value holds, containers apart."""
     if isinstance(value, Choice):
         yield from slots(value.yes, cond & value.cond, over)
@@ -97,12 +101,16 @@ def slots(value: Value, cond: Cond = TRUE, over: Ranges = ()) -> Iterator[Slot]:
         yield Slot(value, cond, over)
 
 
-def handle_slots(value: Value) -> list[Slot]:
-    return [slot for slot in slots(value) if isinstance(slot.item, Handle)]
+def handle_slots(value: Value) -> list[Slot[Handle]]:
+    return [Slot(s.item, s.cond, s.over) for s in slots(value) if isinstance(s.item, Handle)]
 
 
-def touches(value: Value) -> tuple[Touch, ...]:
-    return tuple(slot.touch for slot in handle_slots(value))
+def touches(*values: Value) -> tuple[Touch, ...]:
+    return tuple(slot.touch for value in values for slot in handle_slots(value))
+
+
+def as_controls(value: Value, facts: Facts) -> skeleton.Controls:
+    return skeleton.Controls(touches(value), *counts(value, facts))
 
 
 def count(value: Value, facts: Facts, kinds: tuple[WireType, ...] = (Qubit, Bit)) -> Term:
@@ -121,6 +129,12 @@ def count(value: Value, facts: Facts, kinds: tuple[WireType, ...] = (Qubit, Bit)
 
 def counts(value: Value, facts: Facts) -> tuple[Term, Term]:
     return count(value, facts, (Qubit,)), count(value, facts, (Bit,))
+
+
+def change_in_counts(before: Value, after: Value, facts: Facts) -> tuple[Term, Term]:
+    """How many more qubits and bits one frozen value holds than another."""
+    old, new = counts(before, facts), counts(after, facts)
+    return new[0] - old[0], new[1] - old[1]
 
 
 def for_each(value: Value, emit: Callable[[Handle, Term], Body], facts: Facts) -> Body:
@@ -156,19 +170,12 @@ def fresh_like(m: Machine, value: Value, prefix: tuple[Term, ...] | None = None)
             k = terms.variable("k")
             return replace(part, index=k, element=visit(part.at(k), (*index, k)))
         if isinstance(part, Choice) and is_bare(part):
-            found = [slot.item for slot in slots(part)]
+            found = [slot.item for slot in handle_slots(part)]
             if len({handle.kind for handle in found}) == 1:
                 return visit(found[0], index)
         return mapped(part, lambda inner: visit(inner, index))
 
     return visit(value, m.turn if prefix is None else prefix)
-
-
-def is_bare(value: Value) -> bool:
-    """Whether a value is a single handle, whichever option is taken."""
-    if isinstance(value, Choice):
-        return is_bare(value.yes) and is_bare(value.no)
-    return isinstance(value, Handle)
 
 
 def revived(value: Value, born: int) -> Value:
@@ -178,39 +185,37 @@ def revived(value: Value, born: int) -> Value:
 
 def current(m: Machine, value: Value) -> Value:
     """A snapshot whose handles say whether they are usable now, in its simplest form."""
-    value = renewed(snapshot(m, value), m.uses, m.tick(), m.heads)
+    value = m.liveness.renewed(snapshot(m, value), m.tick())
     return settle(value, m.facts)
 
 
 def check(m: Machine, value: Value) -> Value:
     """Requires that a value's handles be usable and distinct. Returns it frozen, with new ones."""
     frozen = snapshot(m, value)
-    found = list(slots(frozen))
-    for slot in found:
+    for slot in slots(frozen):
         if isinstance(slot.item, Lost):
             m.require(~slot.present, lost_fault(slot.item))
         elif isinstance(slot.item, Handle):
-            _check_slot(m, slot)
+            _check_handle(m, slot.item, ~slot.present)
     usable = settle(revived(frozen, m.tick()), m.facts)
     _require_distinct(m, handle_slots(usable))
     return usable
 
 
-def _check_slot(m: Machine, slot: Slot) -> None:
-    handle, absent = slot.item, ~slot.present
-    if handle.register.trace != m.context.key:
+def _check_handle(m: Machine, handle: Handle, absent: Cond) -> None:
+    if handle.register.trace != m.output.context.key:
         m.require(absent, _CAPTURED)
-    places = [use.place for use in m.uses[-40:] if use.register == handle.register]
+    places = [use.place for use in m.liveness.uses[-40:] if use.register == handle.register]
     notes = (("a wire of this list was consumed here", places[-1]),) if places else ()
     fault = Fault(ConsumedWireError, "a wire was already consumed", _KEEP, notes)
-    m.require(absent | is_live(handle, m.uses, m.heads, math.inf), fault)
-    for control in m.context.controls.touches:
+    m.require(absent | m.liveness.is_live(handle), fault)
+    for control in m.output.context.controls.touches:
         if control.register == handle.register:
             shared = substitute(touching(control, handle.index), renaming(control.over))
             m.require(absent | ~shared, _BORROWED)
 
 
-def _require_distinct(m: Machine, found: list[Slot]) -> None:
+def _require_distinct(m: Machine, found: list[Slot[Handle]]) -> None:
     clashes = []
     for a, b in itertools.combinations_with_replacement(found, 2):
         if a.item.register != b.item.register or (a is b and not a.over):
@@ -227,25 +232,22 @@ def consume(m: Machine, value: Value) -> Value:
     usable = check(m, value)
     tick, facts = m.tick(), m.facts
     for slot in handle_slots(usable):
-        m.uses.append(Use(tick, slot.item.register, _Membership(slot, facts), m.place))
+        # Which wires these are is worked out only when first asked for.
+        members = functools.cache(functools.partial(_membership, slot.touch, facts))
+        m.liveness.record([Use(tick, slot.item.register, members, m.place)])
     return revived(usable, tick)
 
 
-class _Membership:
-    """That a wire is among those of a slot. It is worked out when first asked for."""
+def consume_all(m: Machine, values: Iterable[Value]) -> Items:
+    return expect(consume(m, Items(tuple, tuple(values))), Items)
 
-    def __init__(self, slot: Slot, facts: Facts) -> None:
-        self._slot, self._facts = slot, facts
-        self._cond: Cond | None = None
 
-    def __call__(self) -> Cond:
-        if self._cond is None:
-            touch = self._slot.touch
-            cond = touching(touch, wire_variables(len(touch.index)))
-            for k, _ in reversed(touch.over):
-                cond = may_exist(cond, k, self._facts)
-            self._cond = cond
-        return self._cond
+def _membership(touch: Touch, facts: Facts) -> Cond:
+    """That a wire is among those of a touch."""
+    cond = touching(touch, wire_variables(len(touch.index)))
+    for k, _ in reversed(touch.over):
+        cond = may_exist(cond, k, facts)
+    return cond
 
 
 def require_kind(m: Machine, frozen: Value, kinds: tuple[WireType, ...], taker: str) -> None:
@@ -253,9 +255,8 @@ def require_kind(m: Machine, frozen: Value, kinds: tuple[WireType, ...], taker: 
     needed = " or ".join(f"a {kind}" for kind in kinds)
     fault = Fault(BundleTypeError, f"{taker} needs {needed} here", "pass handles of that type")
     for slot in slots(frozen):
-        if (
-            not isinstance(slot.item, Handle | Lost)
-            or getattr(slot.item, "kind", kinds[0]) not in kinds
+        if not isinstance(slot.item, Lost) and not (
+            isinstance(slot.item, Handle) and slot.item.kind in kinds
         ):
             m.require(~slot.present, fault)
 
@@ -301,6 +302,6 @@ def like(guess: Value, sample: Value) -> Value:
         items = as_seq(sample, guess.index).element
         found = [part for _, part in options(items) if not isinstance(part, Lost)]
         return replace(guess, element=found[0] if found else items, stream=None)
-    if same_shape(guess, sample):
+    if isinstance(guess, Items) and isinstance(sample, Items) and same_shape(guess, sample):
         return replace(guess, items=tuple(map(like, guess.items, sample.items)))
     return guess

@@ -26,7 +26,7 @@ from quipc.checking.reading.loops.invariants import (
     portable,
 )
 from quipc.checking.reading.loops.recurrences import closed_form
-from quipc.checking.reading.loops.summary import Guess, Reading, Turns, adding, with_birth
+from quipc.checking.reading.loops.summary import Guess, Pass, Turns, adding, with_birth
 from quipc.checking.reading.state.aliases import deep_tags
 from quipc.checking.reading.state.containers import freeze, retagged, unified
 from quipc.checking.reading.state.liveness import over_turns, renewed
@@ -73,11 +73,11 @@ class _Loop(Turns):
     ) -> None:
         super().__init__(m, count)
         self.body, self.assigned, self.token = body, set(hint), m.tick()
-        self.depth, self.heads = len(m.store.layers), list(m.heads)
-        self.guesser = Guesser(self.index, m.indices)
+        self.depth, self.heads = len(m.store.layers), list(m.liveness.heads)
+        self.guesser = Guesser(self.index, m.names.indices)
         self.by_value: set[Key] = set()
-        self.first_use = len(m.uses)
-        self.mark = m.mark()
+        self.first_use = len(m.liveness.uses)
+        self.rewind = m.mark()
         below = TRUE if count is None else ge(count, self.index)
         self.at_head = self.outer.given(ge(self.index, 0) & below)
 
@@ -85,14 +85,14 @@ class _Loop(Turns):
         m = self.m
         for _ in range(_MOST_READINGS):
             m.check_clock()
-            m.rewind(self.mark)
-            first_obligation = len(m.obligations)
+            self.rewind()
+            first_obligation = len(m.ledger.obligations)
             reading = self._read()
-            m.place = self.place
+            m.at(self.place)
             if reading.facts is None:
                 if self.count is None:
                     raise DeadEndError
-                m.facts = self.outer.given(eq(self.count, 0))
+                m.learn(eq(self.count, 0))
                 return
             full = self._full_turns(reading)
             going = TRUE if full is None else lt(self.index, full)
@@ -103,13 +103,15 @@ class _Loop(Turns):
 
     def _guess(self, key: Key) -> Guess:
         m = self.m
-        with m.beneath(self.depth, self.outer):
+        with m.store.beneath(self.depth), m.assuming(self.outer):
             entry = unified(m.read(key))
             by_value = key in self.by_value or (key in self.assigned and _has_refs(entry))
             if by_value:
                 entry = freeze(m, entry, record=False)
         if has_handles(entry):
-            entry = settle(renewed(entry, m.uses[: self.first_use], 0, self.heads), self.outer)
+            entry = settle(
+                renewed(entry, m.liveness.uses[: self.first_use], 0, self.heads), self.outer
+            )
         value = entry
         if key in self.assigned and isinstance(entry, Term | int) and not isinstance(entry, bool):
             value = self.guesser.opened(terms.term(entry))
@@ -117,10 +119,10 @@ class _Loop(Turns):
             value = Data(self.guesser.free())
         return Guess(entry, value, by_value)
 
-    def _read(self) -> Reading:
+    def _read(self) -> Pass:
         m, index = self.m, self.index
         inside = self.at_head.given(TRUE if self.count is None else lt(index, self.count))
-        reading = Reading(Layer(inside), m.tick())
+        reading = Pass(Layer(inside), m.tick())
 
         def new(contents: Value) -> Ref:
             ref = Ref(m.tick(), reading.head)
@@ -137,31 +139,25 @@ class _Loop(Turns):
             return reading.heads[key]
 
         reading.layer.head = head
-        m.store.layers.append(reading.layer)
-        m.indices.append(index)
-        m.heads.append(reading.head)
-        try:
-            with m.assuming(inside), m.collecting() as parts:
-                reading.leaves = simplify(self.body(index), m.facts)
-                self._collect(reading)
-                reading.parts, reading.facts = tuple(parts), m.facts
-        except DeadEndError:
-            reading.facts = None
-        finally:
-            m.store.layers.pop()
-            m.indices.pop()
-            m.heads.pop()
-            reading.uses = m.uses[self.first_use :]
-            del m.uses[self.first_use :]
+        with (
+            m.liveness.collecting() as reading.uses,
+            m.liveness.after_head(reading.head),
+            m.names.in_turn(index),
+            m.inside(reading.layer) as parts,
+            contextlib.suppress(DeadEndError),
+        ):
+            reading.leaves = simplify(self.body(index), m.facts)
+            self._collect(reading)
+            reading.parts, reading.facts = tuple(parts), m.facts
         return reading
 
-    def _collect(self, reading: Reading) -> None:
+    def _collect(self, reading: Pass) -> None:
         """Takes the final value of each key that the turn read, or only appended to."""
         m = self.m
 
         def final(value: Value, since: int | None) -> Value:
             value = freeze(m, value, since)
-            return renewed(value, m.uses, 0, m.heads) if has_handles(value) else value
+            return m.liveness.renewed(value, 0) if has_handles(value) else value
 
         # Taking one value may read another key for the first time.
         while True:
@@ -184,17 +180,16 @@ class _Loop(Turns):
         if relabelled:
             old = Items(tuple, tuple(with_birth(reading.ends[key], m.tick()) for key in relabelled))
             new = [put(self.guesses[key].value, {self.index: self.index + 1}) for key in relabelled]
-            before = len(m.uses)
+            before = len(m.liveness.uses)
             m.branch(reading.leaves, lambda: None, lambda: self._relabel(old, new))
             for key in reading.ends.keys() - relabelled:
-                reading.ends[key] = renewed(reading.ends[key], m.uses[before:], 0)
+                reading.ends[key] = renewed(reading.ends[key], m.liveness.uses[before:], 0)
 
     def _relabel(self, old: Value, new: list[Value]) -> None:
         m = self.m
-        both = Items(tuple, (wires.consume(m, old), *new))
-        m.parts.append(Shuffle(wires.touches(both), place=self.place))
+        m.output.add(Shuffle(wires.touches(wires.consume(m, old), *new), place=self.place))
 
-    def _full_turns(self, reading: Reading) -> Term | None:
+    def _full_turns(self, reading: Pass) -> Term | None:
         """How many turns run to their end, if the loop can be left early and that has a formula."""
         if reading.leaves is FALSE:
             return self.count
@@ -205,7 +200,7 @@ class _Loop(Turns):
             pass
         return None
 
-    def _improve(self, reading: Reading, facts: Facts) -> bool:
+    def _improve(self, reading: Pass, facts: Facts) -> bool:
         """Changes the guesses that the reading shows to be wrong. Says whether there were any."""
         if self._solve_integers(reading, facts):
             return True
@@ -241,7 +236,7 @@ class _Loop(Turns):
         starts = TRUE if guess.value is guess.entry else starts
         return self.outer.implies(starts) and facts.implies(self.guesser.covers(following, end))
 
-    def _solve_integers(self, reading: Reading, facts: Facts) -> bool:
+    def _solve_integers(self, reading: Pass, facts: Facts) -> bool:
         guesser = self.guesser
         solved: dict[Term, Term] = {}
         updates = [
@@ -262,7 +257,7 @@ class _Loop(Turns):
             del guesser.open[old]
         return bool(solved)
 
-    def _guess_again(self, key: Key, reading: Reading, facts: Facts) -> None:
+    def _guess_again(self, key: Key, reading: Pass, facts: Facts) -> None:
         guess = self.guesses.get(key)
         if guess is None:
             return
@@ -302,7 +297,7 @@ class _Loop(Turns):
         else:
             guess.value = self._only_fading(guess, reading)
 
-    def _only_fading(self, guess: Guess, reading: Reading) -> Value:
+    def _only_fading(self, guess: Guess, reading: Pass) -> Value:
         """Guesses that the slots keep their wires, and that no handle ever comes back to life."""
         earlier = over_turns(reading.uses, self.index, ZERO, self.index, self.at_head, 1)
         return renewed(guess.value, earlier, 0)
@@ -310,19 +305,19 @@ class _Loop(Turns):
     def _start_relabelling(self, guess: Guess, end: Value) -> None:
         """Consumes the key's wires before the loop, and gives them a name for each turn."""
         m = self.m
-        m.rewind(self.mark)
+        self.rewind()
         like = wires.like(guess.value, end)
         guess.value = with_birth(wires.fresh_like(m, like, (*m.turn, self.index)), 0)
         start = put(guess.value, {self.index: ZERO})
         m.require(self.guesser.covers(wires.shape(start), wires.shape(guess.entry)), wires.RESHAPED)
         self._relabel(with_birth(guess.entry, m.tick()), [start])
         guess.entry, guess.relabels = start, True
-        self.first_use, self.mark = len(m.uses), m.mark()
+        self.first_use, self.rewind = len(m.liveness.uses), m.mark()
         for key, other in list(self.guesses.items()):
             if not other.relabels and has_handles(Items(tuple, (other.entry, other.value))):
                 del self.guesses[key]
 
-    def _share_tags(self, reading: Reading) -> bool:
+    def _share_tags(self, reading: Pass) -> bool:
         """Makes sure that copies which may be of one list have a tag in common."""
         tags = {key: deep_tags(end) for key, end in (reading.ends | reading.streams).items()}
         changed = False

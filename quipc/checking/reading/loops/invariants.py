@@ -11,13 +11,14 @@ from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.spans import NotLinearError, last
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, all_of, any_of, eq, ge, within
 from quipc.checking.reading.state.containers import as_seq, length_of, unified
+from quipc.checking.reading.state.forms import is_data
 from quipc.checking.reading.state.liveness import Use, consumed
 from quipc.checking.reading.state.simplifying import same_wire
 from quipc.checking.reading.state.values import (
     UNBOUND,
     Choice,
     Closure,
-    Compound,
+    Container,
     Data,
     Handle,
     Items,
@@ -26,36 +27,30 @@ from quipc.checking.reading.state.values import (
     Register,
     Seq,
     Value,
+    aligned,
+    as_container,
     everything,
     identical,
-    is_form,
     is_integer,
     is_sequence,
+    is_sequence_like,
     mapped,
     merge,
     options,
     plain,
     put,
-    same_shape,
     to_term,
+    with_items,
 )
 
 CHANGING = Lost("a loop changes it in a way that has no formula")
 
 
-def is_data(value: Value) -> bool:
-    """Whether a value is sure to hold no wire and no function."""
-    for part in everything(value):
-        if isinstance(part, Handle | Ref | Lost | Closure) or callable(part):
-            return False
-        if isinstance(part, Compound) and not is_form(part, "ratio", "log2"):
-            return False
-    return True
-
-
 def is_vague(value: Value) -> bool:
     """A free atom is right only in its own slot, so no guess may be built on a vague value."""
-    return any(isinstance(x, Data) or getattr(x, "vague", False) for x in everything(value))
+    return any(
+        isinstance(x, Data) or (isinstance(x, Term | Cond) and x.vague) for x in everything(value)
+    )
 
 
 def is_intricate(value: Value, scale: int = 4) -> bool:
@@ -65,10 +60,6 @@ def is_intricate(value: Value, scale: int = 4) -> bool:
     awkward = {a for node in nodes for a in terms.atoms_of(node, "div", "ite")}
     cases = max(sum(1 for _ in options(x)) for x in everything(value))
     return len(awkward) > 4 * scale or cases > 6 * scale
-
-
-def _both_sequences(a: Value, b: Value) -> bool:
-    return is_sequence(a) and is_sequence(b) and a.kind is b.kind
 
 
 @dataclass(frozen=True)
@@ -131,10 +122,10 @@ class Guesser:
             return TRUE if fits else FALSE
         if is_integer(guess) and is_integer(actual):
             return eq(to_term(guess), to_term(actual))
-        if same_shape(guess, actual):
-            return all_of(map(self.covers, guess.items, actual.items))
-        if _both_sequences(guess, actual):
-            if getattr(guess, "stream", None) is not None:
+        if (pairs := aligned(guess, actual)) is not None:
+            return all_of(self.covers(*pair) for pair in pairs)
+        if is_sequence(guess) and is_sequence_like(actual, guess):
+            if isinstance(guess, Seq) and guess.stream is not None:
                 return FALSE
             k = terms.variable("k")
             items = self.covers(as_seq(guess, k).element, as_seq(actual, k).element)
@@ -148,10 +139,10 @@ class Guesser:
         """For each open atom of a guess, what it has become at the end of a turn."""
         if isinstance(guess, Term) and guess in self.open and is_integer(actual):
             yield guess, to_term(actual)
-        elif same_shape(guess, actual):
-            for pair in zip(guess.items, actual.items):
+        elif (pairs := aligned(guess, actual)) is not None:
+            for pair in pairs:
                 yield from self.updates(*pair)
-        elif _both_sequences(guess, actual):
+        elif is_sequence(guess) and is_sequence_like(actual, guess):
             for atom in self.open:
                 if length_of(guess) is terms.larger(atom, terms.ZERO):
                     yield atom, length_of(actual)
@@ -165,13 +156,10 @@ class Guesser:
             if isinstance(guess, bool | Cond) and isinstance(actual, bool | Cond):
                 return guess
             return self._next_integer(entry, guess)
-        if same_shape(guess, actual) and same_shape(guess, entry):
-            triples = zip(entry.items, guess.items, actual.items)
-            items = tuple(self.loosened(*triple, facts) for triple in triples)
-            same = all(new is old for new, old in zip(items, guess.items))
-            return guess if same else replace(guess, items=items)
-        if _both_sequences(guess, actual) and is_sequence(entry):
-            if facts.implies(self.covers(length_of(following), length_of(actual))):
+        if (triples := aligned(entry, guess, actual)) is not None:
+            return with_items(guess, (self.loosened(e, g, a, facts) for e, g, a in triples))
+        if is_sequence(guess) and is_sequence_like(actual, guess) and is_sequence(entry):
+            if facts.implies(self.covers(length_of(as_container(following)), length_of(actual))):
                 return guess
             k = terms.variable("k")
             size = self._next_integer(plain(length_of(entry)), plain(length_of(guess)))
@@ -191,10 +179,14 @@ class Guesser:
 
     def unknown_like(self, guess: Value, actual: Value, entry: Value, *depends: Term) -> Value:
         """A guess that keeps the shape, and of the plain items says nothing."""
-        if same_shape(guess, actual) and same_shape(guess, entry):
-            triples = zip(guess.items, actual.items, entry.items)
-            return replace(guess, items=tuple(self.unknown_like(*t, *depends) for t in triples))
-        if _both_sequences(guess, actual) and is_sequence(entry) and not depends:
+        if (triples := aligned(guess, actual, entry)) is not None:
+            return with_items(guess, (self.unknown_like(g, a, e, *depends) for g, a, e in triples))
+        if (
+            is_sequence(guess)
+            and is_sequence_like(actual, guess)
+            and is_sequence(entry)
+            and not depends
+        ):
             k = terms.variable("k")
             whole, end = as_seq(guess, k), as_seq(actual, k).element
             start = as_seq(entry, k).element if length_of(entry) is not terms.ZERO else end
@@ -214,10 +206,11 @@ class Guesser:
 
         `new` says when the slot did not exist at the head of the turn. Raises NotLinearError.
         """
-        if same_shape(guess, actual) and same_shape(guess, entry):
-            triples = zip(entry.items, guess.items, actual.items)
-            return replace(guess, items=tuple(self.history(*t, turn, facts, new) for t in triples))
-        if _both_sequences(guess, actual) and is_sequence(entry):
+        if (triples := aligned(entry, guess, actual)) is not None:
+            return with_items(
+                guess, (self.history(e, g, a, turn, facts, new) for e, g, a in triples)
+            )
+        if is_sequence(guess) and is_sequence_like(actual, guess) and is_sequence(entry):
             return self._list_history(entry, guess, actual, turn, facts, new)
         if self._is_free(guess):
             return guess
@@ -229,7 +222,13 @@ class Guesser:
         return unified(merge(found, put(actual, {self.index: when}), entry))
 
     def _list_history(
-        self, entry: Value, guess: Value, actual: Value, turn: Turn, facts: Facts, new: Cond
+        self,
+        entry: Container,
+        guess: Container,
+        actual: Container,
+        turn: Turn,
+        facts: Facts,
+        new: Cond,
     ) -> Seq:
         k = terms.variable("k")
         lists = [as_seq(value, k) for value in (entry, guess, actual)]
@@ -272,8 +271,8 @@ def _touched(guess: Value, actual: Value, uses: Sequence[Use]) -> Cond:
         for was, before in options(guess):
             if is_integer(before) and is_integer(after):
                 differs = ~eq(to_term(before), to_term(after))
-            elif same_shape(before, after):
-                differs = any_of(_touched(*pair, uses) for pair in zip(before.items, after.items))
+            elif (pairs := aligned(before, after)) is not None:
+                differs = any_of(_touched(old, new, uses) for old, new in pairs)
             else:
                 differs = ~same_wire(before, after)
             found.append(guard & was & differs)

@@ -13,9 +13,7 @@ from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.spans import NotLinearError, exists
 from quipc.checking.integers.sums import ceiling
 from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, ge, lt
-from quipc.checking.reading.loops.invariants import (
-    portable,
-)
+from quipc.checking.reading.loops.invariants import portable
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.aliases import deep_tags
 from quipc.checking.reading.state.containers import retagged, thaw, unified
@@ -24,10 +22,12 @@ from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import settle
 from quipc.checking.reading.state.store import Appended, Below, Deferred, Key, Layer, resolve
 from quipc.checking.reading.state.values import (
+    Each,
     Items,
     Lost,
     Ref,
     Seq,
+    Stream,
     Value,
     has_handles,
     mapped,
@@ -65,14 +65,14 @@ class Guess:
 
 
 @dataclass
-class Reading:
+class Pass:
     """One reading of the body. `ends` has the final value of each key that it read."""
 
     layer: Layer
     head: int
     heads: dict[Key, Value] = field(default_factory=dict)
     ends: dict[Key, Value] = field(default_factory=dict)
-    streams: dict[Key, Items] = field(default_factory=dict)
+    streams: dict[Key, Value] = field(default_factory=dict)
     parts: Body = ()
     uses: list[Use] = field(default_factory=list)
     leaves: Cond = FALSE
@@ -100,7 +100,7 @@ class Turns:
             )
         return thaw(value, new)
 
-    def _leave(self, reading: Reading, full: Term | None, first_obligation: int) -> None:
+    def _leave(self, reading: Pass, full: Term | None, first_obligation: int) -> None:
         """Replaces the reading of one turn with the effect of them all."""
         m, index, count = self.m, self.index, self.count
         assert reading.facts is not None
@@ -110,23 +110,18 @@ class Turns:
         early = FALSE if reading.leaves is FALSE else TRUE if count is None else lt(full, count)
         turns = simplify(full + terms.ite(early, 1, 0), self.outer)
         if early is not FALSE:
-            m.obligations[first_obligation:] = [
-                replace(each, cond=lt(full, index) | each.cond)
-                for each in m.obligations[first_obligation:]
-            ]
-        m.facts = self.outer.given(
-            survived(reading.facts.since(reading.layer.facts), index, turns, self.outer)
-        )
+            m.ledger.excuse(first_obligation, lt(full, index))
+        m.learn(survived(reading.facts.since(reading.layer.facts), index, turns, self.outer))
         if full.vague:
-            m.facts = m.facts.given(~early | substitute(reading.leaves, {index: full}))
+            m.learn(~early | substitute(reading.leaves, {index: full}))
         self._emit(reading, full, early, turns)
-        m.uses += over_turns(reading.uses, index, ZERO, turns, self.outer, m.tick())
+        m.liveness.record(over_turns(reading.uses, index, ZERO, turns, self.outer, m.tick()))
         now = m.tick()
         for key, entry in reading.layer.entries.items():
             if key in reading.streams:
                 later = over_turns(reading.uses, index, index + 1, turns, reading.layer.facts, 1)
                 stream = renewed(reading.streams[key], later, now)
-                m.write(key, Appended(Items("stream", (Seq("each", turns, index, stream),))))
+                m.write(key, Appended(Items(Stream, (Seq(Each, turns, index, stream),))))
             elif key not in reading.ends:
                 m.write(key, self._last_value(key, entry, reading, turns, now))
         for key, end in reading.ends.items():
@@ -141,7 +136,7 @@ class Turns:
                     value = retagged(value, adding(deep_tags(end)))
                 m.write(key, self._thawed(key, value, m.new))
 
-    def _last_value(self, key: Key, entry: Value, reading: Reading, turns: Term, now: int) -> Value:
+    def _last_value(self, key: Key, entry: Value, reading: Pass, turns: Term, now: int) -> Value:
         """The entry for a key that the loop set and never read."""
 
         def work_out(below: Below) -> Value:
@@ -153,14 +148,16 @@ class Turns:
         ran = TRUE if self.outer.implies(ge(turns, 1)) else ge(turns, 1)
         return Deferred(work_out)
 
-    def _emit(self, reading: Reading, full: Term, early: Cond, turns: Term) -> None:
+    def _emit(self, reading: Pass, full: Term, early: Cond, turns: Term) -> None:
         m, index = self.m, self.index
         if not reading.parts:
             return
         if not turns.vague:
-            m.parts += skeleton.loop(index, full, reading.parts, self.place)
+            m.output.add(*skeleton.loop(index, full, reading.parts, self.place))
             if early is not FALSE:
-                m.parts += skeleton.branch(early, skeleton.rewired(reading.parts, {index: full}))
+                m.output.add(
+                    *skeleton.branch(early, skeleton.rewired(reading.parts, {index: full}))
+                )
             return
         most = ceiling(turns if self.count is None else self.count, self.outer)
         if most is None:
@@ -168,8 +165,8 @@ class Turns:
             m.require(FALSE, _UNBOUNDED)
             most = turns
         taken = skeleton.branch(lt(index, turns), reading.parts)
-        m.parts += skeleton.loop(
-            index, simplify(terms.larger(most, ZERO), m.facts), taken, self.place
+        m.output.add(
+            *skeleton.loop(index, simplify(terms.larger(most, ZERO), m.facts), taken, self.place)
         )
 
 

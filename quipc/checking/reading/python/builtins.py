@@ -9,6 +9,7 @@ import operator
 import sys
 import typing
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any
 
 from quipc.checking.integers import terms
@@ -19,17 +20,21 @@ from quipc.checking.reading.python.iteration import (
     backwards,
     collect,
     eager,
+    enumerated,
     for_each,
-    iterator,
     known_items,
+    listed,
+    zipped,
 )
-from quipc.checking.reading.python.methods import EMPTY, new_dict, unknown_of
+from quipc.checking.reading.python.methods import new_dict, unknown_of
 from quipc.checking.reading.python.numbers import integer, neat
 from quipc.checking.reading.python.objects import export, natively
 from quipc.checking.reading.state.containers import containers_in, contents, length_of, own_method
+from quipc.checking.reading.state.forms import Float, Logarithm, Partial, Routine, Slice, TypeValue
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import position
 from quipc.checking.reading.state.values import (
+    EMPTY,
     Closure,
     Data,
     Form,
@@ -38,8 +43,11 @@ from quipc.checking.reading.state.values import (
     Ref,
     Seq,
     Value,
-    is_form,
+    as_container,
+    expect,
     is_integer,
+    is_known,
+    kind_of,
     plain,
     to_cond,
     to_term,
@@ -48,6 +56,16 @@ from quipc.ir.circ import Circ
 from quipc.ir.types import ListType, TupleType, record_fields
 
 _NOTHING = object()
+_CLASSES: dict[type, type] = {
+    Term: int,
+    Cond: bool,
+    Float: float,
+    Slice: slice,
+    Box: Circ,
+    Closure: FunctionType,
+    Routine: FunctionType,
+    Form: type(iter(())),
+}
 
 
 def _len(m: Machine, value: Value) -> Value:
@@ -58,7 +76,7 @@ def _len(m: Machine, value: Value) -> Value:
             return neat(m, length_of(held))
         if isinstance(held, Data):
             return plain(held.length or numbers.unknown_between(m, ZERO))
-        return natively(m, lambda: len(held))
+        return natively(m, lambda: len(export(m, held)))
 
     return m.each(contents(m, value, length_only=True), one)
 
@@ -95,7 +113,7 @@ def _sum(m: Machine, items: Value, start: Value = 0) -> Value:
 def _extreme(op: Callable[..., Any], m: Machine, *args: Value, **options: Value) -> Value:
     held = collect(m, args[0]) if len(args) == 1 else Items(tuple, args)
     if options or length_of(held).atoms or length_of(held) is ZERO:
-        m.escaped.update(containers_in(m, held))
+        m.aliases.escape(containers_in(m, held))
         return unknown_of(m, held)
 
     def better(best: Value, item: Value) -> Value:
@@ -121,12 +139,17 @@ def _pow(m: Machine, base: Value, exp: Value, mod: Value = None) -> Value:
 
 def _may_be_numpys(m: Machine, held: Value) -> bool:
     """Whether an integer may be one of numpy's, which are read as Python's own."""
-    return m.has_numpy_integer and type(held) in (int, Term)
+    return m.imports.has_numpy_integer and type(held) in (int, Term)
 
 
 def _type(m: Machine, value: Value) -> Value:
     held = contents(m, value, length_only=True)
-    return m.each(held, lambda each: m.data() if _may_be_numpys(m, each) else _class_of(m, each))
+    return m.each(
+        held,
+        lambda each: (
+            m.data() if isinstance(each, Data) or _may_be_numpys(m, each) else _class_of(each)
+        ),
+    )
 
 
 def _isinstance(m: Machine, value: Value, classes: Value) -> Value:
@@ -139,56 +162,34 @@ def _isinstance(m: Machine, value: Value, classes: Value) -> Value:
             kinds = int, sys.modules["numpy"].int64
             if natively(m, lambda: len({issubclass(kind, wanted) for kind in kinds})) > 1:
                 return numbers.unknown_truth(m)
-        if operators.is_known(held):
+        if is_known(held):
             return natively(m, lambda: isinstance(held, wanted))
-        return natively(m, lambda: issubclass(_class_of(m, held), wanted))
+        return natively(m, lambda: issubclass(_class_of(held), wanted))
 
     return m.each(contents(m, value, length_only=True), one)
 
 
-def _class_of(m: Machine, held: Value) -> Any:
+def _class_of(held: Value) -> type:
+    """The class of any value but an unknown one."""
     if isinstance(held, Items | Seq | Handle):
         return held.kind
-    if is_form(held, "type"):
-        return ListType if held.args[0].kind is list else TupleType
-    kinds = {Term: int, Cond: bool, Box: Circ, Closure: type(_len)}
-    if type(held) in kinds or is_form(held, "ratio", "log2"):
-        return kinds.get(type(held), float)
-    if isinstance(held, Form) and held.op in _FUNCTIONS:
-        return type(_len)
-    return (
-        m.data()
-        if isinstance(held, Data)
-        else type(iter(()))
-        if isinstance(held, Form)
-        else type(held)
-    )
+    if isinstance(held, TypeValue):
+        return ListType if kind_of(held.shape) is list else TupleType
+    return next((real for ours, real in _CLASSES.items() if isinstance(held, ours)), type(held))
 
 
-_FUNCTIONS = (
-    "circuit",
-    "boxed",
-    "bounded",
-    "controlled",
-    "inverse",
-    "partial",
-    "method",
-    "builtin",
-)
-
-
-def _getattr(m: Machine, value: Value, name: Value, default: Value = _NOTHING) -> Value:
+def _getattr(m: Machine, value: Value, name: str, default: Value = _NOTHING) -> Value:
     if default is _NOTHING:
         return operators.attribute(m, value, name)
     has = operators.truth(m, _hasattr(m, value, name))
     return m.branch(has, lambda: operators.attribute(m, value, name), lambda: default)
 
 
-def _hasattr(m: Machine, value: Value, name: Value) -> Value:
+def _hasattr(m: Machine, value: Value, name: str) -> Value:
     def one(held: Value) -> Value:
         if isinstance(held, Data):
             return numbers.unknown_truth(m)
-        kind = held if operators.is_known(held) else _class_of(m, held)
+        kind = held if is_known(held) else _class_of(held)
         return hasattr(kind, name) or (
             isinstance(kind, type) and name in (record_fields(kind) or ())
         )
@@ -198,9 +199,9 @@ def _hasattr(m: Machine, value: Value, name: Value) -> Value:
 
 def _map(m: Machine, function: Value, *iterables: Value) -> Value:
     def make(item: Value, made: Ref) -> None:
-        lists.append(m, made, m.call(function, *item.items))
+        lists.append(m, made, m.call(function, *expect(item, Items).items))
 
-    return _mapped(m, iterator(m, "zip", False, *iterables), make)
+    return _mapped(m, zipped(m, *iterables), make)
 
 
 def _product(m: Machine, *iterables: Value, repeat: Value = 1) -> Value:
@@ -216,7 +217,7 @@ def _product(m: Machine, *iterables: Value, repeat: Value = 1) -> Value:
             fold(m, pools[len(chosen)], None, lambda _, item: nest((*chosen, item)))
 
     nest(())
-    return iterator(m, "iter", made)
+    return listed(m, made)
 
 
 def _combinations(m: Machine, iterable: Value, r: Value) -> Value:
@@ -231,13 +232,13 @@ def _combinations(m: Machine, iterable: Value, r: Value) -> Value:
             fold(m, later, None, lambda _, k: nest((*places, k)))
 
     nest(())
-    return iterator(m, "iter", made)
+    return listed(m, made)
 
 
 def _pairwise(m: Machine, iterable: Value) -> Value:
     items = eager(m, lambda: collect(m, iterable, tuple))
-    later = lists.sliced(m, items.args[1], Form("slice", (1, None, None)))
-    return iterator(m, "zip", False, items, later)
+    later = lists.sliced(m, as_container(items.items), Slice(1, None, None))
+    return zipped(m, items, later)
 
 
 def _chain(m: Machine, *iterables: Value) -> Value:
@@ -248,7 +249,7 @@ def _reduce(m: Machine, function: Value, items: Value, start: Value = _NOTHING) 
     if start is _NOTHING:
         held = collect(m, items, tuple)
         start = operators.get_item(m, held, 0)
-        items = lists.sliced(m, held, Form("slice", (1, None, None)))
+        items = lists.sliced(m, held, Slice(1, None, None))
     return fold(m, items, start, lambda a, b: m.call(function, a, b))
 
 
@@ -260,7 +261,7 @@ def _on_integer(run: Callable[[Machine, Term], Value]) -> Callable[[Machine, Val
 
 def _log2(m: Machine, value: Term) -> Value:
     m.insist(ge(value, 1), "ValueError")
-    return Form("log2", (plain(value),))
+    return Logarithm(plain(value))
 
 
 def _rounding(way: str) -> Callable[..., Value]:
@@ -281,31 +282,31 @@ def _binary(op: Callable[..., Any]) -> Callable[[Machine, Value, Value], Value]:
 
 
 # Those that do not need their arguments to be plain, or that are better not run even if they are.
-ALWAYS: dict[Any, Callable[..., Value]] = {
+ALWAYS: dict[object, Callable[..., Value]] = {
     len: _len,
     range: _range,
-    slice: lambda m, *args: Form("slice", (*[None] * (len(args) == 1), *args, None)[:3]),
+    slice: lambda m, *args: Slice(None, *args) if len(args) == 1 else Slice(*args),
     list: lambda m, items=EMPTY: m.new(collect(m, items)),
     tuple: lambda m, items=EMPTY: collect(m, items, tuple),
     dict: new_dict,
     reversed: backwards,
-    enumerate: lambda m, items, start=0: iterator(m, "enumerate", items, integer(m, start)),
-    zip: lambda m, *items, strict=False: iterator(m, "zip", strict, *items),
+    enumerate: enumerated,
+    zip: zipped,
     map: lambda m, *args: eager(m, lambda: _map(m, *args)),
     isinstance: _isinstance,
     getattr: _getattr,
     hasattr: _hasattr,
-    callable: lambda m, f: callable(f) or isinstance(f, Closure | Box) or is_form(f, *_FUNCTIONS),
+    callable: lambda m, f: callable(f) or isinstance(f, Closure | Box | Routine),
     type: _type,
     print: lambda m, *args, **options: None,
     functools.reduce: _reduce,
-    functools.partial: lambda m, f, /, *args, **named: Form(
-        "partial", (f, Items(tuple, args), Items(dict, tuple(named.values()), keys=tuple(named)))
+    functools.partial: lambda m, f, /, *args, **named: Partial(
+        f, Items(tuple, args), Items.of_dict(named)
     ),
     typing.cast: lambda m, _, value: value,
 }
 # Those that are run as they are when all their arguments are known.
-SYMBOLIC: dict[Any, Callable[..., Value]] = {
+SYMBOLIC: dict[object, Callable[..., Value]] = {
     sum: _sum,
     min: functools.partial(_extreme, operator.lt),
     max: functools.partial(_extreme, operator.gt),

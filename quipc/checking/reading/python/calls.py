@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import ast
 import functools
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from types import FunctionType, MethodType
-from typing import Any
 
 from quipc.checking.reading.circuits import boxes, combinators
 from quipc.checking.reading.circuits.bounds import limit_of
-from quipc.checking.reading.circuits.gates import GATES
-from quipc.checking.reading.loops.invariants import is_data
-from quipc.checking.reading.python import builtins, methods, operators, signatures, source
+from quipc.checking.reading.circuits.gates import gate_rule
+from quipc.checking.reading.python import builtins, methods, signatures, source
+from quipc.checking.reading.python.effects import is_inert
 from quipc.checking.reading.python.libraries import (
     by_rule,
     call_foreign,
     call_quipc,
     known_signature,
+    reach_of,
     run_known,
     unknown_call,
     unknown_function,
@@ -25,16 +26,32 @@ from quipc.checking.reading.python.objects import adopt
 from quipc.checking.reading.recursion.detection import call_closure
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import containers_in, snapshot
-from quipc.checking.reading.state.machine import DeadEndError, Machine, TooVagueError
+from quipc.checking.reading.state.forms import (
+    Bounded,
+    Builtin,
+    Circuit,
+    Controlled,
+    Decorated,
+    Inverse,
+    Lifted,
+    Method,
+    Partial,
+    Routine,
+    is_data,
+)
+from quipc.checking.reading.state.machine import DeadEndError, Machine
+from quipc.checking.reading.state.names import TooVagueError
 from quipc.checking.reading.state.values import (
+    Args,
     Closure,
     Data,
-    Form,
     Items,
+    Keywords,
     Scope,
     Value,
     everything,
-    is_form,
+    expect,
+    is_known,
 )
 from quipc.checking.wrappers import wrapper_kind
 from quipc.errors import BundleTypeError, InferenceError, locate
@@ -43,37 +60,34 @@ from quipc.tracing import scopes
 from quipc.tracing.closures import Thunk, force
 from quipc.tracing.combinators import ControlledFunction, InverseFunction
 
-Args = list[Value]
-Keywords = dict[str, Value]
-
 # A classical function that makes more unknowns than this will not give a useful value.
 _MOST_UNKNOWNS = 24
 
 
-def _keywords(table: Any, m: Machine) -> Items:
-    return Items(dict, tuple(adopt(m, item) for item in table.values()), keys=tuple(table))
+def _keywords(m: Machine, table: Mapping[str, object]) -> Items:
+    return Items.of_dict({name: adopt(m, item) for name, item in table.items()})
 
 
-def as_value(m: Machine, function: Any) -> Value:
+def as_value(m: Machine, function: Value) -> Value:
     """One of quipc's wrappers, or a partial application, as the value that stands for it."""
-    kind = wrapper_kind(function)
-    if kind is not None:
-        bounds = (_keywords(function.bounds, m),) if kind == "bounded" else ()
-        return Form(kind, (function.__wrapped__, *bounds))
+    if kind := wrapper_kind(function):
+        own = vars(function)
+        if kind == "bounded":
+            return Bounded(own["__wrapped__"], _keywords(m, own["bounds"]))
+        return Circuit(own["__wrapped__"], kind == "boxed")
     if isinstance(function, ControlledFunction):
-        return Form("controlled", (function.function, function.n, None))
-    if isinstance(function, InverseFunction | Thunk):
-        return Form("inverse" if callable(function) else "thunk", (function.function,))
+        return Controlled(function.function, function.n, None)
+    if isinstance(function, InverseFunction):
+        return Inverse(function.function)
+    if isinstance(function, Thunk):
+        return Lifted(function.function)
     if isinstance(function, functools.partial):
-        return Form(
-            "partial", (function.func, adopt(m, function.args), _keywords(function.keywords, m))
-        )
+        args = Items(tuple, tuple(adopt(m, arg) for arg in function.args))
+        return Partial(function.func, args, _keywords(m, function.keywords))
     if (isinstance(function, MethodType) and isinstance(function.__func__, FunctionType)) and (
         not scopes.is_library(function.__func__) and not isinstance(function.__self__, Circ)
     ):
-        return Form(
-            "partial", (function.__func__, Items(tuple, (function.__self__,)), Items(dict, ()))
-        )
+        return Partial(function.__func__, Items(tuple, (function.__self__,)))
     if isinstance(function, functools._lru_cache_wrapper):
         return as_value(m, function.__wrapped__)
     return function
@@ -81,16 +95,16 @@ def as_value(m: Machine, function: Any) -> Value:
 
 def call(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
     m.check_clock()
-    m.returned_at = None
+    m.stack.note_return(None)
     result = m.each(function, lambda each: _call(m, as_value(m, each), args, kwargs))
     if isinstance(function, functools._lru_cache_wrapper):
-        m.unlinked.update(containers_in(m, result))
+        m.aliases.unlink(containers_in(m, result))
     return result
 
 
 def _call(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
-    if isinstance(function, Form):
-        return _call_form(m, function, args, kwargs)
+    if isinstance(function, Routine):
+        return _call_routine(m, function, args, kwargs)
     if isinstance(function, Closure):
         return call_closure(m, function, signatures.bind(m, function, args, kwargs))
     box = combinators.as_box(m, function)
@@ -101,10 +115,10 @@ def _call(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
     if not callable(function):
         m.fail(Fault(BundleTypeError, "this is not a function", "call a function or a Circ"))
     key = function if isinstance(function, Hashable) else None
-    if key in GATES:
-        bound = signatures.fit(m, function.__name__, known_signature(function), args, kwargs)
+    if key is not None and (gate := gate_rule(key)):
+        bound = signatures.fit(m, signatures.name_of(key), known_signature(key), args, kwargs)
         bound.apply_defaults()
-        return GATES[key](m, *bound.args)
+        return gate(m, *bound.args)
     if key is force:
         args = [as_value(m, arg) for arg in args]
     rule = combinators.COMBINATORS.get(key) or builtins.ALWAYS.get(key)
@@ -115,48 +129,45 @@ def _call(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
     return call_foreign(m, function, args, kwargs)
 
 
-def _call_form(m: Machine, form: Form, args: Args, kwargs: Keywords) -> Value:
-    first = form.args[0]
-    if form.op == "bounded":
-        _note_bounds(m, form, args, kwargs)
+def _call_routine(m: Machine, routine: Routine, args: Args, kwargs: Keywords) -> Value:
+    if isinstance(routine, Bounded):
+        _note_bounds(m, routine, args, kwargs)
         # `@bounded` lies above `@circuit`, which does all that it would do here.
-        if is_form(as_value(m, first), "circuit", "boxed"):
-            return call(m, first, args, kwargs)
-    if form.op in ("circuit", "bounded"):
-        return combinators.inline(m, first, args, kwargs)
-    if form.op == "boxed":
-        return combinators.boxed(m, first, args, kwargs)
-    if form.op == "controlled":
-        return combinators.call_controlled(m, form, args, kwargs)
-    if form.op == "inverse":
-        return combinators.call_inverse(m, form, args, kwargs)
-    if form.op == "partial":
-        more = dict(zip(form.args[2].keys, form.args[2].items))
-        return call(m, first, [*form.args[1].items, *args], more | kwargs)
-    if form.op == "method":
-        return methods.call_method(m, first, form.args[1], args, kwargs)
-    if form.op != "builtin":
-        m.fail(Fault(BundleTypeError, "this is not a function", "call a function or a Circ"))
-    return first(m, *args, **kwargs)
+        if isinstance(as_value(m, routine.function), Circuit):
+            return call(m, routine.function, args, kwargs)
+        return combinators.inline(m, routine.function, args, kwargs)
+    if isinstance(routine, Circuit):
+        run = combinators.boxed if routine.is_boxed else combinators.inline
+        return run(m, routine.function, args, kwargs)
+    if isinstance(routine, Controlled):
+        return combinators.call_controlled(m, routine, args, kwargs)
+    if isinstance(routine, Inverse):
+        return combinators.call_inverse(m, routine.function, args, kwargs)
+    if isinstance(routine, Partial):
+        named = routine.keywords.as_keywords() | kwargs
+        return call(m, routine.function, [*routine.args.items, *args], named)
+    if isinstance(routine, Method):
+        return methods.call_method(m, routine.owner, routine.name, args, kwargs)
+    return expect(routine, Builtin).rule(m, *args, **kwargs)
 
 
-def _note_bounds(m: Machine, form: Form, args: Args, kwargs: Keywords) -> None:
+def _note_bounds(m: Machine, bounded: Bounded, args: Args, kwargs: Keywords) -> None:
     """Keeps a function's `@bounded` for recursion, and evaluates that of the outermost function."""
-    inner = as_value(m, form.args[0])
-    while is_form(inner, "circuit", "boxed", "bounded"):
-        inner = as_value(m, inner.args[0])
+    inner = as_value(m, bounded.function)
+    while isinstance(inner, Decorated):
+        inner = as_value(m, inner.function)
     closure = closure_of(m, inner) if isinstance(inner, FunctionType) else inner
     if isinstance(closure, Closure):
-        bounds = dict(zip(form.args[1].keys, form.args[1].items))
-        m.declared[closure.node] = m.declared.get(closure.node, {}) | bounds
-        if not m.callers:
+        m.functions.declare(closure, bounds := bounded.bounds.as_keywords())
+        if not m.stack.callers:
             arguments = signatures.bind(m, closure, args, kwargs)
-            m.claims |= {name: limit_of(m, bound, arguments) for name, bound in bounds.items()}
+            m.functions.claim({name: limit_of(m, each, arguments) for name, each in bounds.items()})
 
 
 def closure_of(m: Machine, function: FunctionType) -> Closure | None:
-    node = source.definition(function)
-    if node is None:
+    # A function is known by its syntax tree, so one reading must always find the same tree.
+    node = m.functions.once(ast.AST, function, lambda: source.definition(function))
+    if not isinstance(node, source.Function):
         return None
     names = function.__code__.co_varnames[: function.__code__.co_argcount]
     defaults = dict(zip(names[::-1], (function.__defaults__ or ())[::-1]))
@@ -170,14 +181,10 @@ def _call_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywo
     home = function.__globals__.get("__name__", "")
     if home.startswith("quipc.") and not home.startswith("quipc.stdlib"):
         return call_quipc(m, function, args, kwargs)
-    given = (
-        snapshot(m, Items(tuple, (*args, *kwargs.values())))
-        if m.reach(function).is_classical
-        else None
-    )
+    reach = reach_of(m, function)
+    given = snapshot(m, Items(tuple, (*args, *kwargs.values()))) if reach.is_classical else None
     is_classical = given is not None and is_data(given)
-    objects = (part for part in everything(given) if operators.is_known(part))
-    if is_classical and m.reach(function).is_pure and all(map(source.is_inert, objects)):
+    if is_classical and reach.is_pure and all(map(is_inert, filter(is_known, everything(given)))):
         ran = run_known(m, function, args, kwargs)
         if ran is not None:
             return ran[0]
@@ -185,7 +192,7 @@ def _call_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywo
     if closure is None:
         if is_classical:
             return unknown_function(m, function, args, kwargs)
-        m.place = m.place or locate((function.__code__, -1))
+        m.at(m.place or locate((function.__code__, -1)))
         m.refuse(
             f"cannot read the source of `{function.__name__}`",
             "define it in a file or a notebook cell, and import it again if the file has changed; "
@@ -193,23 +200,25 @@ def _call_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywo
         )
     if not is_classical:
         return _call(m, closure, args, kwargs)
-    return _attempt(m, closure, args, kwargs)
+    return _attempt(m, function, closure, args, kwargs)
 
 
-def _attempt(m: Machine, closure: Closure, args: Args, kwargs: Keywords) -> Value:
+def _attempt(
+    m: Machine, function: FunctionType, closure: Closure, args: Args, kwargs: Keywords
+) -> Value:
     """Follows a function that cannot add gates. If that fails, its result is an unknown."""
-    undo, first, place = m.checkpoint(), len(m.obligations), m.place
-    outer, m.unknowns_left = m.unknowns_left, min(m.unknowns_left, _MOST_UNKNOWNS)
+    undo, first, place = m.checkpoint(), len(m.ledger.obligations), m.place
 
     def is_followed() -> bool:
         return all(
             each.facts.implies(each.cond)
-            for each in m.obligations[first:]
+            for each in m.ledger.obligations[first:]
             if each.fault.error is InferenceError or each.cond.vague
         )
 
     try:
-        result = _call(m, closure, args, kwargs)
+        with m.names.at_most_unknowns(_MOST_UNKNOWNS):
+            result = _call(m, closure, args, kwargs)
         if is_followed():
             return result
     except DeadEndError:
@@ -217,8 +226,6 @@ def _attempt(m: Machine, closure: Closure, args: Args, kwargs: Keywords) -> Valu
             raise
     except TooVagueError:
         pass
-    finally:
-        m.unknowns_left = outer
     undo()
-    m.place = place
-    return unknown_function(m, closure.function, args, kwargs)
+    m.at(place)
+    return unknown_function(m, function, args, kwargs)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NoReturn
 
 from quipc.checking.integers import terms
@@ -22,19 +22,24 @@ from quipc.checking.reading.python.objects import NotConcreteError, adopt, expor
 from quipc.checking.reading.python.source import Function, assigned_names, place_of
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents, length_of
+from quipc.checking.reading.state.forms import Method, Slice
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.values import (
     UNBOUND,
+    Args,
     Closure,
+    Container,
     Data,
-    Form,
     Items,
+    Keywords,
     Lost,
+    Ref,
     Scope,
+    Seq,
     Value,
-    is_form,
-    once,
+    expect,
+    is_known,
     plain,
     stream_of,
 )
@@ -64,6 +69,7 @@ _ORDER: dict[type, Callable[..., Any]] = {
     ast.Gt: operator.gt,
     ast.GtE: operator.ge,
 }
+Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
 _UNPACKING = Fault(
     BundleTypeError,
     "this does not have as many items as there are targets",
@@ -78,7 +84,7 @@ class Expressions:
         self.m, self.scope, self.file = m, scope, file
 
     def unsupported(self, node: ast.stmt | ast.expr, what: str, advice: str) -> NoReturn:
-        self.m.place = place_of(self.file, node)
+        self.m.at(place_of(self.file, node))
         self.m.refuse(f"cannot follow {what}", advice)
 
     def value(self, node: ast.expr) -> Value:
@@ -102,7 +108,7 @@ class Expressions:
         if owner is None:
             what = f"an assignment to `{name}`, which outlives the call"
             self.unsupported(node, what, "pass it in as a parameter, and return its new value")
-        self.m.note_change((owner, name))
+        self.m.watches.note_change((owner, name))
         self.m.write((owner, name), value)
 
     def _constant(self, node: ast.Constant) -> Value:
@@ -112,12 +118,12 @@ class Expressions:
         owner = self.owner(node.id)
         if owner is None and node.id in self.scope.outside:
             return adopt(self.m, self.scope.outside[node.id])
-        value = UNBOUND
+        value: Value = UNBOUND
         if owner is not None:
-            self.m.note_read((owner, node.id))
+            self.m.watches.note_read((owner, node.id))
             value = prune(self.m.read((owner, node.id)), self.m.facts)
         if isinstance(value, Lost):
-            self.m.place = place_of(self.file, node)
+            self.m.at(place_of(self.file, node))
             self.m.lost(value)
         return value
 
@@ -126,18 +132,19 @@ class Expressions:
         self.bind(node, node.target.id, value)
         return value
 
-    def _display(self, elements: Sequence[ast.expr], kind: type) -> Value:
+    def _display(self, elements: Sequence[ast.expr], kind: type) -> Container:
         parts = [
             self._drained(each.value, kind)
             if isinstance(each, ast.Starred)
             else Items(kind, (self.value(each),))
             for each in elements
         ]
-        if all(isinstance(part, Items) for part in parts):
-            return Items(kind, tuple(item for part in parts for item in part.items))
+        fixed = [part for part in parts if isinstance(part, Items)]
+        if len(fixed) == len(parts):
+            return Items(kind, tuple(item for part in fixed for item in part.items))
         return lists.joined(self.m, *parts)
 
-    def _drained(self, node: ast.expr, kind: type = list) -> Value:
+    def _drained(self, node: ast.expr, kind: type = list) -> Container:
         """The items of an expression, all taken at once."""
         if isinstance(node, ast.GeneratorExp):
             return collect(self.m, self._listcomp(node), kind)
@@ -166,29 +173,29 @@ class Expressions:
         return set(self._known(node, self._listcomp(node), "a set of members"))
 
     def _dict(self, node: ast.Dict) -> Value:
-        table: dict[Any, Value] = {}
+        table: dict[Hashable, Value] = {}
         for key, item in zip(node.keys, node.values):
             if key is None:
-                table |= self._keywords(item)
+                table |= self._table(item).as_dict()
             else:
                 known = self._known(key, self.value(key), "a dict with keys")
                 table[known] = self.value(item)
-        return self.m.new(Items(dict, tuple(table.values()), keys=tuple(table)))
+        return self.m.new(Items.of_dict(table))
 
     def _dictcomp(self, node: ast.DictComp) -> Value:
         pairs = self._comprehension(node, ast.Tuple([node.key, node.value], ast.Load()))
         return self.m.call(dict, pairs)
 
-    def _keywords(self, node: ast.expr) -> dict[Any, Value]:
+    def _table(self, node: ast.expr) -> Items:
         held = contents(self.m, self.value(node))
         if not isinstance(held, Items) or held.kind is not dict:
             self.unsupported(node, "`**` of this value", "pass the keywords one by one")
-        return dict(zip(held.keys, held.items))
+        return held
 
     def _listcomp(self, node: ast.ListComp | ast.SetComp | ast.GeneratorExp) -> Value:
         return self._comprehension(node, node.elt)
 
-    def _comprehension(self, node: Any, element: ast.expr, *first: Value) -> Value:
+    def _comprehension(self, node: Comprehension, element: ast.expr, *first: Value) -> Value:
         """`first` is the outermost iterable, if that has been evaluated."""
         m, clauses = self.m, node.generators
         names = frozenset(assigned_names(clause.target for clause in clauses))
@@ -211,7 +218,7 @@ class Expressions:
 
             outer = inner if level else self
             iterable = first[0] if first and not level else outer.value(clauses[level].iter)
-            m.place = place_of(self.file, node)
+            m.at(place_of(self.file, node))
             for_each(m, iterable, visit)
 
         clause(0)
@@ -255,7 +262,7 @@ class Expressions:
         if isinstance(node.op, ast.Not):
             return plain(~self.truth(node.operand))
         value = self.value(node.operand)
-        if operators.is_known(value):
+        if is_known(value):
             ops: dict[type, Any] = {ast.USub: operator.neg, ast.UAdd: operator.pos}
             return natively(self.m, lambda: ops.get(type(node.op), operator.invert)(value))
         if isinstance(node.op, ast.UAdd):
@@ -264,7 +271,7 @@ class Expressions:
 
     def _binop(self, node: ast.BinOp) -> Value:
         left, right = self.value(node.left), self.value(node.right)
-        self.m.place = place_of(self.file, node)
+        self.m.at(place_of(self.file, node))
         return operators.binary(self.m, BINARY[type(node.op)], left, right)
 
     def _compare(self, node: ast.Compare) -> Value:
@@ -288,7 +295,11 @@ class Expressions:
 
     def _joinedstr(self, node: ast.JoinedStr) -> Value:
         parts = [self.value(part) for part in node.values]
-        return "".join(parts) if all(isinstance(part, str) for part in parts) else self.m.data()
+        return (
+            "".join(map(str, parts))
+            if all(isinstance(part, str) for part in parts)
+            else self.m.data()
+        )
 
     def _formattedvalue(self, node: ast.FormattedValue) -> Value:
         value = self.value(node.value)
@@ -298,59 +309,68 @@ class Expressions:
 
     def _slice(self, node: ast.Slice) -> Value:
         parts = (node.lower, node.upper, node.step)
-        return Form("slice", tuple(part and self.value(part) for part in parts))
+        return Slice(*(part and self.value(part) for part in parts))
 
     def _subscript(self, node: ast.Subscript) -> Value:
         holder, index = self.value(node.value), self.value(node.slice)
-        self.m.place = place_of(self.file, node)
+        self.m.at(place_of(self.file, node))
         return operators.get_item(self.m, holder, index)
 
     def _attribute(self, node: ast.Attribute, is_called: bool = False) -> Value:
         holder = self.value(node.value)
-        self.m.place = place_of(self.file, node)
+        self.m.at(place_of(self.file, node))
         return operators.attribute(self.m, holder, node.attr, is_called)
 
     def _call(self, node: ast.Call) -> Value:
         m, f = self.m, node.func
         function = self._attribute(f, True) if isinstance(f, ast.Attribute) else self.value(f)
-        extends = is_form(function, "method") and function.args[1] == "extend"
-        args: list[Value] = []
+        is_extend = isinstance(function, Method) and function.name == "extend"
+        extended = function.owner if is_extend and isinstance(function, Method) else None
+        args: Args = []
         for each in node.args:
             if isinstance(each, ast.Starred):
-                m.place = place_of(self.file, each)
+                m.at(place_of(self.file, each))
                 spread = self._drained(each.value, tuple)
                 whole = length_of(spread).atoms and function is control
-                if length_of(spread).atoms and function is zip and len(node.args) == 1:
+                if (
+                    isinstance(spread, Seq)
+                    and spread.length.atoms
+                    and function is zip
+                    and len(node.args) == 1
+                ):
                     return transposed(m, spread)
                 args += [spread] if whole else known_items(m, spread)
             elif isinstance(each, ast.GeneratorExp) and (
-                extends or function is list or function is tuple
+                is_extend or function is list or function is tuple
             ):
                 with m.watching() as watch:
                     made = self._listcomp(each)
-                if extends and function.args[0] in watch.reads:
+                if isinstance(extended, Ref) and extended in watch.reads:
                     m.fail(SELF_EXTENDING)
                 args.append(made)
             else:
                 args.append(self.value(each))
-        kwargs: dict[str, Value] = {}
+        kwargs: Keywords = {}
         for keyword in node.keywords:
             if keyword.arg is None:
-                kwargs |= self._keywords(keyword.value)
+                kwargs |= self._table(keyword.value).as_keywords()
             else:
                 kwargs[keyword.arg] = self.value(keyword.value)
-        m.place = place = place_of(self.file, node)
+        m.at(place := place_of(self.file, node))
         result = m.call_with(function, args, kwargs)
-        m.place = place
+        m.at(place)
         return result
 
     def _yield(self, node: ast.Yield) -> None:
         item = node.value and self.value(node.value)
-        lists.extend(self.m, self.m.read((self.scope, "<yielded>")), Items("stream", (once(item),)))
+        lists.append(self.m, self._yielded(), item)
 
     def _yieldfrom(self, node: ast.YieldFrom) -> None:
         items = stream_of(self._drained(node.value))
-        lists.extend(self.m, self.m.read((self.scope, "<yielded>")), items)
+        lists.extend(self.m, self._yielded(), items)
+
+    def _yielded(self) -> Ref:
+        return expect(self.m.read((self.scope, "<yielded>")), Ref)
 
     def assign(self, target: ast.expr, value: Value) -> None:
         m = self.m
@@ -358,15 +378,15 @@ class Expressions:
             self.bind(target, target.id, value)
         elif isinstance(target, ast.Subscript):
             holder, index = self.value(target.value), self.value(target.slice)
-            m.place = place_of(self.file, target)
+            m.at(place_of(self.file, target))
             operators.set_item(m, holder, index, value)
         elif isinstance(target, ast.Attribute):
             operators.set_attribute(m, self.value(target.value), target.attr, value)
         else:
             assert isinstance(target, ast.Tuple | ast.List)
-            m.place = place_of(self.file, target)
+            m.at(place_of(self.file, target))
             items = m.each(contents(m, value), lambda held: self._unpacked(target.elts, held))
-            for each, item in zip(target.elts, items.items):
+            for each, item in zip(target.elts, expect(items, Items).items):
                 self.assign(each.value if isinstance(each, ast.Starred) else each, item)
 
     def _unpacked(self, targets: list[ast.expr], value: Value) -> Items:
@@ -380,10 +400,10 @@ class Expressions:
         if fits is FALSE:
             m.fail(_UNPACKING)
         m.require(fits, _UNPACKING)
-        items = []
+        items: Args = []
         for k in range(count):
             if k == star:
-                cut = Form("slice", (k, k + 1 - count or None, None))
+                cut = Slice(k, k + 1 - count or None, None)
                 items.append(m.new(lists.sliced(m, held, cut)))
             else:
                 place = terms.term(k) if star is None or k < star else length - count + k

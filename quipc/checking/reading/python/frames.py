@@ -4,27 +4,13 @@ from __future__ import annotations
 
 import ast
 import functools
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 from quipc.checking.reading.python import source
 from quipc.checking.reading.python.iteration import eager
 from quipc.checking.reading.python.statements import Statements
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import Closure, Items, Scope, Value
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    """A call that is running, `depth` layers into the store.
-
-    If it is one level of a recursion, `stand_in` takes the place of its calls to itself.
-    """
-
-    closure: Closure
-    arguments: Mapping[str, Value]
-    depth: int
-    stand_in: Callable[[Mapping[str, Value]], Value] | None = None
 
 
 @functools.lru_cache(maxsize=1024)
@@ -45,14 +31,11 @@ def run_frame(m: Machine, closure: Closure, arguments: Mapping[str, Value]) -> V
         statements.run(source.body_of(node))
         return made
 
-    m.callers.append(m.place)
-    try:
+    with m.stack.calling():
         if source.is_generator(node):
             return eager(m, generate, scope.born)
         result = statements.run(source.body_of(node))
-    finally:
-        m.place = m.callers.pop()
-    m.returned_at = source.place_of(closure.file, source.body_of(node)[-1])
+    m.stack.note_return(source.place_of(closure.file, source.body_of(node)[-1]))
     for name in ("<exit>", "<result>", *(() if _makes_closures(node) else scope.names)):
-        m.store.layers[-1].entries.pop((scope, name), None)
+        m.store.forget((scope, name))
     return result

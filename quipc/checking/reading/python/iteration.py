@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from quipc.checking.integers import terms
@@ -12,32 +12,46 @@ from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term, eq, ge
 from quipc.checking.reading.loops.fixpoint import run_loop
 from quipc.checking.reading.loops.invariants import Guesser
 from quipc.checking.reading.python import lists
-from quipc.checking.reading.python.numbers import unknown_between
-from quipc.checking.reading.python.objects import adopt_result, natively
+from quipc.checking.reading.python.numbers import integer, unknown_between
+from quipc.checking.reading.python.objects import adopt_result, export, keys_of, natively
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents, length_of, own_method, thaw
-from quipc.checking.reading.state.machine import Machine, Watch
+from quipc.checking.reading.state.forms import (
+    Enumerated,
+    Lazy,
+    Listed,
+    Relied,
+    Reversed,
+    View,
+    Zipped,
+)
+from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import settle
 from quipc.checking.reading.state.store import Key
 from quipc.checking.reading.state.values import (
     Choice,
     Closure,
     Compound,
+    Container,
     Data,
-    Form,
     Handle,
     Items,
     Lost,
+    Once,
     Ref,
     Seq,
     Value,
-    is_form,
+    as_container,
+    expect,
+    inner,
     is_integer,
+    mapped,
     options,
     plain,
     to_cond,
     to_term,
 )
+from quipc.checking.reading.state.watches import Watch
 from quipc.errors import BundleTypeError, InferenceError
 
 Visit = Callable[[Value], Cond]
@@ -60,25 +74,16 @@ _OUTDATED = Fault(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Relied:
-    """A variable or a container that an iterator was worked out from, and what it held then."""
-
-    key: Key
-    length_only: bool
-    held: Value
-
-
 def _state(m: Machine, key: Key, length_only: bool) -> Value:
     if not isinstance(key, Ref):
-        m.note_read(key)
+        m.watches.note_read(key)
         return m.read(key)
     held = contents(m, key, length_only)
     return length_of(held) if length_only and isinstance(held, Items | Seq) else held
 
 
-def _relied(m: Machine, watch: Watch) -> list[Relied]:
-    return [Relied(key, only, _state(m, key, only)) for key, only in watch.reads.items()]
+def _relied(m: Machine, watch: Watch) -> tuple[Relied, ...]:
+    return tuple(Relied(key, only, _state(m, key, only)) for key, only in watch.reads.items())
 
 
 def _require_current(m: Machine, relied: Collection[Relied], unless: Cond = FALSE) -> None:
@@ -94,6 +99,7 @@ class Source:
     Attributes:
         is_mixed: Its items are known one by one, and may be of any kinds.
         watched: The lists that it reads, with their lengths.
+        counted_from: With a `stream`, the first number that `enumerate` pairs its items with.
         relied: What must stay as it is, because Python would read it later than was done here.
     """
 
@@ -101,24 +107,33 @@ class Source:
     item: Callable[[Term], Value]
     is_mixed: bool = False
     stream: Items | None = None
-    watched: tuple[tuple[Ref | Choice, Term], ...] = ()
+    watched: tuple[tuple[Value, Term], ...] = ()
+    counted_from: Term | None = None
     relied: tuple[Relied, ...] = ()
 
 
-def iterator(m: Machine, op: str, *args: Value) -> Form:
-    """An iterator. Its first argument records whether it is still unused."""
-    return Form(op, (m.new(True), *args))
+def listed(m: Machine, items: Value) -> Listed:
+    return Listed(m.new(True), (), items)
+
+
+def zipped(m: Machine, *iterables: Value, strict: Value = False) -> Zipped:
+    return Zipped(m.new(True), (), Items(tuple, iterables), strict)
+
+
+def enumerated(m: Machine, items: Value, start: Value = 0) -> Enumerated:
+    return Enumerated(m.new(True), (), items, integer(m, start))
 
 
 def source(m: Machine, value: Value) -> Source:
     held = contents(m, value)
-    if is_form(held, "iter", "enumerate", "zip", "reversed"):
-        m.require(to_cond(m.read(held.args[0])), _EXHAUSTED)
-        m.write(held.args[0], False)
-        relied = tuple(arg for arg in held.args if isinstance(arg, Relied))
-        _require_current(m, relied)
-        opened = _combined(m, held.op, held.args[1:])
-        return replace(opened, relied=opened.relied + relied)
+    if isinstance(held, Lazy):
+        if not isinstance(held.unused, Ref):
+            m.fail(_EXHAUSTED)
+        m.require(to_cond(m.read(held.unused)), _EXHAUSTED)
+        m.write(held.unused, False)
+        _require_current(m, held.relied)
+        opened = _opened(m, held)
+        return replace(opened, relied=opened.relied + held.relied)
     if method := own_method(held, "__iter__"):
         return source(m, m.call(method, value))
     if isinstance(held, Data):
@@ -130,11 +145,11 @@ def source(m: Machine, value: Value) -> Source:
     if isinstance(held, Handle | Compound | Closure) or is_integer(held) or held is None:
         m.fail(Fault(BundleTypeError, "this cannot be iterated or unpacked", "give it a list"))
     if not isinstance(held, Items | Seq):
-        return source(m, _listed(m, held))
+        return source(m, _items_of(m, export(m, held)))
     if isinstance(held, Items) and held.kind is dict:
-        return source(m, adopt_result(m, held.keys))
+        return source(m, keys_of(m, held))
     # Through the store, a loop's invariant can vouch for the handles that the sequence holds.
-    is_live = isinstance(value, Ref | Choice) or is_form(value, "view")
+    is_live = isinstance(value, (Ref | Choice, View))
     ref = value if is_live else m.new(held)
 
     def item(place: Term) -> Value:
@@ -150,47 +165,54 @@ def source(m: Machine, value: Value) -> Source:
     return Source(length_of(held), item, isinstance(held, Items), stream, watched)
 
 
-def _listed(m: Machine, thing: Value) -> Value:
+def _items_of(m: Machine, thing: Iterable[object]) -> Value:
     items = natively(m, lambda: tuple(itertools.islice(_fresh(thing), _LONGEST_FOREIGN + 1)))
     if len(items) > _LONGEST_FOREIGN:
         m.refuse("this iterable is too long to follow", "loop over a `range`, and index it")
     return adopt_result(m, items)
 
 
-def _fresh(thing: Value) -> Value:
+def _fresh(thing: Iterable[object]) -> Iterator[object]:
     made = iter(thing)
     if made is thing:
         raise TypeError("an iterator made outside the function would be used up; pass a list")
     return made
 
 
-def _combined(m: Machine, op: str, args: tuple[Value, ...]) -> Source:
-    if op == "zip":
-        strict, parts = args[0], [source(m, each) for each in args[1:]]
-        length = parts[0].length if parts else ZERO
-        for part in parts[1:]:
-            if strict:
-                m.insist(eq(length, part.length), "ValueError")
-            length = simplify(terms.smaller(length, part.length), m.facts)
-        return Source(
-            length,
-            lambda place: Items(tuple, tuple(part.item(place) for part in parts)),
-            any(part.is_mixed for part in parts),
-            watched=tuple(pair for part in parts for pair in part.watched),
-            relied=tuple(each for part in parts for each in part.relied),
-        )
-    inner = source(m, args[0])
-    if op == "reversed":
-        return replace(inner, item=lambda place: inner.item(inner.length - 1 - place), stream=None)
-    if op == "enumerate":
-        start = to_term(args[1])
-        stream = inner.stream and Items("counted", (inner.stream, plain(start)))
+def _opened(m: Machine, iterator: Lazy) -> Source:
+    if isinstance(iterator, Zipped):
+        return _zipped(m, iterator)
+    if isinstance(iterator, Listed):
+        return source(m, iterator.items)
+    if isinstance(iterator, Reversed):
+        opened = source(m, iterator.items)
         return replace(
-            inner,
-            item=lambda place: Items(tuple, (plain(start + place), inner.item(place))),
-            stream=None if inner.stream and inner.stream.kind == "counted" else stream,
+            opened, item=lambda place: opened.item(opened.length - 1 - place), stream=None
         )
-    return inner
+    counter = expect(iterator, Enumerated)
+    opened, start = source(m, counter.items), to_term(counter.start)
+    return replace(
+        opened,
+        item=lambda place: Items(tuple, (plain(start + place), opened.item(place))),
+        stream=opened.stream if opened.counted_from is None else None,
+        counted_from=start,
+    )
+
+
+def _zipped(m: Machine, iterator: Zipped) -> Source:
+    parts = [source(m, each) for each in iterator.iterables.items]
+    length = parts[0].length if parts else ZERO
+    for part in parts[1:]:
+        if iterator.strict:
+            m.insist(eq(length, part.length), "ValueError")
+        length = simplify(terms.smaller(length, part.length), m.facts)
+    return Source(
+        length,
+        lambda place: Items(tuple, tuple(part.item(place) for part in parts)),
+        any(part.is_mixed for part in parts),
+        watched=tuple(pair for part in parts for pair in part.watched),
+        relied=tuple(each for part in parts for each in part.relied),
+    )
 
 
 def for_each(
@@ -214,34 +236,33 @@ def for_each(
     if opened.stream is not None:
         undo = m.checkpoint()
         with m.watching() as watch:
-            _run_stream(m, opened.stream, turn, assigned)
+            _run_stream(m, opened.stream, opened.counted_from, turn, assigned)
         if watch.changes.isdisjoint(x for ref, _ in opened.watched for _, x in options(ref)):
             return
         # The stream holds the items as they were, so a list that changes is read by position.
         undo()
     count = opened.length
-    most = _MOST_UNROLLED if opened.is_mixed else max(m.unroll // m.unrolled if unroll else 0, 2)
-    if count.atoms or count.constant > max(most, m.unroll // 8):
-        m.could_unroll |= not count.atoms
+    most = _MOST_UNROLLED if opened.is_mixed else max(m.budget.turns_left() if unroll else 0, 2)
+    if count.atoms or count.constant > max(most, m.budget.unroll // 8):
+        if not count.atoms:
+            m.budget.note_too_long()
         run_loop(m, count, lambda index: turn(opened.item(index)), assigned)
         return
-    outer, stopped = m.unrolled, FALSE
-    m.unrolled *= max(int(count.constant), 1)
-    try:
+    stopped = FALSE
+    with m.budget.unrolling(int(count.constant)):
         for place in map(terms.term, range(int(count.constant))):
             m.check_clock()
             stops = m.branch(stopped, lambda: True, lambda: plain(turn(opened.item(place))))  # noqa: B023
             stopped = simplify(to_cond(stops), m.facts)
             if stopped is terms.TRUE:
                 break
-    finally:
-        m.unrolled = outer
 
 
-def _run_stream(m: Machine, stream: Items, visit: Visit, assigned: Collection[Key]) -> None:
+def _run_stream(
+    m: Machine, stream: Items, start: Term | None, visit: Visit, assigned: Collection[Key]
+) -> None:
     stopped, counter = object(), object()
-    counts = stream.kind == "counted"
-    m.write(counter, stream.items[1] if counts else 0)
+    m.write(counter, 0 if start is None else plain(start))
     m.write(stopped, False)
 
     def run(part: Value) -> None:
@@ -255,25 +276,25 @@ def _run_stream(m: Machine, stream: Items, visit: Visit, assigned: Collection[Ke
                 return to_cond(m.read(stopped))
 
             run_loop(m, part.length, turn, [*assigned, counter])
-        elif part.kind == "once":
+        elif isinstance(part, Items) and part.kind is Once:
             item = thaw(part.items[0], m.new_unlinked)
-            if counts:
+            if start is not None:
                 item = Items(tuple, (m.read(counter), item))
                 m.write(counter, plain(to_term(m.read(counter)) + 1))
             m.write(stopped, plain(visit(item)))
         else:
-            for each in part.items:
+            for each in inner(part):
                 m.branch(to_cond(m.read(stopped)), lambda: None, lambda: run(each))  # noqa: B023
 
-    run(stream.items[0] if counts else stream)
+    run(stream)
 
 
-def collect(m: Machine, iterable: Value, kind: type = list) -> Items | Seq:
+def collect(m: Machine, iterable: Value, kind: type = list) -> Container:
     """The items of an iterable, as a new list or tuple."""
     held = contents(m, iterable)
-    if is_form(held, "iter"):
+    if isinstance(held, Listed):
         source(m, held)
-        held = contents(m, held.args[1])
+        held = contents(m, held.items)
     if isinstance(held, Items | Seq) and held.kind is not dict and not own_method(held, "__iter__"):
         return replace(held, kind=kind, tags=frozenset())
     made = m.new(Items(list, ()))
@@ -283,8 +304,7 @@ def collect(m: Machine, iterable: Value, kind: type = list) -> Items | Seq:
         return FALSE
 
     for_each(m, held, add, unroll=False)
-    result: Items | Seq = replace(contents(m, made), kind=kind)
-    return result
+    return replace(as_container(contents(m, made)), kind=kind)
 
 
 def known_items(m: Machine, iterable: Value) -> list[Value]:
@@ -299,35 +319,33 @@ def known_items(m: Machine, iterable: Value) -> list[Value]:
     return [lists.item_at(m, None, held, terms.term(k)) for k in range(int(length.constant))]
 
 
-def eager(m: Machine, make: Callable[[], Value], since: int | None = None) -> Value:
+def eager(m: Machine, make: Callable[[], Value], since: int | None = None) -> Listed:
     """An iterator over a list that is made at once, which is right only if that has no effects.
 
     What was made `since` a tick is the iterator's own.
     """
-    before, place = len(m.parts), m.place
+    before, place = len(m.output.body), m.place
     with m.watching(since) as watch:
         made = make()
-    if len(m.parts) > before or watch.changes:
-        m.place = place
-        effect = "adds gates" if len(m.parts) > before else "changes a variable or a list"
+    if len(m.output.body) > before or watch.changes:
+        m.at(place)
+        effect = "adds gates" if len(m.output.body) > before else "changes a variable or a list"
         m.refuse(
             f"cannot follow a generator that {effect} only as it is consumed",
             "write a list comprehension, or build a list",
         )
-    return iterator(m, "iter", made, *_relied(m, watch))
+    return Listed(m.new(True), _relied(m, watch), made)
 
 
-def backwards(m: Machine, items: Value) -> Form:
+def backwards(m: Machine, items: Value) -> Reversed:
     """`reversed`, which takes the length when it is made and the items when they are wanted."""
-    lengths = [Relied(x, True, _state(m, x, True)) for x in (items,) if isinstance(x, Ref)]
-    return iterator(m, "reversed", items, *lengths)
+    length = (Relied(items, True, _state(m, items, True)),) if isinstance(items, Ref) else ()
+    return Reversed(m.new(True), length, items)
 
 
 def reads(items: Value, ref: Ref) -> bool:
     """Whether an iterator was worked out from a container."""
-    return is_form(items, "iter") and any(
-        isinstance(x, Relied) and x.key == ref for x in items.args
-    )
+    return isinstance(items, Listed) and any(each.key == ref for each in items.relied)
 
 
 def transposed(m: Machine, rows: Seq) -> Value:
@@ -336,7 +354,8 @@ def transposed(m: Machine, rows: Seq) -> Value:
     row = whole.element if isinstance(whole, Seq) else Items(tuple, ())
     if not isinstance(row, Items) or row.kind is dict:
         m.refuse("cannot follow `zip(*...)` of these rows", "take each column with a comprehension")
-    columns = Items(tuple, tuple(Seq(tuple, whole.length, whole.index, x) for x in row.items))
-    return iterator(
-        m, "iter", m.branch(ge(rows.length, 1), lambda: columns, lambda: Items(tuple, ()))
+    columns = mapped(
+        replace(row, kind=tuple),
+        lambda x: replace(expect(whole, Seq), kind=tuple, element=x, tags=frozenset(), stream=None),
     )
+    return listed(m, m.branch(ge(rows.length, 1), lambda: columns, lambda: Items(tuple, ())))

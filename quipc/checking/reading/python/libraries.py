@@ -5,14 +5,27 @@ from __future__ import annotations
 import functools
 import inspect
 import itertools
-from collections.abc import Hashable, Iterator, MutableMapping, MutableSequence, MutableSet
+from collections.abc import (
+    Callable,
+    Hashable,
+    Iterator,
+    MutableMapping,
+    MutableSequence,
+    MutableSet,
+)
 from types import BuiltinFunctionType, FunctionType
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import ZERO, Term, larger
-from quipc.checking.reading.loops.invariants import is_data
-from quipc.checking.reading.python import builtins, operators, signatures, source
+from quipc.checking.reading.python import builtins, operators, signatures
+from quipc.checking.reading.python.effects import (
+    Reach,
+    is_changeable,
+    is_installed,
+    is_pure_home,
+    reach,
+)
 from quipc.checking.reading.python.iteration import collect, eager
 from quipc.checking.reading.python.objects import (
     NotConcreteError,
@@ -29,13 +42,17 @@ from quipc.checking.reading.state.containers import (
     own_method,
     snapshot,
 )
+from quipc.checking.reading.state.forms import Lazy, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
+    Args,
     Data,
     Items,
+    Keywords,
     Value,
     everything,
-    is_form,
+    expect,
+    is_known,
     to_term,
 )
 from quipc.ir.circ import Circ
@@ -43,9 +60,7 @@ from quipc.ir.types import record_fields
 from quipc.tracing import scopes
 from quipc.tracing.boxing import trace
 from quipc.tracing.memo import key_of
-
-Args = list[Value]
-Keywords = dict[str, Value]
+from quipc.tracing.signatures import full_signature
 
 _IMMUTABLE = (str, bytes, int, float, complex, frozenset)
 _IMPURE = frozenset({"input", "open", "next", "iter", "exec", "eval", "id", "setattr", "delattr"})
@@ -66,10 +81,16 @@ _COPYING = (
     itertools.combinations_with_replacement,
 )
 _LONGEST_RESULT = 100_000
-known_signature = functools.cache(inspect.signature)
+known_signature = functools.lru_cache(maxsize=1024)(full_signature)
 
 
-def by_rule(m: Machine, function: Any, rule: Any, args: Args, kwargs: Keywords) -> Value:
+def by_rule(
+    m: Machine,
+    function: Callable[..., object],
+    rule: Callable[..., Value],
+    args: Args,
+    kwargs: Keywords,
+) -> Value:
     name = getattr(function, "__name__", "this function")
     signatures.fit(m, name, known_signature(rule), [m, *args], kwargs)
     try:
@@ -78,12 +99,14 @@ def by_rule(m: Machine, function: Any, rule: Any, args: Args, kwargs: Keywords) 
         m.refuse(f"cannot follow `{name}` with these arguments", "give it values that are fixed")
 
 
-def run_known(m: Machine, function: Any, args: Args, kwargs: Keywords) -> tuple[Value] | None:
+def run_known(
+    m: Machine, function: Callable[..., object], args: Args, kwargs: Keywords
+) -> tuple[Value] | None:
     """Runs a pure function, if its arguments are all known and it leaves them as they are."""
 
     origins: Origins = {}
 
-    def known() -> tuple[list[Any], dict[str, Any]]:
+    def known() -> tuple[list[object], dict[str, object]]:
         named = {key: export(m, arg, origins) for key, arg in kwargs.items()}
         return [export(m, arg, origins) for arg in args], named
 
@@ -93,31 +116,31 @@ def run_known(m: Machine, function: Any, args: Args, kwargs: Keywords) -> tuple[
         return None
     shared = _shared(m, [getattr(function, "__self__", None), *args, *kwargs.values()])
     before = key_of(shared)
-    result = natively(m, lambda: function(*given, **named))
-    if is_lazy := isinstance(result, Iterator):
-        result = natively(m, lambda: list(itertools.islice(result, _LONGEST_RESULT + 1)))
+    result, listed = natively(m, lambda: function(*given, **named)), None
+    if isinstance(result, Iterator):
+        listed = natively(m, lambda: list(itertools.islice(result, _LONGEST_RESULT + 1)))
     if key_of(shared) != before:
         _refuse_change(m, f"`{getattr(function, '__name__', 'this call')}`")
     if origins and repr((given, named)) != repr(known()):
         return None
-    if not is_lazy:
+    if listed is None:
         return (adopt_result(m, result, origins),)
-    if len(result) > _LONGEST_RESULT:
+    if len(listed) > _LONGEST_RESULT:
         return None
     reads_on = origins and not any(function is each for each in _COPYING)
 
     def items() -> Value:
         if reads_on:
             known()
-        return adopt_result(m, result, origins)
+        return adopt_result(m, listed, origins)
 
     return (eager(m, items),)
 
 
-def _shared(m: Machine, values: Args) -> list[Any]:
+def _shared(m: Machine, values: Args) -> list[object]:
     """The sets, arrays and the like in these values. The reading holds no copy of them."""
     parts = everything(snapshot(m, Items(tuple, tuple(values))))
-    return [part for part in parts if source.is_changeable(part)]
+    return [part for part in parts if is_changeable(part)]
 
 
 def _refuse_change(m: Machine, name: str) -> NoReturn:
@@ -127,18 +150,22 @@ def _refuse_change(m: Machine, name: str) -> NoReturn:
     )
 
 
+def reach_of(m: Machine, function: FunctionType) -> Reach:
+    return expect(m.functions.once(Reach, function, lambda: reach(function)), Reach)
+
+
 def unknown_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywords) -> Value:
     """A call of the user's own classical function, which could not be followed."""
-    name, reach = f"`{function.__name__}`", m.reach(function)
-    if reach.may_change:
-        state = [adopt(m, thing) for thing in reach.state]
-        if reach.assigns or _shared(m, [*state, *args, *kwargs.values()]):
+    name, found = f"`{function.__name__}`", reach_of(m, function)
+    if found.may_change:
+        state = [adopt(m, thing) for thing in found.state]
+        if found.assigns or _shared(m, [*state, *args, *kwargs.values()]):
             _refuse_change(m, name)
         args = [*args, *state]
     return unknown_call(m, name, args, kwargs)
 
 
-def call_quipc(m: Machine, function: Any, args: Args, kwargs: Keywords) -> Value:
+def call_quipc(m: Machine, function: Callable[..., object], args: Args, kwargs: Keywords) -> Value:
     """A function such as `cost` or `decompose`, which needs a circuit of fixed size."""
     ran = run_known(m, function, args, kwargs)
     if ran is None:
@@ -149,7 +176,7 @@ def call_quipc(m: Machine, function: Any, args: Args, kwargs: Keywords) -> Value
     return ran[0]
 
 
-def _is_pure(function: Any) -> bool:
+def _is_pure(function: Callable[..., object]) -> bool:
     owner = getattr(function, "__self__", None)
     if isinstance(owner, set | dict):
         return function.__name__ in _READS
@@ -162,14 +189,15 @@ def _is_pure(function: Any) -> bool:
     ):
         if owner is None or inspect.ismodule(owner):
             return function.__name__ not in _IMPURE
-        return source.is_pure_home(scopes.home_of(type(owner)))
-    return source.is_pure_home(scopes.home_of(function))
+        return is_pure_home(scopes.home_of(type(owner)))
+    return is_pure_home(scopes.home_of(function))
 
 
-def call_foreign(m: Machine, function: Any, args: Args, kwargs: Keywords) -> Value:
+def call_foreign(
+    m: Machine, function: Callable[..., object], args: Args, kwargs: Keywords
+) -> Value:
     name = f"`{getattr(function, '__name__', type(function).__name__)}`"
-    fields = record_fields(function) if isinstance(function, type) else None
-    if fields is not None:
+    if isinstance(function, type) and (fields := record_fields(function)) is not None:
         return _record(m, function, fields, args, kwargs)
     if getattr(function, "__objclass__", None) in (list, dict, set) and args:
         method = operators.attribute(m, args[0], function.__name__, True)
@@ -185,19 +213,19 @@ def call_foreign(m: Machine, function: Any, args: Args, kwargs: Keywords) -> Val
             return by_rule(m, function, rule, args, kwargs)
         if scopes.home_of(function) in ("itertools", "_operator") or name == "`fromkeys`":
             # These may hand back an argument itself, and not just its items.
-            m.escaped.update(containers_in(m, Items(tuple, tuple(args))))
+            m.aliases.escape(containers_in(m, Items(tuple, tuple(args))))
         return _sized(m, function, args, kwargs, unknown_call(m, name, args, kwargs, False))
     method = getattr(type(function), "__call__", None)  # noqa: B004
     if isinstance(method, FunctionType) and not scopes.is_library(method):
         return m.call_with(method, [function, *args], kwargs)
     owner = getattr(function, "__self__", None)
-    is_users = isinstance(function, type) and not source.is_installed(scopes.home_of(function))
+    is_users = isinstance(function, type) and not is_installed(scopes.home_of(function))
     if is_users or function is trace or _is_changed(owner, name):
         m.refuse(f"cannot follow {name}", "use lists, tuples, dicts, named tuples and dataclasses")
     return _sized(m, function, args, kwargs, unknown_call(m, name, args, kwargs))
 
 
-def _changes_in_place(function: Any, name: str, kwargs: Keywords) -> bool:
+def _changes_in_place(function: Callable[..., object], name: str, kwargs: Keywords) -> bool:
     owner = getattr(function, "__self__", None)
     if hasattr(owner, "dtype"):
         return name in _MUTATORS
@@ -207,14 +235,16 @@ def _changes_in_place(function: Any, name: str, kwargs: Keywords) -> bool:
     return home.startswith("numpy") and (name in _NUMPY_MUTATORS or "out" in kwargs)
 
 
-def _is_changed(owner: Any, name: str) -> bool:
+def _is_changed(owner: object, name: str) -> bool:
     """Whether a call may change a container that the reading takes to be fixed."""
     return isinstance(owner, MutableSequence | MutableMapping | MutableSet) or (
         name == "`shuffle`" and scopes.home_of(type(owner)).startswith("numpy")
     )
 
 
-def _sized(m: Machine, function: Any, args: Args, kwargs: Keywords, result: Data) -> Data:
+def _sized(
+    m: Machine, function: Callable[..., object], args: Args, kwargs: Keywords, result: Data
+) -> Data:
     """Gives the result of one of numpy's constructors the length that was asked for."""
     maker = getattr(function, "__self__", None) or function
     place = _SIZE_ARGUMENTS.get(getattr(function, "__name__", ""))
@@ -230,14 +260,12 @@ def _sized(m: Machine, function: Any, args: Args, kwargs: Keywords, result: Data
     return Data(result.number, simplify(larger(to_term(size), ZERO), m.facts))
 
 
-def _record(m: Machine, cls: Any, fields: tuple[str, ...], args: Args, kwargs: Keywords) -> Value:
+def _record(m: Machine, cls: type, fields: tuple[str, ...], args: Args, kwargs: Keywords) -> Value:
     bound = signatures.fit(m, cls.__name__, known_signature(cls), args, kwargs)
     given = dict(bound.arguments)
     for name, parameter in known_signature(cls).parameters.items():
         given.setdefault(name, adopt(m, parameter.default))
-    has_factories = any(
-        "factory" in repr(item) for item in given.values() if operators.is_known(item)
-    )
+    has_factories = any("factory" in repr(item) for item in given.values() if is_known(item))
     is_custom = hasattr(cls, "__post_init__") or any(
         own_method(Items(cls, ()), name) for name in ("__init__", "__new__", "__setattr__")
     )
@@ -247,13 +275,11 @@ def _record(m: Machine, cls: Any, fields: tuple[str, ...], args: Args, kwargs: K
     return m.new(made) if is_mutable(made) else made
 
 
-def unknown_call(
-    m: Machine, name: str, args: Args, kwargs: Keywords, changes: bool = True
-) -> Value:
+def unknown_call(m: Machine, name: str, args: Args, kwargs: Keywords, changes: bool = True) -> Data:
     """A call that is not followed. It may return anything, and change any list that it is given."""
     for arg in (*args, *kwargs.values()):
         held = contents(m, arg)
-        if is_form(held, "iter", "zip", "enumerate", "reversed"):
+        if isinstance(held, Lazy):
             arg = collect(m, held)
         if not is_data(snapshot(m, arg)):
             m.refuse(
@@ -266,5 +292,5 @@ def unknown_call(
             for ref in containers_in(m, arg):
                 m.write(ref, m.data())
         else:
-            m.escaped.update(containers_in(m, contents(m, arg)))
+            m.aliases.escape(containers_in(m, contents(m, arg)))
     return m.data()

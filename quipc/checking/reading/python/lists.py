@@ -8,7 +8,6 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import ZERO, Term, eq, ge, ite, larger, lt, smaller, within
 from quipc.checking.reading.circuits.wires import slots
-from quipc.checking.reading.loops.invariants import is_data
 from quipc.checking.reading.python.numbers import integer
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import (
@@ -19,19 +18,22 @@ from quipc.checking.reading.state.containers import (
     replaced,
     take,
 )
-from quipc.checking.reading.state.liveness import renewed
+from quipc.checking.reading.state.forms import Slice, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import position, prune, settle
 from quipc.checking.reading.state.store import Appended
 from quipc.checking.reading.state.streams import extended
 from quipc.checking.reading.state.values import (
-    Form,
+    Container,
     Handle,
     Items,
     Ref,
     Seq,
+    Stream,
     Value,
+    as_container,
     everything,
+    expect,
     has_handles,
     merge,
     once,
@@ -49,20 +51,20 @@ OUT_OF_RANGE = Fault(
 _LARGEST_FORMULA = 24
 
 
-def locate(m: Machine, index: Value, held: Items | Seq) -> Term:
+def locate(m: Machine, index: Value, held: Container) -> Term:
     """The position that an index means, which must be in the sequence."""
     place, length = integer(m, index), length_of(held)
     fits = ge(place, -length) & lt(place, length)
     if fits is terms.FALSE:
         m.fail(OUT_OF_RANGE)
     if fits.vague and is_data(held):
-        m.preconditions.append(("IndexError", m.place))
+        m.ledger.assume(("IndexError", m.place))
     else:
         m.require(fits, OUT_OF_RANGE)
     return simplify(ite(ge(place, 0), place, place + length), m.facts)
 
 
-def item_at(m: Machine, holder: Value, held: Items | Seq, place: Term) -> Value:
+def item_at(m: Machine, holder: Value, held: Container, place: Term) -> Value:
     """The item at a position that is known to be in range."""
     if isinstance(held, Items) and not place.atoms:
         item = held.items[int(place.constant)]
@@ -75,35 +77,35 @@ def item_at(m: Machine, holder: Value, held: Items | Seq, place: Term) -> Value:
 
 
 def _only_dead(m: Machine, value: Value) -> bool:
-    found = list(slots(renewed(value, m.uses, 0, m.heads)))
+    found = list(slots(m.liveness.renewed(value, 0)))
     return all(
         isinstance(slot.item, Handle) and not m.facts.allows(slot.present & slot.item.live)
         for slot in found
     )
 
 
-def _is_shared(m: Machine, ref: Ref, held: Items | Seq) -> bool:
-    return bool(held.tags) or ref.number in m.copied
+def _is_shared(m: Machine, ref: Ref, held: Container) -> bool:
+    return bool(held.tags or m.aliases.own_tags(ref))
 
 
-def set_item(m: Machine, ref: Ref, held: Items | Seq, index: Value, item: Value) -> None:
+def set_item(m: Machine, ref: Ref, held: Container, index: Value, item: Value) -> None:
     place = locate(m, index, held)
     old = as_seq(held, position(m.facts)).at(place) if _is_shared(m, ref, held) else None
     harmless = isinstance(next(options(old))[1], Handle) and _only_dead(m, old)
     change(m, ref, compact(m, replaced(m, held, place, item)), harmless)
 
 
-def compact(m: Machine, sequence: Items | Seq) -> Items | Seq:
+def compact(m: Machine, sequence: Container) -> Container:
     """Simplifies a formula that many changes in a row have made large."""
     if isinstance(sequence, Seq) and sum(1 for _ in everything(sequence)) > _LARGEST_FORMULA:
-        sequence = settle(renewed(sequence, m.uses, m.tick(), m.heads), m.facts)
+        return as_container(settle(m.liveness.renewed(sequence, m.tick()), m.facts))
     return sequence
 
 
-def bounds(m: Machine, cut: Form, length: Term) -> tuple[Term, Term, Term]:
+def bounds(m: Machine, cut: Slice, length: Term) -> tuple[Term, Term, Term]:
     """The first position, the step and the number of items of a slice."""
-    start, stop, stride = cut.args
-    step = terms.ONE if stride is None else integer(m, stride)
+    start, stop = cut.start, cut.stop
+    step = terms.ONE if cut.step is None else integer(m, cut.step)
     rising = m.facts.implies(ge(step, 1))
     if not rising and not m.facts.implies(ge(-1, step)):
         m.refuse("cannot tell the sign of this slice's step", "assert that it is positive")
@@ -129,32 +131,33 @@ def range_length(m: Machine, start: Term, stop: Term, step: Term) -> Term:
     return simplify(size, m.facts)
 
 
-def sliced(m: Machine, held: Items | Seq, cut: Form) -> Items | Seq:
+def sliced(m: Machine, held: Container, cut: Slice) -> Container:
     kind = held.kind if held.kind in (list, range) else tuple
-    if isinstance(held, Items) and all(part is None or type(part) is int for part in cut.args):
-        if cut.args[2] == 0:
+    if isinstance(held, Items) and all(part is None or type(part) is int for part in cut.parts):
+        if cut.step == 0:
             m.raises("ValueError")
-        return Items(kind, held.items[slice(*cut.args)])
+        return Items(
+            kind, held.items[slice(*(None if x is None else expect(x, int) for x in cut.parts))]
+        )
     first, step, size = bounds(m, cut, length_of(held))
     first, k = simplify(first, m.facts.given(ge(size, 1))), position(m.facts)
     item = as_seq(held, k, m.data).at(first + k * step)
     return Seq(kind, size, k, prune(item, m.facts.given(within(k, size))))
 
 
-def joined(m: Machine, *parts: Items | Seq) -> Items | Seq:
+def joined(m: Machine, *parts: Container) -> Container:
     """The items of sequences one after another, in a sequence of the first one's kind."""
-    rest = Items("stream", tuple(item for part in parts[1:] for item in stream_of(part).items))
-    result: Items | Seq = extended(replace(parts[0], tags=frozenset()), rest, m.facts)
-    return result
+    rest = Items(Stream, tuple(item for part in parts[1:] for item in stream_of(part).items))
+    return as_container(extended(replace(parts[0], tags=frozenset()), rest, m.facts))
 
 
-def set_slice(m: Machine, ref: Ref, held: Items | Seq, cut: Form, new: Items | Seq) -> None:
+def set_slice(m: Machine, ref: Ref, held: Container, cut: Slice, new: Container) -> None:
     length = length_of(held)
     first, step, size = bounds(m, cut, length)
     keeps_length = m.facts.implies(eq(size, length_of(new)))
     if step is terms.ONE:
-        before = sliced(m, held, Form("slice", (None, plain(first), None)))
-        after = sliced(m, held, Form("slice", (plain(first + size), None, None)))
+        before = sliced(m, held, Slice(None, plain(first), None))
+        after = sliced(m, held, Slice(plain(first + size), None, None))
         result = joined(m, before, new, after)
     else:
         m.insist(eq(size, length_of(new)), "ValueError")
@@ -170,19 +173,18 @@ def set_slice(m: Machine, ref: Ref, held: Items | Seq, cut: Form, new: Items | S
 
 
 def splice(m: Machine, ref: Ref, start: Term, stop: Term, *items: Value) -> None:
-    cut = Form("slice", (plain(start), plain(stop), None))
-    set_slice(m, ref, contents(m, ref), cut, Items(list, items))
+    cut = Slice(plain(start), plain(stop), None)
+    set_slice(m, ref, as_container(contents(m, ref)), cut, Items(list, items))
 
 
 def extend(m: Machine, ref: Ref, stream: Items) -> None:
     """Adds items to a list. Unless a copy of it may go stale, the list itself is not read."""
-    entries = [layer.entries[ref] for layer in m.store.layers if ref in layer.entries]
-    found = [option for entry in entries for _, option in options(entry)]
+    found = [option for entry in m.store.history(ref) for _, option in options(entry)]
     is_own = all(
         isinstance(x, Appended) or (isinstance(x, Items | Seq) and not x.tags) for x in found
     )
-    if is_own and ref.number not in m.copied and ref not in m.unlinked:
-        m.note_change(ref)
+    if is_own and not m.aliases.own_tags(ref) and not m.aliases.is_unlinked(ref):
+        m.watches.note_change(ref)
         m.write(ref, Appended(stream))
     else:
         m.each(contents(m, ref), lambda held: _extend_now(m, ref, held, stream))
@@ -190,10 +192,10 @@ def extend(m: Machine, ref: Ref, stream: Items) -> None:
 
 def _extend_now(m: Machine, ref: Ref, held: Value, stream: Items) -> None:
     if isinstance(held, Items | Seq):
-        change(m, ref, extended(held, stream, m.facts), False, True)
+        change(m, ref, as_container(extended(held, stream, m.facts)), False, True)
     elif has_handles(stream):
         m.refuse("cannot follow wires added to a list that is not followed", "use a new list")
 
 
 def append(m: Machine, ref: Ref, item: Value) -> None:
-    extend(m, ref, Items("stream", (once(item),)))
+    extend(m, ref, Items(Stream, (once(item),)))

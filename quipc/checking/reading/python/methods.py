@@ -10,8 +10,8 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import ZERO
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.loops.invariants import is_data
 from quipc.checking.reading.python import lists, numbers, operators
+from quipc.checking.reading.python.effects import CHANGING_METHODS
 from quipc.checking.reading.python.iteration import collect, known_items, reads
 from quipc.checking.reading.python.numbers import integer, neat
 from quipc.checking.reading.python.objects import (
@@ -19,19 +19,24 @@ from quipc.checking.reading.python.objects import (
     Origins,
     adopt_result,
     export,
+    keys_of,
     natively,
 )
-from quipc.checking.reading.python.source import CHANGING_METHODS
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import change, contents, snapshot
+from quipc.checking.reading.state.forms import Slice, View, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
+    EMPTY,
+    Args,
+    Container,
     Data,
-    Form,
     Items,
+    Keywords,
     Ref,
     Seq,
     Value,
+    expect,
     is_integer,
     stream_of,
     to_term,
@@ -39,8 +44,6 @@ from quipc.checking.reading.state.values import (
 from quipc.errors import InferenceError
 from quipc.ir.types import record_fields
 
-EMPTY = Items(tuple, ())
-_ALL = Form("slice", (None, None, None))
 SELF_EXTENDING = Fault(
     InferenceError,
     "cannot follow a generator that reads the list which it extends",
@@ -65,15 +68,14 @@ def new_dict(m: Machine, pairs: Value = EMPTY, /, **more: Value) -> Value:
     return made
 
 
-def _view(m: Machine, table: Items, name: str) -> Items:
-    keys = adopt_result(m, table.keys).items
+def _view(m: Machine, held: Value, name: str) -> Items:
+    table = expect(held, Items)
+    keys = keys_of(m, table).items
     pairs = tuple(Items(tuple, pair) for pair in zip(keys, table.items))
     return Items(tuple, {"keys": keys, "values": table.items, "items": pairs}[name])
 
 
-def call_method(
-    m: Machine, owner: Value, name: str, args: list[Value], kwargs: dict[str, Value]
-) -> Value:
+def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keywords) -> Value:
     if is_integer(owner) and name == "bit_length":
         value = to_term(owner)
         return (
@@ -91,7 +93,8 @@ def call_method(
         if name == "extend" and reads(args[0], owner):
             m.fail(SELF_EXTENDING)
         items = Items(tuple, tuple(args)) if name == "append" else collect(m, args[0])
-        return lists.extend(m, owner, stream_of(items))
+        lists.extend(m, owner, stream_of(items))
+        return None
     held = contents(m, owner)
     if isinstance(held, Items) and held.kind is dict:
         return _dict_method(m, owner, held, name, args)
@@ -110,23 +113,23 @@ def call_method(
         return unknown_of(m, owner, *args, *kwargs.values())
     result = natively(m, lambda: getattr(thing, name)(*known, **named))
     if isinstance(owner, Ref) and name not in ("index", "count"):
-        operators.set_item(m, owner, _ALL, adopt_result(m, list(thing), origins))
+        operators.set_item(m, owner, Slice(), adopt_result(m, list(thing), origins))
     return adopt_result(m, result, origins)
 
 
-def _pop(m: Machine, ref: Ref, held: Items | Seq, index: Value = -1) -> Value:
+def _pop(m: Machine, ref: Ref, held: Container, index: Value = -1) -> Value:
     place = lists.locate(m, index, held)
     item = lists.item_at(m, None, held, place)
     lists.splice(m, ref, place, place + 1)
     return item
 
 
-def _insert(m: Machine, ref: Ref, held: Items | Seq, index: Value, item: Value) -> None:
+def _insert(m: Machine, ref: Ref, held: Container, index: Value, item: Value) -> None:
     lists.splice(m, ref, integer(m, index), integer(m, index), item)
 
 
-def _reverse(m: Machine, ref: Ref, held: Items | Seq) -> None:
-    backwards = lists.sliced(m, held, Form("slice", (None, None, -1)))
+def _reverse(m: Machine, ref: Ref, held: Container) -> None:
+    backwards = lists.sliced(m, held, Slice(None, None, -1))
     change(m, ref, replace(backwards, tags=held.tags), False)
 
 
@@ -135,13 +138,13 @@ _LIST_METHODS: dict[str, Callable[..., Value]] = {
     "insert": _insert,
     "reverse": _reverse,
     "copy": lambda m, ref, held: m.new(collect(m, ref)),
-    "clear": lambda m, ref, held: operators.set_item(m, ref, _ALL, EMPTY),
+    "clear": lambda m, ref, held: operators.set_item(m, ref, Slice(), EMPTY),
 }
 
 
-def _dict_method(m: Machine, ref: Value, held: Items, name: str, args: list[Value]) -> Value:
+def _dict_method(m: Machine, ref: Value, held: Items, name: str, args: Args) -> Value:
     if name in ("keys", "values", "items"):
-        return Form("view", (ref, lambda table: _view(m, table, name)))
+        return View(ref, lambda table: _view(m, table, name))
     if name == "copy":
         return new_dict(m, ref)
     if name not in ("get", "pop", "setdefault"):
@@ -156,18 +159,17 @@ def _dict_method(m: Machine, ref: Value, held: Items, name: str, args: list[Valu
     if name == "setdefault":
         operators.set_item(m, ref, args[0], found)
     elif name == "pop":
-        _remove_key(m, ref, held, args[0], 0)
+        _remove_key(m, expect(ref, Ref), held, args[0], 0)
     return found
 
 
-def _remove_key(m: Machine, ref: Value, held: Items, key: Value, k: int) -> None:
+def _remove_key(m: Machine, ref: Ref, held: Items, key: Value, k: int) -> None:
     """Removes a key, which may be any one of the dict's at each size."""
     if k < len(held.keys):
         rest = {name: item for name, item in zip(held.keys, held.items) if name != held.keys[k]}
-        without = replace(held, keys=tuple(rest), items=tuple(rest.values()))
         found = operators.compare(m, operator.eq, adopt_result(m, held.keys[k]), key)
         m.branch(
             operators.truth(m, found),
-            lambda: change(m, ref, without, False, True),
+            lambda: operators.set_table(m, ref, held, rest),
             lambda: _remove_key(m, ref, held, key, k + 1),
         )

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import binary_log, simplify
 from quipc.checking.integers.terms import ONE, ZERO, Cond, Term, eq, ge, larger, lt, smaller
 from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.forms import Logarithm, Quotient
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.values import (
     Choice,
     Data,
-    Form,
+    Integer,
     Lost,
     Value,
-    is_form,
     is_integer,
     merge,
     plain,
@@ -26,6 +27,9 @@ from quipc.checking.reading.state.values import (
     to_term,
 )
 from quipc.errors import BundleTypeError
+
+if TYPE_CHECKING:
+    import numpy
 
 _HIGHEST_POWER = 8
 _NOT_AN_INTEGER = Fault(BundleTypeError, "an integer is needed here", "use `//` in place of `/`")
@@ -51,14 +55,19 @@ def integer(m: Machine, value: Value) -> Term:
         return to_term(m.each(value, lambda option: plain(integer(m, option))))
     if isinstance(value, Data):
         return value.number
-    if getattr(value, "shape", None) == () and value.dtype.kind in "biu":
+    if is_numpy(value) and value.shape == () and value.dtype.kind in "biu":
         value = int(value)
     if not is_integer(value):
         m.fail(_NOT_AN_INTEGER)
     return to_term(value)
 
 
-def neat(m: Machine, value: Term) -> Value:
+def is_numpy(value: Value) -> TypeGuard[numpy.generic | numpy.ndarray[Any, Any]]:
+    loaded = sys.modules.get("numpy")
+    return loaded is not None and isinstance(value, loaded.generic | loaded.ndarray)
+
+
+def neat(m: Machine, value: Term) -> Integer:
     return plain(simplify(value, m.facts))
 
 
@@ -87,7 +96,7 @@ def remainder(m: Machine, top: Value, bottom: Term) -> Value:
 
 def _is_digits(m: Machine, value: Term) -> bool:
     """Whether a number has been shifted by a varying amount, so that its low digits are data."""
-    indices = {index.atom for index in m.indices}
+    indices = {index.atom for index in m.names.indices}
     floors = [a for a in terms.atoms_of(value, "div") if indices.isdisjoint(a.args[0].atoms)]
     return any(terms.atoms_of(floor.args[1], "pow") for floor in floors)
 
@@ -150,14 +159,14 @@ def _whole(m: Machine, op: Callable[..., Any], a: Term, b: Term) -> Value:
     if op in (operator.floordiv, operator.truediv):
         m.insist(~eq(b, 0), "ZeroDivisionError")
         if op is operator.truediv:
-            return Form("ratio", (plain(a), plain(b)))
+            return Quotient(plain(a), plain(b))
         return m.unknown() if (a.vague or b.vague) and b.atoms else neat(m, terms.div(a, b))
     return _bitwise(m, op, a, b)
 
 
 def _as_ratio(value: Value) -> tuple[Term, Term] | None:
-    if is_form(value, "ratio"):
-        return to_term(value.args[0]), to_term(value.args[1])
+    if isinstance(value, Quotient):
+        return to_term(value.top), to_term(value.bottom)
     return (to_term(value), ONE) if is_integer(value) else None
 
 
@@ -172,7 +181,7 @@ def arithmetic(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
         left[1] is ONE or right[1] is ONE
     ):
         top = op(left[0] * right[1], right[0] * left[1])
-        return Form("ratio", (plain(top), plain(left[1] * right[1])))
+        return Quotient(plain(top), plain(left[1] * right[1]))
     for array, other in ((a, b), (b, a)):
         if isinstance(array, Data) and isinstance(other, int | float | Term):
             return Data(m.unknown(), array.length)
@@ -191,11 +200,11 @@ def rounded(m: Machine, value: Value, way: str) -> Value:
     """`math.floor`, `math.ceil` or `int` of a value that is not known."""
     if is_integer(value):
         return plain(to_term(value))
-    if is_form(value, "log2"):
-        number = to_term(value.args[0])
+    if isinstance(value, Logarithm):
+        number = to_term(value.argument)
         return neat(m, terms.bits(number - 1) if way == "ceil" else terms.bits(number) - 1)
-    if is_form(value, "ratio"):
-        top, bottom = map(to_term, value.args)
+    if isinstance(value, Quotient):
+        top, bottom = to_term(value.top), to_term(value.bottom)
         down, up = terms.div(top, bottom), -terms.div(-top, bottom)
         return neat(m, {"floor": down, "ceil": up}.get(way, terms.ite(ge(down, 0), down, up)))
     return m.unknown()

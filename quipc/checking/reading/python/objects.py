@@ -3,37 +3,33 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
 import sympy
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.formulas import NotWholeError, from_sympy
 from quipc.checking.integers.rewriting import is_whole
-from quipc.checking.integers.terms import Cond, Term
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents
+from quipc.checking.reading.state.forms import Slice
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import position
 from quipc.checking.reading.state.values import (
-    Choice,
     Closure,
-    Compound,
-    Data,
-    Form,
-    Handle,
     Items,
-    Lost,
     Ref,
     Seq,
     Value,
+    is_known,
     plain,
 )
 from quipc.errors import BundleTypeError, InferenceError
 from quipc.ir.nat import Nat
 from quipc.ir.types import make_record, record_fields
 
+_T = TypeVar("_T")
 _LONGEST_EXPORT = 100_000
 # For the `id` of each exported container: the object, kept alive, and the container itself.
 Origins = dict[int, tuple[object, Ref]]
@@ -43,7 +39,7 @@ class NotConcreteError(Exception):
     """A value depends on a size, a wire or an unknown."""
 
 
-def symbolic(m: Machine, expr: Any) -> Value:
+def symbolic(m: Machine, expr: object) -> Value:
     """The value of a number or a sympy expression, whose `Nat`s become sizes of this reading."""
     for name in sorted(getattr(expr, "free_symbols", ()), key=str):
         if not isinstance(name, Nat):
@@ -51,12 +47,7 @@ def symbolic(m: Machine, expr: Any) -> Value:
                 f"`{name}` is a plain sympy symbol, which could stand for any number",
                 help=f'make it with `quipc.Nat("{name}")`',
             )
-        size = terms.size(name.name, name.minimum)
-        if m.sizes.setdefault(name.name, size) is not size:
-            raise BundleTypeError(
-                f"two different Nats are called `{name}`: their minimums differ",
-                help="use one Nat throughout, or give them different names",
-            )
+        m.imports.size(name.name, name.minimum)
     try:
         value = from_sympy(expr)
     except NotWholeError:
@@ -64,17 +55,17 @@ def symbolic(m: Machine, expr: Any) -> Value:
     return plain(value) if is_whole(value) else m.data()
 
 
-def adopt(m: Machine, thing: Any) -> Value:
+def adopt(m: Machine, thing: object) -> Value:
     """A Python object as a value. A list or a dict is copied, so the user's own never changes."""
     if isinstance(thing, sympy.Expr):
         return symbolic(m, thing) if thing.free_symbols or thing.is_Integer else thing
     numpy = sys.modules.get("numpy")
     # numpy's Booleans and narrow numbers have arithmetic of their own, and so stay as they are.
     if numpy is not None and isinstance(thing, numpy.int64 | numpy.float64 | numpy.str_):
-        m.has_numpy_integer |= isinstance(thing, numpy.int64)
+        m.imports.has_numpy_integer |= isinstance(thing, numpy.int64)
         return thing.item()
     if isinstance(thing, slice):
-        return Form("slice", tuple(adopt(m, x) for x in (thing.start, thing.stop, thing.step)))
+        return Slice(*(adopt(m, x) for x in (thing.start, thing.stop, thing.step)))
     if isinstance(thing, range):
         k = position(m.facts)
         length = max(0, -((thing.start - thing.stop) // thing.step))
@@ -82,30 +73,35 @@ def adopt(m: Machine, thing: Any) -> Value:
     if isinstance(thing, tuple):
         kind = type(thing) if record_fields(type(thing)) else tuple
         return Items(kind, tuple(adopt(m, item) for item in thing))
-    if type(thing) not in (list, dict):
+    if type(thing) is not list and type(thing) is not dict:
         return thing
-    if id(thing) not in m.imported:
-        ref = Ref(m.tick(), 0)
-        m.imported[id(thing)] = thing, ref
-        m.store.layers[0].entries[ref] = _held(m, thing)
-    return m.imported[id(thing)][1]
+    if (ref := m.imports.ref_of(thing)) is None:
+        m.imports.add(thing, ref := Ref(m.tick(), 0))
+        m.store.put_lowest(ref, _held(m, thing))
+    return ref
 
 
-def _held(m: Machine, thing: Any, convert: Callable[[Machine, Any], Value] = adopt) -> Items:
+def _held(
+    m: Machine, thing: Iterable[object], convert: Callable[[Machine, object], Value] = adopt
+) -> Items:
     if isinstance(thing, dict):
-        return Items(dict, tuple(convert(m, item) for item in thing.values()), keys=tuple(thing))
+        return Items.of_dict({key: convert(m, item) for key, item in thing.items()})
     return Items(list, tuple(convert(m, item) for item in thing))
 
 
-def adopt_result(m: Machine, thing: Any, origins: Origins | None = None) -> Value:
+def adopt_result(m: Machine, thing: object, origins: Origins | None = None) -> Value:
     """As `adopt`, for an object that has just been made, perhaps of containers from `export`."""
     if origins and id(thing) in origins:
         return origins[id(thing)][1]
-    if type(thing) in (list, dict):
+    if type(thing) is list or type(thing) is dict:
         return m.new(_held(m, thing, lambda m, item: adopt_result(m, item, origins)))
     if type(thing) is tuple:
         return Items(tuple, tuple(adopt_result(m, item, origins) for item in thing))
     return adopt(m, thing)
+
+
+def keys_of(m: Machine, table: Items) -> Items:
+    return Items(tuple, tuple(adopt_result(m, key) for key in table.keys))
 
 
 def export(m: Machine, value: Value, origins: Origins | None = None) -> Any:
@@ -130,12 +126,12 @@ def export(m: Machine, value: Value, origins: Origins | None = None) -> Any:
         return value.kind(items) if value.kind in (list, tuple) else make_record(value.kind, items)
     if isinstance(value, Closure) and value.function is not None:
         return value.function
-    if isinstance(value, Term | Cond | Handle | Choice | Data | Lost | Compound | Closure):
+    if not is_known(value):
         raise NotConcreteError
     return value
 
 
-def natively(m: Machine, run: Callable[[], Any]) -> Any:
+def natively(m: Machine, run: Callable[[], _T]) -> _T:
     """Runs Python on known values. If it raises, so would the user's code on this path."""
     try:
         return run()

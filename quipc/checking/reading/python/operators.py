@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence, Sized
 from dataclasses import replace
 from types import FunctionType
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term, all_of, any_of, eq, ge
 from quipc.checking.reading.circuits import shapes, wires
-from quipc.checking.reading.loops.invariants import is_data
+from quipc.checking.reading.circuits.boxes import Box
 from quipc.checking.reading.python import lists, numbers
 from quipc.checking.reading.python.iteration import collect
 from quipc.checking.reading.python.objects import (
@@ -20,6 +20,7 @@ from quipc.checking.reading.python.objects import (
     adopt,
     adopt_result,
     export,
+    keys_of,
     natively,
 )
 from quipc.checking.reading.result import Fault
@@ -31,24 +32,35 @@ from quipc.checking.reading.state.containers import (
     length_of,
     own_method,
 )
+from quipc.checking.reading.state.forms import (
+    Lazy,
+    Logarithm,
+    Method,
+    Partial,
+    Quotient,
+    Slice,
+    TypeValue,
+    is_data,
+)
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.streams import gather
 from quipc.checking.reading.state.values import (
-    Choice,
-    Closure,
-    Compound,
+    Container,
     Data,
-    Form,
+    Each,
     Handle,
     Items,
-    Lost,
     Ref,
     Seq,
+    Stream,
     Value,
-    is_form,
+    as_container,
     is_integer,
+    is_known,
     is_sequence,
+    is_sequence_like,
+    kind_of,
     plain,
     stream_of,
     to_cond,
@@ -58,18 +70,12 @@ from quipc.errors import BundleTypeError
 from quipc.ir.types import WireType, record_fields
 from quipc.tracing import scopes
 
-_OURS = Term | Cond | Handle | Items | Seq | Ref | Choice | Data | Lost | Compound | Closure
 _MOST_KEYS_SEARCHED = 16
 _NO_VALUE = Fault(
     BundleTypeError,
     "a wire has no value while the circuit is being written",
     "to make gates depend on a wire, put them in `with quipc.control(wire):`",
 )
-
-
-def is_known(value: Value) -> bool:
-    """Whether a value is a Python object that stands for itself."""
-    return not isinstance(value, _OURS)
 
 
 def both(m: Machine, a: Value, b: Value, run: Callable[[Value, Value], Value]) -> Value:
@@ -89,9 +95,9 @@ def truth(m: Machine, value: Value) -> Cond:
             held.kind is dict or held.kind in (list, tuple, range)
         ):
             return plain(ge(length_of(held), 1))
-        if isinstance(held, Term) or is_form(held, "ratio"):
-            return plain(~eq(held if isinstance(held, Term) else to_term(held.args[0]), 0))
-        if isinstance(held, Data) or is_form(held, "log2"):
+        if isinstance(held, (Term, Quotient)):
+            return plain(~eq(held if isinstance(held, Term) else to_term(held.top), 0))
+        if isinstance(held, (Data, Logarithm)):
             return numbers.unknown_truth(m)
         return natively(m, lambda: bool(held)) if is_known(held) else True
 
@@ -107,7 +113,7 @@ def _binary(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
         return adopt_result(m, natively(m, lambda: op(a, b)))
     if shapes.is_type(a) or shapes.is_type(b):
         return _type_operation(m, op, a, b)
-    if op is operator.add and is_sequence(a) and is_sequence(b) and a.kind is b.kind:
+    if op is operator.add and is_sequence(a) and is_sequence_like(b, a):
         return _stored(m, lists.joined(m, a, b))
     for items, times in ((a, b), (b, a)):
         if op is operator.mul and is_sequence(items) and (is_integer(times) or type(times) is Data):
@@ -123,15 +129,15 @@ def _binary(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
     return numbers.arithmetic(m, op, a, b)
 
 
-def _stored(m: Machine, held: Items | Seq) -> Value:
+def _stored(m: Machine, held: Container) -> Value:
     return m.new(held) if is_mutable(held) else held
 
 
-def _repeated(m: Machine, held: Items | Seq, times: Term) -> Items | Seq:
+def _repeated(m: Machine, held: Container, times: Term) -> Container:
     if isinstance(held, Items) and not times.atoms and times.constant * len(held.items) <= 64:
         return Items(held.kind, held.items * int(times.constant))
     count = to_term(numbers.neat(m, terms.larger(times, ZERO)))
-    stream = Items("stream", (Seq("each", count, terms.variable("k"), stream_of(held)),))
+    stream = Items(Stream, (Seq(Each, count, terms.variable("k"), stream_of(held)),))
     return replace(gather(stream, m.facts), kind=held.kind)
 
 
@@ -143,8 +149,8 @@ def _type_operation(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> V
     parts: list[Value] = []
     for operand in (a, b):
         shape = shapes.shape_of_type(m, operand)
-        flat = shapes.is_type(operand) and getattr(shape, "kind", None) is tuple
-        parts += shape.items if flat and len(shape.items) > 1 else [shape]
+        own = shape.items if isinstance(shape, Items) and shape.kind is tuple else ()
+        parts += own if shapes.is_type(operand) and len(own) > 1 else [shape]
     return shapes.type_value(Items(tuple, tuple(parts)))
 
 
@@ -168,7 +174,7 @@ def _compare(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
 def _equal(m: Machine, a: Value, b: Value) -> Cond | None:
     if shapes.is_type(a) and shapes.is_type(b):
         return shapes.equal_types(shapes.shape_of_type(m, a), shapes.shape_of_type(m, b))
-    if is_sequence(a) and is_sequence(b) and a.kind is b.kind:
+    if is_sequence(a) and is_sequence_like(b, a):
         sizes = eq(length_of(a), length_of(b))
         if isinstance(a, Items) and isinstance(b, Items):
             pairs = zip(a.items, b.items)
@@ -199,15 +205,15 @@ def is_same(m: Machine, a: Value, b: Value) -> Value:
 def contains(m: Machine, holder: Value, item: Value) -> Value:
     def one(held: Value, sought: Value) -> Value:
         if is_known(held) and is_known(sought):
-            return natively(m, lambda: sought in held)
+            return natively(m, lambda: operator.contains(export(m, held), sought))
         if method := own_method(held, "__contains__"):
             return plain(truth(m, m.call(method, holder, sought)))
-        if is_form(held, "iter", "zip", "enumerate", "reversed") or own_method(held, "__iter__"):
+        if isinstance(held, Lazy) or own_method(held, "__iter__"):
             held = collect(m, held)
         if isinstance(held, set | frozenset):
             held = adopt_result(m, tuple(held))
         if isinstance(held, Items):
-            members = adopt_result(m, held.keys).items if held.kind is dict else held.items
+            members = keys_of(m, held).items if held.kind is dict else held.items
             return plain(any_of(truth(m, compare(m, operator.eq, x, sought)) for x in members))
         if isinstance(held, Seq) and held.kind is range and is_integer(sought):
             start = to_term(held.at(ZERO))
@@ -221,9 +227,10 @@ def contains(m: Machine, holder: Value, item: Value) -> Value:
     return both(m, holder, item, one)
 
 
-def _key(m: Machine, key: Value) -> Any:
+def _key(m: Machine, key: Value) -> Hashable:
     try:
-        return export(m, key)
+        known: Hashable = export(m, key)
+        return known
     except NotConcreteError:
         m.refuse(
             "cannot follow a dict whose keys depend on the sizes", "use a list, indexed by position"
@@ -236,7 +243,7 @@ def look_up(m: Machine, table: Items, key: Value, missing: Callable[[], Value]) 
     except NotConcreteError:
         if len(table.keys) > _MOST_KEYS_SEARCHED and is_data(table):
             return m.branch(numbers.unknown_truth(m), m.data, missing)
-        keys = adopt_result(m, table.keys).items
+        keys = keys_of(m, table).items
 
         def search(k: int) -> Value:
             if k == len(keys):
@@ -255,7 +262,7 @@ def get_item(m: Machine, holder: Value, index: Value) -> Value:
         if isinstance(held, Items) and held.kind is dict:
             return m.each(index, lambda key: look_up(m, held, key, lambda: m.raises("KeyError")))
         if isinstance(held, Items | Seq):
-            if is_form(index, "slice"):
+            if isinstance(index, Slice):
                 return _stored(m, lists.sliced(m, held, index))
             return lists.item_at(m, holder, held, lists.locate(m, index, held))
         if not isinstance(held, Data) and not is_known(held):
@@ -268,7 +275,7 @@ def get_item(m: Machine, holder: Value, index: Value) -> Value:
             return m.data()
         if isinstance(held, Data):
             return m.data()
-        return _part_of(m, held, natively(m, lambda: held[key]))
+        return _part_of(m, held, natively(m, lambda: export(m, held)[key]))
 
     holder = prune(holder, m.facts)
     return m.each(contents(m, holder), one)
@@ -279,14 +286,15 @@ def _foreign_length(held: Value) -> Term | None:
     if isinstance(held, Data):
         return held.length
     is_array = scopes.home_of(held) == "numpy" and getattr(held, "ndim", 0) > 0
-    return terms.term(len(held)) if is_array or isinstance(held, Sequence) else None
+    is_sized = is_array or isinstance(held, Sequence)
+    return terms.term(len(held)) if is_sized and isinstance(held, Sized) else None
 
 
-def _native_index(m: Machine, index: Value) -> Any:
+def _native_index(m: Machine, index: Value) -> object:
     if isinstance(index, Items):
         return tuple(_native_index(m, part) for part in index.items)
-    if is_form(index, "slice"):
-        return slice(*(export(m, part) for part in index.args))
+    if isinstance(index, Slice):
+        return slice(*(export(m, part) for part in index.parts))
     return export(m, index)
 
 
@@ -302,20 +310,18 @@ def mutable(m: Machine, holder: Value, run: Callable[[Ref, Items | Seq], Value])
                 "cannot follow a change to this object",
                 "keep what changes in lists, dicts or dataclasses that the function makes itself",
             )
-        return m.each(contents(m, ref), lambda held: run(ref, held))
+        return m.each(contents(m, ref), lambda held: run(ref, as_container(held)))
 
     return m.each(holder, one)
 
 
 def set_item(m: Machine, holder: Value, index: Value, item: Value) -> None:
-    def one(ref: Ref, held: Items | Seq) -> None:
+    def one(ref: Ref, held: Container) -> None:
         if method := own_method(held, "__setitem__"):
             m.call(method, ref, index, item)
         elif isinstance(held, Items) and held.kind is dict:
-            table = dict(zip(held.keys, held.items)) | {_key(m, index): item}
-            new = replace(held, keys=tuple(table), items=tuple(table.values()))
-            change(m, ref, new, False, True)
-        elif is_form(index, "slice"):
+            set_table(m, ref, held, held.as_dict() | {_key(m, index): item})
+        elif isinstance(index, Slice):
             lists.set_slice(m, ref, held, index, collect(m, item))
         else:
             lists.set_item(m, ref, held, index, item)
@@ -323,8 +329,12 @@ def set_item(m: Machine, holder: Value, index: Value, item: Value) -> None:
     mutable(m, holder, one)
 
 
+def set_table(m: Machine, ref: Ref, held: Items, table: Mapping[Hashable, Value]) -> None:
+    change(m, ref, replace(Items.of_dict(table), tags=held.tags), False, True)
+
+
 def set_attribute(m: Machine, holder: Value, name: str, item: Value) -> None:
-    def one(ref: Ref, held: Items | Seq) -> None:
+    def one(ref: Ref, held: Container) -> None:
         fields = record_fields(held.kind) or ()
         if name not in fields:
             m.refuse(f"cannot follow setting `{name}`, which is no field", "declare it as one")
@@ -335,7 +345,9 @@ def set_attribute(m: Machine, holder: Value, name: str, item: Value) -> None:
 
 def attribute(m: Machine, holder: Value, name: str, is_called: bool = False) -> Value:
     def one(value: Value) -> Value:
-        if is_form(value, "type") or (shapes.is_type(value) and not isinstance(value, WireType)):
+        if isinstance(value, TypeValue) or (
+            shapes.is_type(value) and not isinstance(value, WireType)
+        ):
             shape = shapes.shape_of_type(m, value)
             found = shapes.type_attribute(m, shape, name, lambda v: wires.count(v, m.facts))
             if found is not None:
@@ -343,53 +355,50 @@ def attribute(m: Machine, holder: Value, name: str, is_called: bool = False) -> 
         if is_known(value):
             return _native_attribute(m, value, name)
         if isinstance(value, Data):
-            return Form("method", (value, name))
-        if hasattr(value, "attribute"):
-            return value.attribute(m, name)
+            return Method(value, name)
+        if isinstance(value, Box):
+            return value.attribute(name)
         kind = _kind(m, value)
-        fields = record_fields(kind) if isinstance(kind, type) else None
-        if fields is None:
-            return Form("method", (value, name))
+        if kind is None or (fields := record_fields(kind)) is None:
+            return Method(value, name)
         if name in fields:
             place = terms.term(fields.index(name))
-            return m.each(contents(m, value), lambda held: lists.item_at(m, value, held, place))
+            return m.each(
+                contents(m, value), lambda held: lists.item_at(m, value, as_container(held), place)
+            )
         member = natively(m, lambda: inspect.getattr_static(kind, name))
         if isinstance(member, property):
             return m.call(member.fget, value)
         if isinstance(member, FunctionType) and name != "_replace":
-            return Form("partial", (member, Items(tuple, (value,)), Items(dict, ())))
-        return (
-            Form("method", (value, name)) if name == "_replace" else adopt(m, getattr(kind, name))
-        )
+            return Partial(member, Items(tuple, (value,)))
+        return Method(value, name) if name == "_replace" else adopt(m, getattr(kind, name))
 
     def checked(value: Value) -> Value:
         found = one(value)
         # Only a list or a dict is sure to have no attributes but its methods.
-        is_unsure = is_form(found, "method") and not isinstance(found.args[0], Ref)
+        is_unsure = isinstance(found, Method) and not isinstance(found.owner, Ref)
         return m.data() if is_unsure and not is_called else found
 
     return m.each(holder, checked)
 
 
-def _kind(m: Machine, value: Value) -> Any:
+def _kind(m: Machine, value: Value) -> type | None:
     """The class of a container. A list is told unread, so that appending to it is no read."""
-    if isinstance(value, Ref):
-        for layer in m.store.layers:
-            if getattr(layer.entries.get(value), "kind", None) is list:
-                return list
-    return getattr(contents(m, value, length_only=True), "kind", None)
+    if isinstance(value, Ref) and list in map(kind_of, m.store.history(value)):
+        return list
+    return kind_of(contents(m, value, length_only=True))
 
 
-def _native_attribute(m: Machine, thing: Any, name: str) -> Value:
+def _native_attribute(m: Machine, thing: object, name: str) -> Value:
     member = inspect.getattr_static(type(thing), name, None)
     if isinstance(member, property) and isinstance(member.fget, FunctionType):
         return m.call(member.fget, thing)
     return _part_of(m, thing, natively(m, lambda: getattr(thing, name)))
 
 
-def _part_of(m: Machine, thing: Any, part: Any) -> Value:
+def _part_of(m: Machine, thing: object, part: object) -> Value:
     """What an object holds. Its own methods may be run, and would not see a change to the copy."""
     value = adopt(m, part)
     if not inspect.ismodule(thing):
-        m.unlinked.update(containers_in(m, value))
+        m.aliases.unlink(containers_in(m, value))
     return value

@@ -14,11 +14,19 @@ from quipc.checking.reading.python import lists
 from quipc.checking.reading.python.source import Function
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents, length_of
+from quipc.checking.reading.state.forms import Decorated, Partial
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.values import Closure, Items, Value, is_form, is_sequence
+from quipc.checking.reading.state.values import (
+    Args,
+    Closure,
+    Container,
+    Items,
+    Keywords,
+    Value,
+)
 from quipc.errors import BundleTypeError, QuipcError
-from quipc.ir.types import record_fields
 from quipc.tracing import signatures
+from quipc.tracing.signatures import full_signature
 
 _MOST_SPREAD = 32
 _DEFAULT = object()
@@ -44,7 +52,9 @@ def signature_of(node: Function) -> Signature:
     )
 
 
-def fit(m: Machine, name: str, signature: Signature, args: Any, kwargs: Any) -> Any:
+def fit(
+    m: Machine, name: str, signature: Signature, args: Args, kwargs: Keywords
+) -> inspect.BoundArguments:
     try:
         return signature.bind(*args, **kwargs)
     except TypeError as error:
@@ -52,40 +62,38 @@ def fit(m: Machine, name: str, signature: Signature, args: Any, kwargs: Any) -> 
         m.fail(Fault(BundleTypeError, message, "pass the arguments that its `def` names"))
 
 
-def bind(
-    m: Machine, closure: Closure, args: list[Value], kwargs: dict[str, Value]
-) -> dict[str, Value]:
+def bind(m: Machine, closure: Closure, args: Args, kwargs: Keywords) -> Keywords:
     """The value of each parameter in a call."""
     signature = signature_of(closure.node)
-    bound = {**closure.defaults, **fit(m, closure.name, signature, args, kwargs).arguments}
+    bound: dict[str, Any] = {
+        **closure.defaults,
+        **fit(m, closure.name, signature, args, kwargs).arguments,
+    }
     for name, parameter in signature.parameters.items():
         if parameter.kind is Parameter.VAR_POSITIONAL:
             bound[name] = Items(tuple, bound.get(name, ()))
         elif parameter.kind is Parameter.VAR_KEYWORD:
             more = bound.get(name, {})
-            bound[name] = m.new(Items(dict, tuple(more.values()), keys=tuple(more)))
+            bound[name] = m.new(Items.of_dict(more))
     return {name: bound[name] for name in signature.parameters}
 
 
 def stand_in(function: Value) -> Callable[..., Any]:
     """A Python function with the signature and the name of a function value."""
-    while is_form(function, "circuit", "boxed", "bounded"):
-        function = function.args[0]
-    if is_form(function, "partial"):
-        inner, args, kwargs = function.args
-        return functools.partial(
-            stand_in(inner), *args.items, **dict(zip(kwargs.keys, kwargs.items))
-        )
+    while isinstance(function, Decorated):
+        function = function.function
+    if isinstance(function, Partial):
+        inner, keywords = stand_in(function.function), function.keywords.as_keywords()
+        return functools.partial(inner, *function.args.items, **keywords)
     if callable(function):
-        real: Callable[..., Any] = function
-        return real
+        return function
 
     def stub(*args: Any, **kwargs: Any) -> None:
         """Is never called."""
 
     stub.__name__ = getattr(function, "name", "function")
     if isinstance(function, Closure):
-        stub.__signature__ = signature_of(function.node)  # type: ignore[attr-defined]
+        vars(stub)["__signature__"] = signature_of(function.node)
     return stub
 
 
@@ -94,18 +102,15 @@ def name_of(function: Value) -> str:
 
 
 def needs_arguments(function: Value) -> bool:
-    parameters = inspect.signature(stand_in(function)).parameters.values()
+    parameters = full_signature(stand_in(function)).parameters.values()
     return any(p.default is p.empty and p.kind is not p.VAR_KEYWORD for p in parameters)
 
 
-def arrange(
-    m: Machine, function: Value, wires: list[Value], params: dict[str, Value]
-) -> tuple[list[Value], dict[str, Value]]:
+def arrange(m: Machine, function: Value, wires: Args, params: Keywords) -> tuple[Args, Keywords]:
     """The tracer's `arrange`: wires go to the positions that `params` leave, spread if need be."""
     given, whole = list(wires), None
     held = contents(m, wires[0]) if len(wires) == 1 else None
-    is_record = isinstance(held, Items) and isinstance(held.kind, type) and record_fields(held.kind)
-    if held is not None and (is_sequence(held) or (is_record and issubclass(held.kind, tuple))):
+    if isinstance(held, Container) and issubclass(held.kind, list | tuple | range):
         size = length_of(held)
         if not size.atoms and size.constant <= _MOST_SPREAD:
             places = map(terms.term, range(int(size.constant)))
@@ -113,5 +118,5 @@ def arrange(
     try:
         args, kwargs = signatures.arrange(stand_in(function), tuple(given), params)
     except QuipcError as error:
-        m.fail(Fault(type(error), error.message, error.help or ""))
+        m.fail(Fault.of(error))
     return [wires[0] if whole is not None and arg is whole else arg for arg in args], kwargs

@@ -1,4 +1,4 @@
-"""Finds the syntax tree of a function, and tells what its code can reach."""
+"""Finds the syntax tree of a function, and the names that it binds."""
 
 from __future__ import annotations
 import __future__
@@ -10,47 +10,23 @@ import functools
 import linecache
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, MutableMapping, MutableSequence, MutableSet
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from types import CodeType, FunctionType
 
 from quipc.errors import Place
 from quipc.tracing.scopes import (
     codes_in,
-    home_of,
-    is_library,
-    library_folders,
-    names_used,
-    outside_names,
 )
 
 Function = ast.FunctionDef | ast.Lambda
 _SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.ClassDef)
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
-_LIBRARIES = library_folders()
-PURE_MODULES = frozenset(
-    {"math", "cmath", "operator", "_operator", "fractions", "itertools", "numpy", "statistics"}
-)
-CHANGING_METHODS = frozenset(
-    {"append", "extend", "insert", "pop", "remove", "clear", "sort", "reverse", "fill"}
-    | {"add", "discard", "update", "setdefault", "popitem", "appendleft", "popleft", "shuffle"}
-)
 _JUMPS = frozenset({*dis.hasjrel, *dis.hasjabs})
 _TELLING = (
-    *(
-        "LOAD_",
-        "STORE_",
-        "DELETE_",
-        "BINARY_",
-        "INPLACE_",
-        "COMPARE_",
-        "UNARY_",
-        "IS_",
-        "CONTAINS_",
-    ),
-    *("BUILD_", "UNPACK_", "JUMP_", "POP_JUMP_", "FOR_", "RETURN_", "RAISE_", "YIELD_"),
+    *("LOAD_", "STORE_", "DELETE_", "BINARY_", "INPLACE_", "COMPARE_", "UNARY_", "IS_"),
+    *("CONTAINS_", "BUILD_", "UNPACK_", "JUMP_", "POP_JUMP_"),
+    *("FOR_", "RETURN_", "RAISE_", "YIELD_"),
 )
-_CHANGING_STEPS = frozenset({"STORE_SUBSCR", "STORE_SLICE", "STORE_ATTR", "DELETE_SUBSCR"})
 
 
 def place_of(file: str, node: ast.stmt | ast.expr) -> Place:
@@ -182,92 +158,3 @@ def local_names(node: Function) -> frozenset[str]:
 @functools.lru_cache(maxsize=1024)
 def is_generator(node: Function) -> bool:
     return any(isinstance(x, ast.Yield | ast.YieldFrom) for x in walk_scope(body_of(node)))
-
-
-def is_pure_home(home: str) -> bool:
-    return home.partition(".")[0] in PURE_MODULES and "random" not in home
-
-
-@dataclass(frozen=True)
-class Reach:
-    """What a function's code can get at, besides its arguments.
-
-    Attributes:
-        assigns: It assigns to a variable that outlives the call.
-        may_change: It does that, or has code that changes some container or object.
-        state: The containers outside it that it can name.
-    """
-
-    is_classical: bool
-    is_pure: bool
-    assigns: bool
-    may_change: bool
-    state: tuple[object, ...]
-
-
-def is_changeable(thing: object) -> bool:
-    """Whether an object is a container that can change in place."""
-    is_array = home_of(thing) == "numpy" and type(thing).__name__ == "ndarray"
-    return is_array or isinstance(thing, MutableSequence | MutableMapping | MutableSet)
-
-
-def is_inert(thing: object) -> bool:
-    """Whether an object has no hidden state, so that using it twice gives the same answer."""
-    home = home_of(thing)
-    return not isinstance(thing, Iterator) and (home == "builtins" or is_pure_home(home))
-
-
-def reach(function: FunctionType) -> Reach:
-    classical = pure = True
-    assigns = changes = False
-    state: list[object] = []
-    seen, waiting = set(), [function]
-    things: list[object]
-    while waiting:
-        each = waiting.pop()
-        codes = list(codes_in(each.__code__))
-        names = names_used(each)
-        outside = outside_names(each)
-        opcodes = {i.opname for code in codes for i in dis.get_instructions(code)}
-        stores = {
-            i.argval for c in codes for i in dis.get_instructions(c) if "STORE_DEREF" in i.opname
-        }
-        classical &= "IMPORT_NAME" not in opcodes
-        assigns |= "STORE_GLOBAL" in opcodes or not stores.isdisjoint(each.__code__.co_freevars)
-        changes |= not (opcodes.isdisjoint(_CHANGING_STEPS) and names.isdisjoint(CHANGING_METHODS))
-        pure &= "STORE_ATTR" not in opcodes
-        pure &= names.isdisjoint(("random", "input", "open"))
-        things = [outside[n] for n in names if n in outside]
-        things += [*(each.__defaults__ or ()), *(each.__kwdefaults__ or {}).values()]
-        for thing in things:
-            if id(thing) in seen:
-                continue
-            seen.add(id(thing))
-            home = home_of(thing)
-            if isinstance(thing, FunctionType) and not is_library(thing):
-                is_core = thing.__globals__.get("__name__", "").startswith("quipc.")
-                if is_core and not thing.__globals__["__name__"].startswith("quipc.stdlib"):
-                    classical = False
-                else:
-                    waiting.append(thing)
-            elif isinstance(thing, tuple | frozenset):
-                things += thing
-            elif isinstance(thing, list | set | dict):
-                pure = False
-                state.append(thing)
-                things += thing.values() if isinstance(thing, dict) else thing
-            elif isinstance(thing, type) and issubclass(thing, BaseException):
-                continue
-            else:
-                state += [thing] if is_changeable(thing) else []
-                pure &= is_inert(thing)
-                classical &= home == "builtins" or is_pure_home(home) or is_installed(home)
-    changes |= assigns
-    pure &= not assigns and not (changes and state)
-    return Reach(classical, pure, assigns, changes, tuple(state))
-
-
-def is_installed(home: str) -> bool:
-    file = getattr(sys.modules.get(home), "__file__", None)
-    is_own = home.startswith(("quipc", "__main__", "functools", "sympy"))
-    return home in sys.modules and not is_own and (file is None or file.startswith(_LIBRARIES))

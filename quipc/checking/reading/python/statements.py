@@ -16,16 +16,16 @@ from quipc.checking.reading.python.expressions import BINARY, Expressions
 from quipc.checking.reading.python.iteration import for_each
 from quipc.checking.reading.python.objects import adopt, natively
 from quipc.checking.reading.python.source import assigned_names, place_of, walk_scope
+from quipc.checking.reading.state.forms import Block, Method, Slice
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.store import Key
 from quipc.checking.reading.state.values import (
     UNBOUND,
     Data,
-    Form,
     Ref,
     Value,
-    is_form,
     is_integer,
+    is_known,
     options,
     plain,
     to_term,
@@ -75,7 +75,7 @@ class Statements(Expressions):
     def block(self, body: Sequence[ast.stmt]) -> None:
         m = self.m
         for k, node in enumerate(body, 1):
-            m.place = place_of(self.file, node)
+            m.at(place_of(self.file, node))
             if isinstance(node, ast.If) and _always_leaves(node.body) != _always_leaves(
                 node.orelse
             ):
@@ -160,9 +160,9 @@ class Statements(Expressions):
                 m.change_unknown()
             store(operators.binary(m, op, old, right))
         elif op is operator.add:
-            m.each(old, lambda ref: m.call(Form("method", (ref, "extend")), right))
+            m.each(old, lambda ref: m.call(Method(ref, "extend"), right))
         else:
-            whole = Form("slice", (None, None, None))
+            whole = Slice()
             operators.set_item(m, old, whole, operators.binary(m, op, old, right))
 
     def _do_delete(self, node: ast.Delete) -> None:
@@ -170,8 +170,8 @@ class Statements(Expressions):
         for target in node.targets:
             if isinstance(target, ast.Subscript):
                 holder, index = self.value(target.value), self.value(target.slice)
-                if is_form(index, "slice"):
-                    if index.args[2] is not None:
+                if isinstance(index, Slice):
+                    if index.step is not None:
                         what = "`del` of a slice with a step"
                         self.unsupported(node, what, "build a new list of the items to keep")
                     operators.set_item(m, holder, index, adopt(m, ()))
@@ -197,7 +197,7 @@ class Statements(Expressions):
 
     def _do_assert(self, node: ast.Assert) -> None:
         cond = self.truth(node.test)
-        self.m.place = place_of(self.file, node)
+        self.m.at(place_of(self.file, node))
         self.m.insist(cond, ast.unparse(node.test))
 
     def _do_try(self, node: ast.Try) -> None:
@@ -242,12 +242,12 @@ class Statements(Expressions):
                 if target is not None:
                     self.assign(target, given)
                 enter(items[1:])
-                self.m.place = place_of(self.file, node)
+                self.m.at(place_of(self.file, node))
 
-            if not is_form(manager, "block"):
+            if not isinstance(manager, Block):
                 what = "this `with` block"
                 self.unsupported(node, what, "use `control`, `ancillas` or `parallel`, or `box`")
-            manager.args[0](self.m, inside, *manager.args[1:])
+            manager.rule(self.m, inside, *manager.args.items)
 
         enter(node.items)
 
@@ -308,7 +308,7 @@ class Statements(Expressions):
         inside = (each for statement in node.body for each in ast.walk(statement))
         uses_item = any(isinstance(each, ast.Name) and each.id in names for each in inside)
         iterable = self.value(node.iter)
-        self.m.place = place_of(self.file, node)
+        self.m.at(place_of(self.file, node))
         for_each(self.m, iterable, visit, self._keys(node), uses_item)
         self._after_loop(node)
 
@@ -324,7 +324,7 @@ class Statements(Expressions):
 
         # A loop over known values is run as it stands, and only a long or symbolic one is solved.
         undo = m.checkpoint()
-        for _ in range(max(m.unroll, _MOST_KNOWN_TURNS) // m.unrolled):
+        for _ in range(m.budget.turns_left(_MOST_KNOWN_TURNS)):
             cond = self.truth(node.test)
             if cond.atoms:
                 break
@@ -335,13 +335,13 @@ class Statements(Expressions):
                 self._after_loop(node)
                 return
         undo()
-        m.place = place_of(self.file, node)
+        m.at(place_of(self.file, node))
         run_loop(m, None, turn, self._keys(node))
         self._after_loop(node)
 
 
 def _is_immutable(value: Value) -> bool:
     """Whether `+=` on this value makes a new one."""
-    if not operators.is_known(value):
+    if not is_known(value):
         return True
     return not any(hasattr(value, f"__i{name}__") for name in ("add", "or"))

@@ -11,13 +11,14 @@ from typing import NoReturn
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import Term
 from quipc.checking.reading.circuits import wires
-from quipc.checking.reading.loops.invariants import is_data
-from quipc.checking.reading.python.frames import Frame, run_frame
+from quipc.checking.reading.python.frames import run_frame
 from quipc.checking.reading.recursion.induction import Induction
 from quipc.checking.reading.recursion.levels import GUESS, Outcome, Recursion, WidenedError
 from quipc.checking.reading.recursion.linear import Call, LinearRecursion, NotLinearRecursionError
 from quipc.checking.reading.state.containers import snapshot
+from quipc.checking.reading.state.forms import Float, is_data
 from quipc.checking.reading.state.machine import DeadEndError, Machine
+from quipc.checking.reading.state.stack import Frame
 from quipc.checking.reading.state.values import (
     Closure,
     Compound,
@@ -25,8 +26,8 @@ from quipc.checking.reading.state.values import (
     Seq,
     Value,
     everything,
+    expect,
     identical,
-    is_form,
 )
 
 _MOST_INLINED = 12
@@ -46,7 +47,7 @@ def _same_job(a: Mapping[str, Value], b: Mapping[str, Value]) -> bool:
 
     def is_setting(value: Value) -> bool:
         is_code = callable(value) or isinstance(value, Closure | Compound)
-        return isinstance(value, str | bool) or (is_code and not is_form(value, "ratio", "log2"))
+        return isinstance(value, str | bool) or (is_code and not isinstance(value, Float))
 
     return all(identical(a[k], b[k]) for k in a if is_setting(a[k]) or is_setting(b[k]))
 
@@ -59,7 +60,7 @@ def _is_symbolic(m: Machine, arguments: Mapping[str, Value]) -> bool:
 def call_closure(m: Machine, closure: Closure, arguments: Mapping[str, Value]) -> Value:
     active = [
         frame
-        for frame in m.frames
+        for frame in m.stack.frames
         if frame.closure.node is closure.node
         and (frame.closure is closure or frame.closure.function is closure.function is not None)
         and _same_job(frame.arguments, arguments)
@@ -71,41 +72,41 @@ def call_closure(m: Machine, closure: Closure, arguments: Mapping[str, Value]) -
         in_branch = any(layer.head is None for layer in layers)
         if (
             in_branch
-            or len(active) > _MOST_INLINED * m.unroll // 32
+            or len(active) > _MOST_INLINED * m.budget.unroll // 32
             or (layers and _is_symbolic(m, arguments))
         ):
-            m.could_unroll |= not layers
+            if not layers:
+                m.budget.note_too_long()
             raise _RecursError(active[-1] if layers else active[0])
     frame, undo, place = Frame(closure, arguments, len(m.store.layers)), m.checkpoint(), m.place
-    m.frames.append(frame)
     try:
-        return run_frame(m, closure, arguments)
+        with m.stack.running(frame):
+            return run_frame(m, closure, arguments)
     except _RecursError as found:
         if found.frame is not frame:
             raise
-    finally:
-        m.frames.pop()
     undo()
-    m.place = place
+    m.at(place)
     return _solve(Recursion(m, closure, arguments))
 
 
 def _solve(recursion: Recursion) -> Value:
     m = recursion.m
-    m.recurses = True
+    m.functions.note_recursion()
     values, place = recursion.values_of(recursion.arguments), m.place
-    taken = wires.consume(m, recursion.entry)
+    taken = wires.consume_all(m, recursion.entry.items)
     undo = m.checkpoint()
 
     def run(attempt: Attempt) -> tuple[Items | None, bool, bool]:
         """What an attempt gives, whether its guesses hold, and whether all else does."""
         undo()
-        m.place, first = place, len(m.obligations)
+        m.at(place)
+        first = len(m.ledger.obligations)
         try:
             gives = attempt(taken)
         except NotLinearRecursionError:
             return None, False, False
-        failed = [x for x in m.obligations[first:] if not x.facts.implies(x.cond)]
+        failed = list(m.ledger.unproved(first))
         return gives, gives is not None and all(x.fault is not GUESS for x in failed), not failed
 
     for _ in range(_MOST_WIDENINGS):
@@ -124,7 +125,7 @@ def _solve(recursion: Recursion) -> Value:
                 return recursion.deliver(gives, values, outcome.in_place)
             break
     undo()
-    m.place = place
+    m.at(place)
     m.fail(GUESS)
 
 
@@ -136,22 +137,19 @@ def _attempts(recursion: Recursion) -> Iterator[tuple[Attempt, Outcome]]:
     undo = m.checkpoint()
 
     def stop(arguments: Mapping[str, Value]) -> NoReturn:
-        state = wires.current(m, recursion.state_of(arguments))
+        state = expect(wires.current(m, recursion.state_of(arguments)), Items)
         calls.append(Call(m.facts.since(facts), state, recursion.updates(state)))
         raise DeadEndError
 
-    def finish(result: Value, values: list[Value]) -> dict[bool, Items]:
+    def finish(result: Value, values: list[Value]) -> dict[bool, Value]:
         styles = (True, False) if any(not is_data(snapshot(m, v)) for v in values) else (False,)
         return {
             style: wires.current(m, recursion.given_by(result, values, style)) for style in styles
         }
 
-    m.indices.append(index)
-    try:
+    with m.names.in_turn(index):
         probe = recursion.instance({})
         base = recursion.read(probe, facts, stop, finish)
-    finally:
-        m.indices.pop()
     undo()
     if base is None or not calls:
         return

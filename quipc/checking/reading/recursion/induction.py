@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import Any
 
 from quipc.algebra.costs import COSTS
 from quipc.checking import skeleton
@@ -27,10 +26,10 @@ from quipc.checking.reading.recursion.levels import (
     components,
 )
 from quipc.checking.reading.result import Fault
-from quipc.checking.reading.state.values import Items, Value, everything, is_integer, to_term
+from quipc.checking.reading.state.values import Items, Seq, Value, everything, is_integer, to_term
 from quipc.checking.skeleton import Body, Controls, Declared, Part
 from quipc.errors import InferenceError
-from quipc.ir.obstacles import Obstacles
+from quipc.ir.obstacles import Modifier
 
 _ENDLESS = Fault(InferenceError, "cannot show that this recursion ends", ADVICE)
 _MOST_STRENGTHENING = 2
@@ -46,7 +45,7 @@ class Induction:
         self.recursion, m = recursion, recursion.m
         sizes = list(recursion.starts)
         fixed = [to_term(x) for x in everything(recursion.general) if is_integer(x)]
-        fixed += [x.length for x in components(recursion.general) if hasattr(x, "length")]
+        fixed += [x.length for x in components(recursion.general) if isinstance(x, Seq)]
         others = list(dict.fromkeys([*sizes, *fixed]))
         guesses = [ge(size, least) for size in sizes for least in (0, 1, 2)]
         for size, other in itertools.product(sizes, others):
@@ -74,7 +73,7 @@ class Induction:
             m.require(terms.FALSE, _ENDLESS)
         passing = m.facts.given(possibly(level.facts.since(m.facts)))
         takes = wires.counts(state, passing)
-        costs = {}
+        costs: dict[Hashable, Term] = {}
         for name in (*COSTS, _CONTROLLED):
             for key, limit in hypotheses.items():
                 if (
@@ -85,13 +84,13 @@ class Induction:
                     costs[name] = substitute(limit, recursion.starts)
         leaves = (leaf for leaf, _, _ in skeleton.leaves_in(level.body))
         if "gates" in costs and all(x.inductive for x in leaves if isinstance(x, Declared)):
-            costs = {name: costs["gates"] for name in COSTS if name not in WIDTHS} | costs
-        costs |= {use: ONE for use in Obstacles._fields[:3] if blocks.is_barred(level.body, use)}
+            costs = {**{name: costs["gates"] for name in COSTS if name not in WIDTHS}, **costs}
+        costs |= {each: ONE for each in Modifier if blocks.is_barred(level.body, each)}
         return self._call(taken, outcome, recursion.starts, costs)
 
     def _read(
         self, outcome: Outcome, facts: Facts
-    ) -> tuple[Items, Level, dict[Hypothesis, Term]] | None:
+    ) -> tuple[Items, Level[Value], dict[Hypothesis, Term]] | None:
         recursion, m = self.recursion, self.recursion.m
         with m.assuming(facts):
             state = recursion.instance({})
@@ -100,13 +99,15 @@ class Induction:
 
         def stand_in(arguments: Mapping[str, Value]) -> Value:
             values, frozen = recursion.values_of(arguments), recursion.state_of(arguments)
-            updates, actual = recursion.updates(frozen), wires.consume(m, frozen)
+            updates, actual = recursion.updates(frozen), wires.consume_all(m, frozen.items)
             m.require(agrees(recursion.instance(updates), actual, False), GUESS)
             self.invariants = [
                 c for c in self.invariants if m.facts.implies(substitute(c, updates))
             ]
             self.measures = [x for x in self.measures if m.facts.implies(_shrinks(x, updates))]
-            costs = {key: substitute(limit, updates) for key, limit in hypotheses.items()}
+            costs: dict[Hashable, Term] = {
+                key: substitute(limit, updates) for key, limit in hypotheses.items()
+            }
             return recursion.deliver(
                 self._call(actual, outcome, updates, costs), values, outcome.in_place
             )
@@ -114,7 +115,7 @@ class Induction:
         def finish(result: Value, values: list[Value]) -> Value:
             actual = wires.check(m, recursion.given_by(result, values, outcome.in_place))
             m.require(agrees(gives, actual, outcome.order != "new"), GUESS)
-            boxes.require_no_leak(m, state, tuple(m.parts), actual)
+            boxes.require_no_leak(m, state, m.output.body, actual)
             return actual
 
         level = recursion.read(state, facts, stand_in, finish)
@@ -126,7 +127,7 @@ class Induction:
         undo = m.checkpoint()
         values = (wires.in_fresh_containers(m, wires.revived(v, m.tick())) for v in state.items)
         arguments = dict(zip(recursion.arguments, values))
-        bounds = m.declared.get(recursion.closure.node, {})
+        bounds = m.functions.bounds_of(recursion.closure)
         declared = {name: limit_of(m, bound, arguments) for name, bound in bounds.items()}
         ends = [wires.counts(value, m.facts) for value in (state, gives)]
         undo()
@@ -150,15 +151,17 @@ class Induction:
         actual: Items,
         outcome: Outcome,
         values: Mapping[Term, Term],
-        costs: Mapping[Any, Term],
+        costs: Mapping[Hashable, Term],
     ) -> Items:
         recursion, m = self.recursion, self.recursion.m
         result = recursion.expected(outcome, actual, values)
-        before, after = wires.counts(actual, m.facts), wires.counts(result, m.facts)
+        before, change = (
+            wires.counts(actual, m.facts),
+            wires.change_in_counts(actual, result, m.facts),
+        )
         both = Items(tuple, (actual, result)) if outcome.order == "new" else actual
-        change = after[0] - before[0], after[1] - before[1]
         name = recursion.closure.name
-        m.parts.append(
+        m.output.add(
             Declared(
                 wires.touches(both), name, dict(costs), before, True, net=change, place=m.place
             )

@@ -7,25 +7,29 @@ What it *gives* is its result, and then those of the lists that it updates in pl
 from __future__ import annotations
 
 import ast
+import contextlib
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Generic, TypeGuard, TypeVar
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, all_of, eq, ge
 from quipc.checking.reading.circuits import shapes, wires
-from quipc.checking.reading.loops.invariants import is_data
 from quipc.checking.reading.python import lists, source
-from quipc.checking.reading.python.frames import Frame, run_frame
+from quipc.checking.reading.python.frames import run_frame
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import as_seq, change, contents, length_of, snapshot
+from quipc.checking.reading.state.forms import Slice, is_data
 from quipc.checking.reading.state.machine import DeadEndError, Machine
 from quipc.checking.reading.state.simplifying import prune, same_wire
+from quipc.checking.reading.state.stack import Frame, StandIn
 from quipc.checking.reading.state.store import Key, Layer
 from quipc.checking.reading.state.values import (
     UNBOUND,
     Closure,
+    Container,
     Data,
     Form,
     Items,
@@ -33,17 +37,22 @@ from quipc.checking.reading.state.values import (
     Ref,
     Seq,
     Value,
+    aligned,
+    as_container,
+    expect,
     has_handles,
     identical,
-    is_form,
+    inner,
+    is_bare,
     is_integer,
+    kind_of,
     mapped,
     options,
     plain,
     put,
-    same_shape,
     to_cond,
     to_term,
+    with_items,
 )
 from quipc.checking.skeleton import Body
 from quipc.errors import InferenceError
@@ -52,7 +61,20 @@ from quipc.ir.types import Bit, Qubit
 ADVICE = "pass a shorter list or a smaller number to each call, and return the wires in one shape"
 GUESS = Fault(InferenceError, "cannot follow what this recursion does to its arguments", ADVICE)
 _TAKEN = Lost("it was passed to a recursive call, which returns its wires")
+_Gives = TypeVar("_Gives")
 _MOST_OUTCOMES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class _Anything(Form):
+    """A plain value that may be another on each level."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Argument(Form):
+    """The list that came as the state's list of this number."""
+
+    number: int
 
 
 class WidenedError(Exception):
@@ -64,7 +86,7 @@ class Outcome:
     """A guess at what a call gives.
 
     Attributes:
-        like: The shape. A list that is given back as it came is a Form("argument").
+        like: The shape. A list that is given back as it came is an `_Argument`.
         in_place: Whether the lists of the state are updated, and not consumed.
         order: "same" or "reversed" if the state's own wires come back, and else "new".
     """
@@ -75,28 +97,29 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Level:
+class Level(Generic[_Gives]):
     """A reading. `gives` has the function's own handles, not yet consumed."""
 
     body: Body
-    gives: Value
+    gives: _Gives
     facts: Facts
 
 
-def _is_list(value: Value) -> bool:
-    is_list = isinstance(value, Items | Seq) and value.kind is list
-    return is_list and (shapes.has_wires(value) or length_of(value) is ZERO)
+def _is_list(value: Value) -> TypeGuard[Container]:
+    if not isinstance(value, Container) or value.kind is not list:
+        return False
+    return shapes.has_wires(value) or length_of(value) is ZERO
 
 
 def components(value: Value) -> list[Value]:
     """The single wires and the lists of wires that a value is made of."""
-    if _is_list(value) or wires.is_bare(value):
+    if _is_list(value) or is_bare(value):
         return [value]
     return [x for item in value.items for x in components(item)] if isinstance(value, Items) else []
 
 
 def with_components(value: Value, change: Callable[[Value], Value]) -> Value:
-    if _is_list(value) or wires.is_bare(value):
+    if _is_list(value) or is_bare(value):
         return change(value)
     return (
         mapped(value, lambda part: with_components(part, change))
@@ -142,7 +165,7 @@ class Recursion:
         found: dict[Term, Term] = {}
         wider = self._widened(self.general, self.entry, state, found)
         if wider is not self.general:
-            self.general = wider
+            self.general = expect(wider, Items)
             raise WidenedError
         return found
 
@@ -158,27 +181,23 @@ class Recursion:
                 return made
         elif _is_list(general) and _is_list(actual):
             size = plain(length_of(general))
-            wider = self._widened(size, plain(length_of(entry)), plain(length_of(actual)), found)
+            first = plain(length_of(as_container(entry)))
+            wider = self._widened(size, first, plain(length_of(actual)), found)
             if wider is not size:
-                return replace(as_seq(general, terms.variable("k")), length=wider)
-        elif same_shape(general, actual):
-            triples = zip(general.items, entry.items, actual.items)
-            parts = iter([self._widened(*triple, found) for triple in triples])
-            return mapped(general, lambda _: next(parts))
-        elif not identical(general, actual) and not (
-            wires.is_bare(general) and wires.is_bare(actual)
-        ):
+                return replace(as_seq(general, terms.variable("k")), length=to_term(wider))
+        elif aligned(general, actual) is not None:
+            triples = zip(inner(general), inner(entry), inner(actual))
+            return with_items(general, [self._widened(*triple, found) for triple in triples])
+        elif not identical(general, actual) and not (is_bare(general) and is_bare(actual)):
             if not is_data(snapshot(m, general)) or not is_data(snapshot(m, actual)):
                 m.fail(GUESS)
-            if not is_form(general, "anything"):
-                return Form("anything", ())
+            if not isinstance(general, _Anything):
+                return _Anything()
         return general
 
     def instance(self, values: Mapping[Term, Term]) -> Items:
         """The general state at these values, on new wires."""
-        m = self.m
-        state: Items = _with_data(m, wires.fresh_like(m, put(self.general, values)))
-        return state
+        return _anew(self.m, self.general, values)
 
     def sizes_fit(self, values: Mapping[Term, Term]) -> Cond:
         found = (length_of(x) for x in components(put(self.general, values)) if _is_list(x))
@@ -188,41 +207,32 @@ class Recursion:
         self,
         state: Items,
         facts: Facts,
-        stand_in: Callable[[Mapping[str, Value]], Value],
-        finish: Callable[[Value, list[Value]], Value],
-    ) -> Level | None:
+        stand_in: StandIn,
+        finish: Callable[[Value, list[Value]], _Gives],
+    ) -> Level[_Gives] | None:
         """Reads the body on a state. `finish` takes its result and its arguments, and ends it."""
-        m, first_use = self.m, len(self.m.uses)
-        layer = Layer(facts)
-        m.store.layers.append(layer)
-        m.heads.append(born := m.tick())
-        m.frames.append(Frame(self.closure, self.arguments, len(m.store.layers), stand_in))
-        try:
-            with m.assuming(facts), m.collecting() as parts:
-                state = wires.revived(state, born)
-                values = [
-                    wires.in_fresh_containers(m, v) if components(v) else v for v in state.items
-                ]
-                for key, value in zip(self.captured, values[len(self.arguments) :]):
-                    m.write(key, value)
-                result = run_frame(m, self.closure, dict(zip(self.arguments, values)))
-                gives = finish(result, values)
-                self._refuse_side_effects(layer, values)
-                return Level(tuple(parts), gives, m.facts)
-        except DeadEndError:
-            return None
-        finally:
-            m.store.layers.pop()
-            m.heads.pop()
-            m.frames.pop()
-            del m.uses[first_use:]
+        m, layer = self.m, Layer(facts)
+        with (
+            m.liveness.collecting(),
+            m.liveness.after_head(m.tick()) as born,
+            m.inside(layer) as parts,
+            m.stack.running(Frame(self.closure, self.arguments, len(m.store.layers), stand_in)),
+            contextlib.suppress(DeadEndError),
+        ):
+            items = (wires.revived(item, born) for item in state.items)
+            values = [wires.in_fresh_containers(m, v) if components(v) else v for v in items]
+            for key, value in zip(self.captured, values[len(self.arguments) :]):
+                m.write(key, value)
+            result = run_frame(m, self.closure, dict(zip(self.arguments, values)))
+            gives = finish(result, values)
+            self._refuse_side_effects(layer, values)
+            return Level(tuple(parts), gives, m.facts)
+        return None
 
     def _refuse_side_effects(self, layer: Layer, values: list[Value]) -> None:
         own = dict(zip(self.captured, values[len(self.arguments) :]))
         for key, entry in layer.entries.items():
-            if (any(key in below.entries for below in self.m.store.layers[:-1])) and (
-                not identical(entry, own.get(key, UNBOUND))
-            ):
+            if len(self.m.store.history(key)) > 1 and not identical(entry, own.get(key, UNBOUND)):
                 self.m.refuse(
                     "cannot follow a recursive function that changes what is outside it",
                     "pass that value as an argument, and return its new value",
@@ -235,28 +245,28 @@ class Recursion:
         def marked(value: Value) -> Value:
             value = prune(value, m.facts)
             if isinstance(value, Ref) and value in kept:
-                return Form("argument", (kept.index(value),))
+                return _Argument(kept.index(value))
             return mapped(value, marked) if isinstance(value, Items) else value
 
-        given: Items = snapshot(m, Items(tuple, (marked(result), *kept)))
-        return given
+        return expect(snapshot(m, Items(tuple, (marked(result), *kept))), Items)
 
     def deliver(self, gives: Items, values: list[Value], in_place: bool) -> Value:
         """Puts what a call gives where its caller will look, and returns its result."""
         m, kept = self.m, _lists_among(self.m, values)
-        gives = wires.revived(gives, m.tick())
+        gives = expect(wires.revived(gives, m.tick()), Items)
         for number, ref in enumerate(kept):
             if in_place:
-                change(m, ref, replace(gives.items[1 + number], tags=contents(m, ref).tags), False)
+                tags = as_container(contents(m, ref)).tags
+                change(m, ref, replace(as_container(gives.items[1 + number]), tags=tags), False)
             else:
                 m.write(ref, _TAKEN)
 
         def unmarked(value: Value) -> Value:
-            return kept[value.args[0]] if is_form(value, "argument") else mapped(value, unmarked)
+            return kept[value.number] if isinstance(value, _Argument) else mapped(value, unmarked)
 
         return unmarked(wires.in_fresh_containers(m, gives.items[0]))
 
-    def outcomes(self, bases: dict[bool, Items], facts: Facts) -> Iterator[Outcome]:
+    def outcomes(self, bases: dict[bool, Value], facts: Facts) -> Iterator[Outcome]:
         """Guesses at what a call gives, best first, from what the base case gives in each style."""
         inputs = components(self.general)
         for order in ("same", "reversed", "new"):
@@ -283,18 +293,16 @@ class Recursion:
         """What a call on a state gives, by a guess."""
         m = self.m
         if outcome.order == "new":
-            gives: Items = _with_data(m, wires.fresh_like(m, put(outcome.like, values)))
-            return gives
+            return _anew(m, outcome.like, values)
         parts = components(state)
         pools = {kind: iter([x for x in parts if _is_list(x) is kind]) for kind in (True, False)}
 
         def take(like: Value) -> Value:
             part = next(pools[_is_list(like)])
             turns = outcome.order == "reversed" and _is_list(like)
-            return lists.sliced(m, part, Form("slice", (None, None, -1))) if turns else part
+            return lists.sliced(m, as_container(part), Slice(None, None, -1)) if turns else part
 
-        same: Items = _with_data(m, with_components(outcome.like, take))
-        return same
+        return expect(_with_data(m, with_components(outcome.like, take)), Items)
 
 
 def _lists_among(m: Machine, values: list[Value]) -> list[Ref]:
@@ -310,11 +318,15 @@ def _vague(value: Value) -> Value:
     ):
         return mapped(value, _vague)
     is_plain = value is not None and not components(value) and is_data(value)
-    return Form("anything", ()) if is_plain else value
+    return _Anything() if is_plain else value
+
+
+def _anew(m: Machine, like: Value, values: Mapping[Term, Term]) -> Items:
+    return expect(_with_data(m, wires.fresh_like(m, put(like, values))), Items)
 
 
 def _with_data(m: Machine, value: Value) -> Value:
-    if is_form(value, "anything"):
+    if isinstance(value, _Anything):
         return m.data()
     return mapped(value, lambda part: _with_data(m, part)) if isinstance(value, Items) else value
 
@@ -323,16 +335,16 @@ def agrees(guess: Value, actual: Value, same_wires: bool) -> Cond:
     """That a frozen value is as guessed: on the very same wires, or only of the same type."""
 
     def leaves(a: Value, b: Value) -> Cond:
-        if wires.is_bare(a) and wires.is_bare(b):
-            return same_wire(a, b) if same_wires else to_cond(a.kind is b.kind)
+        if is_bare(a) and is_bare(b):
+            return same_wire(a, b) if same_wires else to_cond(kind_of(a) is kind_of(b))
         if is_integer(a) and is_integer(b):
             return eq(to_term(a), to_term(b))
-        if is_form(a, "argument") and is_form(b, "argument"):
-            return to_cond(a.args == b.args)
+        if isinstance(a, _Argument) and isinstance(b, _Argument):
+            return to_cond(a.number == b.number)
         return to_cond(identical(a, b))
 
     if isinstance(guess, Data):
         return TRUE if not has_handles(actual) else terms.FALSE
-    if same_shape(guess, actual) and not _is_list(guess):
-        return all_of(agrees(a, b, same_wires) for a, b in zip(guess.items, actual.items))
+    if (pairs := aligned(guess, actual)) is not None and not _is_list(guess):
+        return all_of(agrees(a, b, same_wires) for a, b in pairs)
     return shapes.alike(guess, actual, leaves)

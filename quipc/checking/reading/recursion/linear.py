@@ -22,16 +22,29 @@ from quipc.checking.reading.recursion.levels import (
     with_components,
 )
 from quipc.checking.reading.state.containers import as_seq
-from quipc.checking.reading.state.values import Handle, Items, Seq, Value, merge, put
+from quipc.checking.reading.state.values import (
+    Handle,
+    Items,
+    Seq,
+    Value,
+    as_container,
+    expect,
+    merge,
+    put,
+)
 from quipc.checking.skeleton import (
     Body,
     Branch,
     Computed,
     Descent,
     Group,
+    Leaf,
+    Loop,
+    Parallel,
     Shuffle,
     leaves_in,
 )
+from quipc.ir.nodes import unreachable
 
 
 @dataclass(frozen=True)
@@ -53,13 +66,16 @@ def _split(body: Body) -> tuple[Body, Body]:
     if not holders:
         return body, ()
     part = body[holders[0]]
-    if len(holders) > 1 or not isinstance(part, Descent | Branch | Group | Computed):
+    if len(holders) > 1:
         raise NotLinearRecursionError
     before: Body = ()
     after: Body = ()
-    if isinstance(part, Descent) and (part.inverted or part.controls != skeleton.Controls()):
+    if isinstance(part, Descent):
+        if part.inverted or part.controls != skeleton.Controls():
+            raise NotLinearRecursionError
+    elif isinstance(part, Leaf | Loop | Parallel):
         raise NotLinearRecursionError
-    if isinstance(part, Branch):
+    elif isinstance(part, Branch):
         yes, no = _split(part.yes), _split(part.no)
         before, after = (skeleton.branch(part.cond, yes[k], no[k]) for k in (0, 1))
     elif isinstance(part, Group):
@@ -70,6 +86,8 @@ def _split(body: Body) -> tuple[Body, Body]:
         action, held = _split(part.action), _split(part.held)
         before = (Computed(part.compute, action[0], held[0], ()),)
         after = (Computed((), action[1], held[1], part.uncompute),)
+    else:
+        unreachable(part)
     return body[: holders[0]] + before, after + body[holders[0] + 1 :]
 
 
@@ -106,7 +124,7 @@ class LinearRecursion:
         lists: dict[object, Seq] = {}
         for old, new, start in zip(olds, news, starts):
             if isinstance(old, Items | Seq):
-                was, now = as_seq(old, k).element, as_seq(new, k).element
+                was, now = as_seq(old, k).element, as_seq(as_container(new), k).element
                 shift = ZERO
                 if isinstance(old, Seq) and isinstance(was, Handle) and isinstance(now, Handle):
                     shift = (
@@ -115,26 +133,25 @@ class LinearRecursion:
                 if shift.atoms:
                     return None
                 length = substitute(as_seq(old, k).length, self.values)
-                moved = Seq(list, length, k, as_seq(start, k).at(k + shift * t))
+                moved = Seq(list, length, k, as_seq(as_container(start), k).at(k + shift * t))
                 lists[getattr(was, "register", None)] = lists[id(old)] = moved
-        parts = []
+        parts: list[Value] = []
         for old, new, start in zip(olds, news, starts):
             if isinstance(old, Items | Seq):
                 parts.append(lists[id(old)])
-            elif isinstance(new, Handle) and new.register != old.register:
+            elif isinstance(new, Handle) and new.register != expect(old, Handle).register:
                 source = lists[new.register].at(new.index[-1]) if new.register in lists else new
                 parts.append(merge(eq(t, 0), start, put(put(source, self.values), {t: t - 1})))
             else:
                 parts.append(start)
         taken = iter(parts)
-        state: Items = with_components(self.recursion.instance(self.values), lambda _: next(taken))
-        return state
+        general = self.recursion.instance(self.values)
+        return expect(with_components(general, lambda _: next(taken)), Items)
 
     def attempt(self, taken: Items, outcome: Outcome, is_tracked: bool) -> Items | None:
         """Emits all the levels, if each gives `outcome`. Returns what the first one gives."""
         recursion, m, t = self.recursion, self.recursion.m, self.index
-        m.indices.append(t)
-        try:
+        with m.names.in_turn(t):
             state = self.tracked(taken) if is_tracked else recursion.instance(self.values)
             if state is None:
                 return None
@@ -142,7 +159,7 @@ class LinearRecursion:
 
             def stand_in(arguments: Mapping[str, Value]) -> Value:
                 values = recursion.values_of(arguments)
-                actual = wires.consume(m, recursion.state_of(arguments))
+                actual = wires.consume_all(m, recursion.state_of(arguments).items)
                 m.require(lt(t, self.last), GUESS)
                 result = self._cross(actual, state, gives, t + 1, outcome, is_tracked, None)
                 return recursion.deliver(result, values, outcome.in_place)
@@ -151,13 +168,11 @@ class LinearRecursion:
                 actual = wires.check(m, recursion.given_by(result, values, outcome.in_place))
                 m.require(agrees(gives, actual, outcome.order != "new"), GUESS)
                 if outcome.order == "new":
-                    m.parts.append(Shuffle(wires.touches(Items(tuple, (actual, gives)))))
+                    m.output.add(Shuffle(wires.touches(actual, gives)))
                 return actual
 
             facts = m.facts.given(ge(t, 0) & ge(self.last, t) & recursion.sizes_fit(self.values))
             level = recursion.read(state, facts, stand_in, finish)
-        finally:
-            m.indices.pop()
         if level is None:
             return None
         with m.assuming(level.facts):
@@ -165,7 +180,7 @@ class LinearRecursion:
         self.is_hopeless = True
         before, after = _split(level.body)
         self.is_hopeless = False
-        m.facts = m.facts.given(survived(level.facts.since(facts), t, self.last + 1, m.facts))
+        m.learn(survived(level.facts.since(facts), t, self.last + 1, m.facts))
         body = skeleton.loop(t, self.last, before, m.place)
         body += skeleton.rewired(before + after, {t: self.last})
         body += skeleton.loop(
@@ -176,8 +191,8 @@ class LinearRecursion:
     def _cross(
         self,
         actual: Items,
-        state: Items,
-        gives: Items,
+        state: Value,
+        gives: Value,
         level: Term,
         outcome: Outcome,
         is_tracked: bool,
@@ -192,10 +207,9 @@ class LinearRecursion:
         m.require(agrees(state, actual, is_tracked), GUESS)
         result = recursion.expected(outcome, actual, values)
         if not is_tracked:
-            m.parts.append(Shuffle(wires.touches(Items(tuple, (actual, state)))))
-        before, after = wires.counts(actual, m.facts), wires.counts(result, m.facts)
-        descent = Descent((), net=(after[0] - before[0], after[1] - before[1]))
-        m.parts += (descent,) if body is None else (Group(body),)
+            m.output.add(Shuffle(wires.touches(actual, state)))
+        descent = Descent((), net=wires.change_in_counts(actual, result, m.facts))
+        m.output.add(descent if body is None else Group(body))
         if not is_tracked or outcome.order == "new":
-            m.parts.append(Shuffle(wires.touches(Items(tuple, (gives, result)))))
+            m.output.add(Shuffle(wires.touches(gives, result)))
         return result

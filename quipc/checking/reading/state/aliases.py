@@ -7,8 +7,10 @@ the list it came from, so that a read which may be stale is refused.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from quipc.checking.reading.state.undoing import Undo, truncating
 from quipc.checking.reading.state.values import Items, Ref, Seq, Tags, Value, everything
 
 
@@ -29,7 +31,7 @@ def deep_tags(value: Value) -> Tags:
     return frozenset().union(*found)
 
 
-def is_stale(access: Access, earlier: list[Access], heads: list[int]) -> bool:
+def _is_stale(access: Access, earlier: list[Access], heads: Sequence[int]) -> bool:
     """Whether an access clashes with an earlier one, now or on the next turn of a loop."""
     for other in earlier:
         if other.is_change == access.is_change or other.holder == access.holder:
@@ -42,3 +44,53 @@ def is_stale(access: Access, earlier: list[Access], heads: list[int]) -> bool:
         if change is access and any(read.holder.born < head < read.tick for head in heads):
             return True
     return False
+
+
+class Aliases:
+    """What is known of the containers that may be held in more than one place.
+
+    Attributes:
+        escaped: Those that an unknown value may be.
+    """
+
+    def __init__(self) -> None:
+        self.escaped: set[Ref] = set()
+        self._accesses: list[Access] = []
+        self._copied: set[int] = set()
+        self._unlinked: set[Ref] = set()
+        self._rows: dict[Ref, list[Ref]] = {}
+
+    def note_copy(self, ref: Ref) -> Tags:
+        """Returns the tags for a copy of this container."""
+        self._copied.add(ref.number)
+        return frozenset({ref.number})
+
+    def own_tags(self, ref: Ref) -> Tags:
+        """The tag of a container's copies, if it has any."""
+        return frozenset({ref.number} & self._copied)
+
+    def access(self, access: Access, heads: Sequence[int], record: bool = True) -> bool:
+        """Notes a read or a change, unless it may be stale. Says whether it is sound."""
+        if _is_stale(access, self._accesses, heads):
+            return False
+        self._accesses += [access] if record else []
+        return True
+
+    def unlink(self, refs: Iterable[Ref]) -> None:
+        """Notes that these have copies, or are copies, that would not see a change."""
+        self._unlinked.update(refs)
+
+    def is_unlinked(self, ref: Ref) -> bool:
+        return ref in self._unlinked
+
+    def escape(self, refs: Iterable[Ref]) -> None:
+        self.escaped.update(refs)
+
+    def note_row(self, parent: Ref, row: Ref) -> None:
+        self._rows.setdefault(parent, []).append(row)
+
+    def rows_of(self, parent: Ref) -> Sequence[Ref]:
+        return self._rows.get(parent, ())
+
+    def checkpoint(self) -> Undo:
+        return truncating(self._accesses)

@@ -9,24 +9,29 @@ from types import FunctionType
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import Term, eq, lt
-from quipc.checking.reading.state.aliases import Access, deep_tags, is_stale
+from quipc.checking.reading.state.aliases import Access, deep_tags
+from quipc.checking.reading.state.forms import Row, View
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import position, prune
 from quipc.checking.reading.state.streams import NO_ITEM
 from quipc.checking.reading.state.values import (
     Choice,
-    Form,
+    Container,
     Items,
     Lost,
     Ref,
     Seq,
     Value,
+    as_container,
     everything,
+    expect,
     has_handles,
-    is_form,
     is_sequence,
+    is_sequence_like,
+    kind_of,
     mapped,
     merge,
+    to_term,
 )
 
 _MOST_OPTIONS = 48
@@ -37,7 +42,7 @@ def is_mutable(value: Value) -> bool:
     """Whether contents are of a kind that Python changes in place."""
     if isinstance(value, Choice):
         return is_mutable(value.yes) or is_mutable(value.no)
-    kind = value.kind if isinstance(value, Items | Seq) else None
+    kind = kind_of(value)
     return kind in (list, dict) or dataclasses.is_dataclass(kind)
 
 
@@ -48,7 +53,7 @@ def own_method(held: Value, name: str) -> FunctionType | None:
     return method if is_own else None
 
 
-def as_seq(value: Items | Seq, k: Term, unknown: Callable[[Term], Value] | None = None) -> Seq:
+def as_seq(value: Container, k: Term, unknown: Callable[[Term], Value] | None = None) -> Seq:
     """A sequence as a formula in `k`. A long table of numbers becomes `unknown`, if given."""
     if isinstance(value, Seq):
         return replace(value, index=k, element=value.at(k))
@@ -65,7 +70,7 @@ def as_seq(value: Items | Seq, k: Term, unknown: Callable[[Term], Value] | None 
     return Seq(value.kind, terms.term(len(items)), k, element, value.tags)
 
 
-def length_of(value: Items | Seq) -> Term:
+def length_of(value: Container) -> Term:
     return value.length if isinstance(value, Seq) else terms.term(len(value.items))
 
 
@@ -75,7 +80,7 @@ def unified(value: Value) -> Value:
         return value
     yes, no = unified(value.yes), unified(value.no)
     joined = merge(value.cond, yes, no)
-    if isinstance(joined, Choice) and is_sequence(yes) and is_sequence(no) and yes.kind is no.kind:
+    if isinstance(joined, Choice) and is_sequence(yes) and is_sequence_like(no, yes):
         k = terms.variable("k")
         return merge(value.cond, as_seq(yes, k), as_seq(no, k))
     return joined
@@ -87,70 +92,65 @@ def contents(m: Machine, value: Value, length_only: bool = False, record: bool =
     if isinstance(value, Choice):
         yes, no = (contents(m, side, length_only, record) for side in (value.yes, value.no))
         return unified(Choice(value.cond, yes, no))
-    if is_form(value, "view"):
-        table, view = value.args
-        return m.each(contents(m, table, length_only, record), view)
+    if isinstance(value, View):
+        return m.each(contents(m, value.table, length_only, record), value.look)
     if not isinstance(value, Ref):
         return value
-    m.note_read(value, length_only)
+    m.watches.note_read(value, length_only)
     held = unified(prune(m.read(value), m.facts))
-    if is_form(held, "row"):
-        parent, index = held.args
-        rows = contents(m, parent, False, record)
-        return contents(m, rows.at(index), length_only, record) if isinstance(rows, Seq) else _STALE
-    tags = deep_tags(held) | ({value.number} & m.copied)
-    if tags:
+    if isinstance(held, Row):
+        rows = contents(m, held.parent, False, record)
+        row = rows.at(to_term(held.index)) if isinstance(rows, Seq) else _STALE
+        return contents(m, row, length_only, record)
+    if tags := deep_tags(held) | m.aliases.own_tags(value):
         access = Access(m.tick(), value, tags, False, length_only)
-        if is_stale(access, m.accesses, m.heads):
+        if not m.aliases.access(access, m.liveness.heads, record):
             return _STALE
-        if record:
-            m.accesses.append(access)
     return held
 
 
-def change(m: Machine, ref: Ref, new: Items | Seq, harmless: bool, resizes: bool = False) -> None:
+def change(m: Machine, ref: Ref, new: Container, harmless: bool, resizes: bool = False) -> None:
     """Replaces a container's contents.
 
     A change is `harmless` to copies if it only replaces consumed handles: a copy that misses it
     has handles that cannot be used.
     """
     held, tags = m.read(ref), new.tags
-    if ref in m.unlinked and not has_handles(new) and not has_handles(held):
+    if m.aliases.is_unlinked(ref) and not has_handles(new) and not has_handles(held):
         m.refuse(
             "cannot follow a change to this list, which may also be held elsewhere",
             "change a copy of it, as `list(...)` makes",
         )
-    if is_form(held, "row"):
+    if isinstance(held, Row):
         # One list may be several rows, and then all of them would change.
         if not harmless and (resizes or not has_handles(new)):
             m.refuse(
                 "cannot follow this change to a list inside a list whose length is not fixed",
                 "build a new inner list, and assign that to its place",
             )
-        ref, index = held.args
-        new = replaced(m, contents(m, ref), index, new)
-    elif isinstance(held, Choice) and any(is_form(x, "row") for x in (held.yes, held.no)):
+        ref = expect(held.parent, Ref)
+        new = replaced(m, as_container(contents(m, ref)), to_term(held.index), new)
+    elif isinstance(held, Choice) and any(isinstance(x, Row) for x in (held.yes, held.no)):
         m.lost(_STALE)
     else:
-        tags |= {ref.number} & m.copied
+        tags |= m.aliases.own_tags(ref)
         detach_rows(m, ref)
     if tags and not harmless:
         access = Access(m.tick(), ref, tags, True, False, resizes)
-        if is_stale(access, m.accesses, m.heads):
+        if not m.aliases.access(access, m.liveness.heads):
             m.lost(_STALE)
-        m.accesses.append(access)
-    m.note_change(ref)
+    m.watches.note_change(ref)
     m.write(ref, new)
 
 
 def detach_rows(m: Machine, parent: Ref) -> None:
     """Gives each row taken from a list its own copy, before the list's own items change."""
-    for row in m.rows.get(parent, ()):
-        if is_form(m.store.peek(row), "row"):
-            m.write(row, contents(m, row) if is_form(m.read(row), "row") else _STALE)
+    for row in m.aliases.rows_of(parent):
+        if isinstance(m.store.peek(row), Row):
+            m.write(row, contents(m, row) if isinstance(m.read(row), Row) else _STALE)
 
 
-def replaced(m: Machine, sequence: Items | Seq, index: Term, item: Value) -> Items | Seq:
+def replaced(m: Machine, sequence: Container, index: Term, item: Value) -> Container:
     """A sequence with another item at an index that is not negative."""
     if isinstance(sequence, Items) and not index.atoms:
         k = int(index.constant)
@@ -162,9 +162,9 @@ def replaced(m: Machine, sequence: Items | Seq, index: Term, item: Value) -> Ite
 
 def take(m: Machine, holder: Value, index: Term, item: Value) -> Value:
     """An item as a variable holds it. A list held by value becomes a window on its holder."""
-    if isinstance(holder, Ref) and is_mutable(item) and not is_form(m.read(holder), "row"):
-        row = m.new(Form("row", (holder, index)))
-        m.rows.setdefault(holder, []).append(row)
+    if isinstance(holder, Ref) and is_mutable(item) and not isinstance(m.read(holder), Row):
+        row = m.new(Row(holder, index))
+        m.aliases.note_row(holder, row)
         return row
     return thaw(item, m.new_unlinked)
 
@@ -182,15 +182,14 @@ def freeze(
             return unified(Choice(value.cond, yes, no))
         if isinstance(value, Items | Seq):
             return mapped(value, lambda part: freeze(m, part, since, copies, record))
-        if is_form(value, "view"):
+        if isinstance(value, View):
             return freeze(m, contents(m, value), since, copies, record)
         return value
     if since is not None and value.born < since:
         return value
     held = freeze(m, contents(m, value, record=record), since, copies, record)
     if copies and isinstance(held, Items | Seq):
-        m.copied.add(value.number)
-        return replace(held, tags=held.tags | {value.number})
+        return replace(held, tags=held.tags | m.aliases.note_copy(value))
     return held
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import functools
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 
 from quipc.checking.integers import terms
@@ -12,14 +12,15 @@ from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.spans import may_exist
 from quipc.checking.integers.terms import FALSE, Cond, Term, any_of, ge, lt
+from quipc.checking.reading.state.undoing import Undo, pushed, truncating
 from quipc.checking.reading.state.values import Handle, Register, Value, with_handles
 from quipc.errors import Place
 
 
-@functools.cache
 def wire_variables(rank: int) -> tuple[Term, ...]:
     """The variables that stand for any wire of a register."""
-    return tuple(terms.variable("wire") for _ in range(rank))
+    # No `terms.variable` has a negative number, and every thread gets the same ones.
+    return tuple(terms.atom("var", "wire", -rank, k) for k in range(rank))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,29 +46,26 @@ def consumed(handle: Handle, uses: Iterable[Use]) -> Cond:
     return substitute(any_wire, dict(zip(wire_variables(len(handle.index)), handle.index)))
 
 
-def is_live(handle: Handle, uses: Sequence[Use], heads: Iterable[int], until: float) -> Cond:
-    """That a handle is usable at a tick.
+def _is_live(handle: Handle, uses: Sequence[Use], heads: Iterable[int]) -> Cond:
+    """That a handle is usable now.
 
     A handle from before the head of a running loop may have been consumed on an earlier turn. It
     is usable only if the loop's invariant vouches for it, and that gives it a new birth.
     """
-    if any(handle.born < head < until for head in heads):
+    if any(handle.born < head for head in heads):
         return FALSE
     later = []
     for use in reversed(uses):
         if use.tick <= handle.born:
             break
-        if use.tick < until:
-            later.append(use)
+        later.append(use)
     return handle.live & ~consumed(handle, later)
 
 
-def renewed(
-    value: Value, uses: Sequence[Use], born: int, heads: Iterable[int] = (), until: float = math.inf
-) -> Value:
+def renewed(value: Value, uses: Sequence[Use], born: int, heads: Iterable[int] = ()) -> Value:
     """The value with every use so far written into its handles' own conditions."""
     return with_handles(
-        value, lambda handle: replace(handle, born=born, live=is_live(handle, uses, heads, until))
+        value, lambda handle: replace(handle, born=born, live=_is_live(handle, uses, heads))
     )
 
 
@@ -89,3 +87,36 @@ def over_turns(
         Use(tick, register, functools.cache(functools.partial(summary, own)), own[-1].place)
         for register, own in by_register.items()
     ]
+
+
+class Liveness:
+    """The `uses` so far, and the ticks at the `heads` of the running loops and recursions."""
+
+    def __init__(self) -> None:
+        self.uses: list[Use] = []
+        self.heads: list[int] = []
+
+    def record(self, uses: Iterable[Use]) -> None:
+        self.uses += uses
+
+    def is_live(self, handle: Handle) -> Cond:
+        return _is_live(handle, self.uses, self.heads)
+
+    def renewed(self, value: Value, born: int) -> Value:
+        return renewed(value, self.uses, born, self.heads)
+
+    def after_head(self, tick: int) -> AbstractContextManager[int]:
+        return pushed(self.heads, tick)
+
+    @contextmanager
+    def collecting(self) -> Iterator[list[Use]]:
+        """Takes the block's uses back when it ends, and leaves them in the list."""
+        start, taken = len(self.uses), list[Use]()
+        try:
+            yield taken
+        finally:
+            taken += self.uses[start:]
+            del self.uses[start:]
+
+    def checkpoint(self) -> Undo:
+        return truncating(self.uses)

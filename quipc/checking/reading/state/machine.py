@@ -1,40 +1,47 @@
-"""The state of a reading: what is known, what has been emitted, and what remains to be proved."""
+"""The abstract machine: holds the parts of a reading's state, and runs both sides of a branch."""
 
 from __future__ import annotations
 
-import functools
 import itertools
-import math
-import time
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any, NoReturn
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from typing import NoReturn
 
 from quipc.checking import skeleton
-from quipc.checking.integers import terms
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term
-from quipc.checking.reading.python import source
 from quipc.checking.reading.result import Fault, Obligation
-from quipc.checking.reading.state.aliases import Access
-from quipc.checking.reading.state.liveness import Use
+from quipc.checking.reading.state.aliases import Aliases
+from quipc.checking.reading.state.budget import Budget
+from quipc.checking.reading.state.functions import Functions
+from quipc.checking.reading.state.imports import Imports
+from quipc.checking.reading.state.ledger import Ledger
+from quipc.checking.reading.state.liveness import Liveness, Use
+from quipc.checking.reading.state.names import Names
+from quipc.checking.reading.state.output import Output
 from quipc.checking.reading.state.simplifying import prune
+from quipc.checking.reading.state.stack import CallStack
 from quipc.checking.reading.state.store import Key, Layer, Store
-from quipc.checking.reading.state.values import Choice, Data, Lost, Ref, Register, Value, merge
-from quipc.checking.skeleton import Controls, Part
+from quipc.checking.reading.state.undoing import Undo, together
+from quipc.checking.reading.state.values import (
+    Args,
+    Choice,
+    Data,
+    Keywords,
+    Lost,
+    Ref,
+    Register,
+    Value,
+    merge,
+)
+from quipc.checking.reading.state.watches import Watch, Watches
+from quipc.checking.skeleton import Part
 from quipc.errors import InferenceError, Place
-
-_SECONDS = 120
 
 
 class DeadEndError(Exception):
     """No run gets past this point."""
-
-
-class TooVagueError(Exception):
-    """A classical function has made so many unknowns that following it is pointless."""
 
 
 def lost_fault(value: Lost) -> Fault:
@@ -46,109 +53,52 @@ def lost_fault(value: Lost) -> Fault:
     )
 
 
-@dataclass
-class Context:
-    """The box that is being read, and the blocks that are open in it.
-
-    Attributes:
-        first_index: How many of the running loops began outside the box.
-        controls: The wires that `control` blocks have borrowed.
-        holds_calls: Whether a call here is an outermost one in a `control` block.
-    """
-
-    key: Hashable = None
-    first_index: int = 0
-    controls: Controls = field(default_factory=Controls)
-    holds_calls: bool = False
-
-
-@dataclass
-class Watch:
-    """The variables and containers, older than tick `start`, that some code reads and changes.
-
-    `reads` says of each whether only its length was read.
-    """
-
-    start: int
-    reads: dict[Key, bool] = field(default_factory=dict)
-    changes: set[Key] = field(default_factory=set)
-
-    def is_older(self, key: Any) -> bool:
-        return bool((key if isinstance(key, Ref) else key[0]).born < self.start)
-
-
-@dataclass(frozen=True)
-class Mark:
-    """A point to which the records can be wound back."""
-
-    lengths: tuple[int, ...]
-    registers: Counter[Hashable]
-
-
 class Machine:
-    """Holds the state, and runs both sides of a branch."""
+    """`facts` are what is known on this path. Each other field has one job, and its own module."""
 
-    def __init__(self, call: Callable[..., Value], unroll: int) -> None:
+    def __init__(
+        self, call: Callable[[Machine, Value, Args, Keywords], Value], unroll: int
+    ) -> None:
         self._call = call
-        self.unroll = unroll
+        self._ticks = itertools.count(1)
         self.facts = Facts()
         self.store = Store(self.facts)
-        self.parts: list[Part] = []
-        self.uses: list[Use] = []
-        self.obligations: list[Obligation] = []
-        self.preconditions: list[tuple[str, Place | None]] = []
-        self.accesses: list[Access] = []
-        self.indices: list[Term] = []
-        self.heads: list[int] = []
-        self.context = Context()
-        self.place: Place | None = None
-        self.callers: list[Place | None] = []
-        self.frames: list[Any] = []
-        self.copied: set[int] = set()
-        self.unlinked: set[Ref] = set()
-        self.escaped: set[Ref] = set()
-        self._watches: list[Watch] = []
-        self.unrolled = 1
-        self.boxes: dict[Hashable, Any] = {}
-        self.could_unroll = False
-        self.recurses = False
-        self.has_numpy_integer = False
-        self.has_changed_import = False
-        self.claims: dict[str, Term | None] = {}
-        self.unknowns_left = math.inf
-        self.returned_at: Place | None = None
-        self.declared: dict[Any, Value] = {}
-        self.reach = functools.cache(source.reach)
-        self.rows: dict[Ref, list[Ref]] = {}
-        self.imported: dict[int, tuple[object, Value]] = {}
-        self.sizes: dict[str, Term] = {}
-        self._registers: Counter[Hashable] = Counter()
-        self._unknowns: dict[Hashable, Term] = {}
-        self._ticks = itertools.count(1)
-        self._deadline = time.process_time() + _SECONDS
+        self.watches = Watches()
+        self.aliases = Aliases()
+        self.liveness = Liveness()
+        self.output = Output()
+        self.ledger = Ledger()
+        self.names = Names()
+        self.stack = CallStack()
+        self.budget = Budget(unroll)
+        self.imports = Imports()
+        self.functions = Functions()
 
-    def call(self, function: Value, *args: Value, **kwargs: Value) -> Value:
-        return self._call(self, function, list(args), kwargs)
+    def call(self, function: Value, *args: Value) -> Value:
+        return self._call(self, function, list(args), {})
 
-    def call_with(self, function: Value, args: list[Value], kwargs: dict[str, Value]) -> Value:
+    def call_with(self, function: Value, args: Args, kwargs: Keywords) -> Value:
         return self._call(self, function, args, kwargs)
 
     def tick(self) -> int:
         return next(self._ticks)
 
+    @property
+    def place(self) -> Place | None:
+        return self.stack.place
+
+    def at(self, place: Place | None) -> None:
+        self.stack.move_to(place)
+
     def check_clock(self) -> None:
-        if time.process_time() > self._deadline:
-            raise InferenceError(
-                f"gave up after {_SECONDS} seconds",
-                at=self.place,
-                help="infer the parts one by one, or put an `opaque` box in place of a large one",
-            )
+        self.budget.check_clock(self.place)
 
     def read(self, key: Key) -> Value:
         return self.store.read(key)
 
     def write(self, key: Key, entry: Value) -> None:
-        self.has_changed_import |= isinstance(key, Ref) and not key.born
+        if isinstance(key, Ref) and not key.born:
+            self.imports.note_change()
         self.store.write(key, entry, self.facts)
 
     def new(self, contents: Value) -> Ref:
@@ -158,40 +108,20 @@ class Machine:
 
     def new_unlinked(self, contents: Value) -> Ref:
         """A copy of a container that others may hold, and that they would not see change."""
-        self.unlinked.add(ref := self.new(contents))
+        self.aliases.unlink([ref := self.new(contents)])
         return ref
 
-    @contextmanager
-    def watching(self, since: int | None = None) -> Iterator[Watch]:
-        self._watches.append(Watch(since or self.tick()))
-        try:
-            yield self._watches[-1]
-        finally:
-            self._watches.pop()
-
-    def note_read(self, key: Key, length_only: bool = False) -> None:
-        for watch in self._watches:
-            if watch.is_older(key):
-                watch.reads[key] = watch.reads.get(key, True) and length_only
-
-    def note_change(self, key: Key) -> None:
-        for watch in self._watches:
-            if watch.is_older(key):
-                watch.changes.add(key)
+    def watching(self, since: int | None = None) -> AbstractContextManager[Watch]:
+        return self.watches.start(since or self.tick())
 
     def change_unknown(self) -> None:
         """Forgets each list that an unknown value, which is being changed, may be."""
-        for ref in self.escaped:
+        for ref in self.aliases.escaped:
             self.write(ref, self.data())
 
     def unknown(self, *depends: Term) -> Term:
         """An integer that may be another on each turn of each loop."""
-        self.unknowns_left -= 1
-        if self.unknowns_left < 0:
-            raise TooVagueError
-        args = (*self.indices, *depends)
-        name = self._unknowns.setdefault(self.name(("unknown", len(args))), terms.unknown())
-        return terms.atom("unknown", name.atom.args[0], *args)
+        return self.names.unknown(self.place, depends)
 
     def data(self, *depends: Term) -> Data:
         return Data(self.unknown(*depends))
@@ -199,22 +129,16 @@ class Machine:
     @property
     def turn(self) -> tuple[Term, ...]:
         """The indices of the loops that run in this box."""
-        return tuple(self.indices[self.context.first_index :])
-
-    def name(self, purpose: Hashable) -> Hashable:
-        """A new name, which is the same each time that a loop's body is read again."""
-        site = self.place, purpose
-        self._registers[site] += 1
-        return site, self._registers[site]
+        return self.names.indices[self.output.context.first_index :]
 
     def register(self, rank: int) -> Register:
-        return Register(self.name(rank), rank, self.context.key)
+        return Register(self.names.new(self.place, rank), rank, self.output.context.key)
 
     def require(self, cond: Cond, fault: Fault) -> None:
         """Notes that a condition must be proved, once the loops around it are settled."""
         if cond is not TRUE:
-            found = Obligation(self.facts, cond, fault, self.place, tuple(self.callers))
-            self.obligations.append(found)
+            callers = tuple(self.stack.callers)
+            self.ledger.owe(Obligation(self.facts, cond, fault, self.place, callers))
 
     def fail(self, fault: Fault) -> NoReturn:
         self.require(FALSE, fault)
@@ -224,41 +148,19 @@ class Machine:
         """Gives up on this path. That is an error unless the path turns out never to be taken."""
         self.fail(Fault(InferenceError, message, help))
 
-    def _records(self) -> tuple[list[Any], ...]:
-        return self.uses, self.obligations, self.preconditions, self.accesses
+    def lost(self, value: Lost) -> NoReturn:
+        self.fail(lost_fault(value))
 
-    def mark(self) -> Mark:
-        return Mark(tuple(map(len, self._records())), self._registers.copy())
+    def raises(self, what: str) -> NoReturn:
+        """Ends a path on which the code raises. The results hold for the runs that avoid it."""
+        self.ledger.assume((what, self.place))
+        raise DeadEndError
 
-    def rewind(self, mark: Mark) -> None:
-        for record, length in zip(self._records(), mark.lengths):
-            del record[length:]
-        self._registers = mark.registers.copy()
+    def insist(self, cond: Cond, otherwise: str) -> None:
+        self.branch(cond, lambda: None, lambda: self.raises(otherwise))
 
-    def checkpoint(self) -> Callable[[], None]:
-        """Returns what undoes everything from here on, in this branch or turn."""
-        mark, facts, parts = self.mark(), self.facts, len(self.parts)
-        entries = dict(self.store.layers[-1].entries)
-
-        def undo() -> None:
-            self.rewind(mark)
-            self.facts = facts
-            del self.parts[parts:]
-            now = self.store.layers[-1].entries
-            kept = {ref: now[ref] for _, ref in self.imported.values() if ref in now}
-            now.clear()
-            now.update(entries if len(self.store.layers) > 1 else kept | entries)
-
-        return undo
-
-    @contextmanager
-    def collecting(self) -> Iterator[list[Part]]:
-        """Gathers what the block emits, and does not pass it on."""
-        outer, self.parts = self.parts, []
-        try:
-            yield self.parts
-        finally:
-            self.parts = outer
+    def learn(self, cond: Cond) -> None:
+        self.facts = self.facts.given(cond)
 
     @contextmanager
     def assuming(self, facts: Facts) -> Iterator[None]:
@@ -269,22 +171,24 @@ class Machine:
             self.facts = outer
 
     @contextmanager
-    def beneath(self, depth: int, facts: Facts) -> Iterator[None]:
-        """Shows the store as its lowest layers have it."""
-        layers, self.store.layers = self.store.layers, self.store.layers[:depth]
-        try:
-            with self.assuming(facts):
-                yield
-        finally:
-            self.store.layers = layers
+    def inside(self, layer: Layer) -> Iterator[list[Part]]:
+        """Runs the block on a layer of its own, under its facts, and gathers what it emits."""
+        with self.store.above(layer), self.assuming(layer.facts), self.output.collecting() as parts:
+            yield parts
 
-    def raises(self, what: str) -> NoReturn:
-        """Ends a path on which the code raises. The results hold for the runs that avoid it."""
-        self.preconditions.append((what, self.place))
-        raise DeadEndError
+    def mark(self) -> Undo:
+        """What winds back the records and the names, for a loop's body to be read again."""
+        owners = self.liveness, self.ledger, self.aliases, self.names
+        return together(*(owner.checkpoint() for owner in owners))
 
-    def insist(self, cond: Cond, otherwise: str) -> None:
-        self.branch(cond, lambda: None, lambda: self.raises(otherwise))
+    def checkpoint(self) -> Undo:
+        """What undoes everything from here on, in this branch or turn."""
+        facts = self.facts
+
+        def forget() -> None:
+            self.facts = facts
+
+        return together(self.mark(), self.output.checkpoint(), self.store.checkpoint(), forget)
 
     def branch(self, cond: Cond, yes: Callable[[], Value], no: Callable[[], Value]) -> Value:
         """Runs whichever sides can be taken, and merges their effects and their values."""
@@ -299,43 +203,34 @@ class Machine:
             self.facts = only.facts
             for key, entry in only.layer.entries.items():
                 self.write(key, entry)
-            self.parts += only.parts
-            self.uses += only.uses
+            self.output.add(*only.parts)
+            self.liveness.record(only.uses)
             return only.value
         first, second = sides
         for side, guard in ((first, cond), (second, ~cond)):
-            self.uses += [use.guarded(guard) for use in side.uses]
-            learnt = side.facts.since(side.layer.facts)
-            self.facts = self.facts.given(~guard | learnt)
+            self.liveness.record(use.guarded(guard) for use in side.uses)
+            self.learn(~guard | side.facts.since(side.layer.facts))
         self.store.join(cond, first.layer, second.layer, self.facts)
-        self.parts += skeleton.branch(cond, tuple(first.parts), tuple(second.parts))
+        self.output.add(*skeleton.branch(cond, tuple(first.parts), tuple(second.parts)))
         return merge(cond, first.value, second.value)
 
     def _side(self, cond: Cond, run: Callable[[], Value]) -> _Side | None:
-        layer, start = Layer(self.facts.given(cond)), len(self.uses)
-        self.store.layers.append(layer)
+        layer = Layer(self.facts.given(cond))
         try:
-            with self.assuming(layer.facts), self.collecting() as parts:
-                return _Side(run(), layer, self.facts, parts, self.uses[start:])
+            with self.inside(layer) as parts, self.liveness.collecting() as uses:
+                return _Side(run(), layer, self.facts, parts, uses)
         except DeadEndError:
             return None
-        finally:
-            self.store.layers.pop()
-            del self.uses[start:]
 
     def each(self, value: Value, run: Callable[[Value], Value]) -> Value:
         """Runs `run` on each thing that the value may be."""
         value = prune(value, self.facts)
         if isinstance(value, Choice):
-            return self.branch(
-                value.cond, lambda: self.each(value.yes, run), lambda: self.each(value.no, run)
-            )
+            yes, no = value.yes, value.no
+            return self.branch(value.cond, lambda: self.each(yes, run), lambda: self.each(no, run))
         if isinstance(value, Lost):
             self.lost(value)
         return run(value)
-
-    def lost(self, value: Lost) -> NoReturn:
-        self.fail(lost_fault(value))
 
 
 @dataclass(frozen=True)

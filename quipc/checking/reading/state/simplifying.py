@@ -24,7 +24,7 @@ from quipc.checking.reading.state.values import (
 )
 
 # Reusing a few variables lets the solver's earlier answers serve again.
-_POSITIONS = [terms.variable("k") for _ in range(6)]
+_POSITIONS = tuple(terms.variable("k") for _ in range(6))
 
 
 def position(facts: Facts) -> Term:

@@ -14,11 +14,16 @@ from quipc.checking.integers.terms import ONE, ZERO, Term, lt, within
 from quipc.checking.reading.state.simplifying import position, prune
 from quipc.checking.reading.state.values import (
     Choice,
+    Container,
+    Each,
     Items,
     Lost,
+    Once,
     Seq,
+    Stream,
     Value,
     everything,
+    expect,
     has_handles,
     merge,
     put,
@@ -29,15 +34,16 @@ NO_ITEM = Lost("the list has no such item")
 _NO_FORMULA = Lost("no formula gives the item at each position of this list")
 
 
-def gather(stream: Items, facts: Facts) -> Items | Seq:
+def gather(stream: Items, facts: Facts) -> Container:
     """The list of a stream's items."""
-    if all(isinstance(part, Items) for part in stream.items):
-        return Items(list, tuple(part.items[0] for part in stream.items))
+    singles = [part.items[0] for part in stream.items if isinstance(part, Items)]
+    if len(singles) == len(stream.items):
+        return Items(list, tuple(singles))
     k = position(facts)
     length, element = _layout(stream, k, facts.given(terms.ge(k, 0)))
     length = simplify(length, facts)
     # One plain loop is iterated as well by position, and then it stays a single loop.
-    loops = [part for part in everything(stream) if isinstance(part, Seq) and part.kind == "each"]
+    loops = [part for part in everything(stream) if isinstance(part, Seq) and part.kind is Each]
     simple = len(stream.items) == len(loops) == 1 and length is simplify(loops[0].length, facts)
     kept = None if simple or has_handles(stream) else stream
     return Seq(list, length, k, prune(element, facts.given(within(k, length))), stream=kept)
@@ -54,7 +60,8 @@ def _layout(part: Value, k: Term, facts: Facts) -> tuple[Term, Value]:
         return terms.ite(part.cond, yes, no), element
     if isinstance(part, Seq):
         return _loop_layout(part, k, facts)
-    if part.kind == "once":
+    part = expect(part, Items)
+    if part.kind is Once:
         return ONE, part.items[0]
     length, element = ZERO, NO_ITEM
     for each in part.items:
@@ -91,5 +98,5 @@ def extended(base: Value, stream: Items, facts: Facts) -> Value:
         return merge(base.cond, extended(base.yes, stream, facts), extended(base.no, stream, facts))
     if not isinstance(base, Items | Seq):
         return base
-    whole = gather(Items("stream", stream_of(base).items + stream.items), facts)
+    whole = gather(Items(Stream, stream_of(base).items + stream.items), facts)
     return replace(whole, kind=base.kind, tags=base.tags)

@@ -1,24 +1,47 @@
 """What a Python variable can hold while a function is read for all sizes at once.
 
 An integer is an `int` or a `Term`, and a truth value a `bool` or a `Cond`. Other immutable Python
-objects stand for themselves. The rest are the classes below.
+objects stand for themselves, so a `Value` is any object, and must be narrowed before it is used.
+The rest are `Symbolic`: the classes below, and those in `forms`.
 """
 
 from __future__ import annotations
 
 import ast
 import operator
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from types import FunctionType
+from typing import TypeAlias, TypeGuard, TypeVar
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term
 from quipc.ir.types import WireType
 
-Value: TypeAlias = Any
+Value: TypeAlias = object
+Integer: TypeAlias = int | Term | Cond
+Args: TypeAlias = list[Value]
+Keywords: TypeAlias = dict[str, Value]
 Tags: TypeAlias = frozenset[int]
+_Key = TypeVar("_Key", bound=Hashable)
+_T = TypeVar("_T")
+
+
+class NoRuleError(Exception):
+    """A value is used in a way that the reader has no rule for."""
+
+
+class Stream:
+    """The kind of `Items` that hold what was appended: `Once`s, choices of streams and `Each`s."""
+
+
+class Once(Stream):
+    """The kind of `Items` that hold one appended item."""
+
+
+class Each(Stream):
+    """The kind of `Seq` whose element is the stream of one turn of a loop."""
 
 
 @dataclass(frozen=True)
@@ -43,15 +66,25 @@ class Handle:
 
 @dataclass(frozen=True, eq=False)
 class Items:
-    """A container of known length. `kind` is list, tuple, dict, a record class or a marker.
+    """A container of known length. `kind` is list, tuple, dict, a record class or a `Stream`.
 
     `keys` are a dict's keys. `tags` name the lists that this one is a copy of: see `aliases`.
     """
 
-    kind: Any
+    kind: type
     items: tuple[Value, ...]
     tags: Tags = frozenset()
     keys: tuple[Hashable, ...] = ()
+
+    @staticmethod
+    def of_dict(table: Mapping[_Key, Value]) -> Items:
+        return Items(dict, tuple(table.values()), keys=tuple(table))
+
+    def as_dict(self) -> dict[Hashable, Value]:
+        return dict(zip(self.keys, self.items))
+
+    def as_keywords(self) -> Keywords:
+        return dict(zip(map(str, self.keys), self.items))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +95,7 @@ class Seq:
     even where no formula gives the item at a position.
     """
 
-    kind: Any
+    kind: type
     length: Term
     index: Term
     element: Value
@@ -118,18 +151,15 @@ class Compound:
 
 @dataclass(frozen=True, eq=False)
 class Form(Compound):
-    """A value that `op` makes of `args`, and that is worked out only when it is used."""
+    """A value that is made of its fields, and is worked out only when it is used."""
 
-    op: str
-    args: tuple[Value, ...]
+    @property
+    def parts(self) -> tuple[Value, ...]:
+        return tuple(vars(self).values())
 
     def mapped(self, change: Callable[[Value], Value]) -> Value:
-        args = tuple(map(change, self.args))
-        return self if all(map(operator.is_, args, self.args)) else Form(self.op, args)
-
-
-def is_form(value: Value, *ops: str) -> bool:
-    return isinstance(value, Form) and value.op in ops
+        parts = tuple(map(change, self.parts))
+        return self if all(map(operator.is_, parts, self.parts)) else type(self)(*parts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +168,7 @@ class Scope:
 
     names: frozenset[str]
     parent: Scope | None
-    outside: Mapping[str, Any]
+    outside: Mapping[str, object]
     born: int = 0
 
 
@@ -151,31 +181,57 @@ class Closure:
     outer: Scope
     defaults: Mapping[str, Value]
     born: int
-    function: Any = None
+    function: FunctionType | None = None
 
     @property
     def name(self) -> str:
         return getattr(self.node, "name", "<lambda>")
 
 
+Container: TypeAlias = Items | Seq
+Symbolic: TypeAlias = (
+    Term | Cond | Handle | Items | Seq | Ref | Choice | Data | Lost | Compound | Closure
+)
+EMPTY = Items(tuple, ())
 UNBOUND = Lost("it may not have been assigned")
 
 
-def is_integer(value: Value) -> bool:
+def is_known(value: Value) -> bool:
+    """Whether a value is a Python object that stands for itself."""
+    return not isinstance(value, Symbolic)
+
+
+def is_integer(value: Value) -> TypeGuard[Integer]:
     return isinstance(value, int | Term | Cond)
 
 
 def to_term(value: Value) -> Term:
     if isinstance(value, Cond):
         return terms.ite(value, 1, 0)
-    return value if isinstance(value, Term) else terms.term(int(value))
+    return value if isinstance(value, Term) else terms.term(int(expect(value, int)))
 
 
-def to_cond(value: bool | Cond) -> Cond:
-    return value if isinstance(value, Cond) else TRUE if value else FALSE
+def to_cond(value: Value) -> Cond:
+    return value if isinstance(value, Cond) else TRUE if expect(value, int) else FALSE
 
 
-def plain(node: Term | Cond) -> Value:
+def expect(value: Value, kind: type[_T]) -> _T:
+    """A value that a rule needs to be of one class. If it is not, the line is not followed."""
+    if not isinstance(value, kind):
+        raise NoRuleError(value)
+    return value
+
+
+def as_container(value: Value) -> Container:
+    return value if isinstance(value, Items) else expect(value, Seq)
+
+
+def kind_of(value: Value) -> type | None:
+    """The class of a container or a handle."""
+    return value.kind if isinstance(value, Items | Seq | Handle) else None
+
+
+def plain(node: Term | Cond) -> Integer:
     """The Python value of a term or a condition, if it has one."""
     if node.atoms:
         return node
@@ -190,7 +246,7 @@ def inner(value: Value) -> tuple[Value, ...]:
         return (value.element,)
     if isinstance(value, Choice):
         return value.yes, value.no
-    return value.args if isinstance(value, Form) else ()
+    return value.parts if isinstance(value, Form) else ()
 
 
 def everything(value: Value) -> Iterator[Value]:
@@ -244,8 +300,10 @@ def put(value: Value, mapping: Mapping[Term, Term]) -> Value:
         if any(new.mentions(index) for new in mapping.values()):
             index = terms.variable("k")
         element = put(value.element, {**mapping, value.index: index})
-        length, stream = substitute(value.length, mapping), put(value.stream, mapping)
-        return Seq(value.kind, length, index, element, value.tags, stream)
+        stream = value.stream and expect(put(value.stream, mapping), Items)
+        return Seq(
+            value.kind, substitute(value.length, mapping), index, element, value.tags, stream
+        )
     if isinstance(value, Compound):
         return value.substituted(mapping)
     return mapped(value, lambda part: put(part, mapping))
@@ -259,14 +317,32 @@ def identical(a: Value, b: Value) -> bool:
     return type(a) is type(b) and isinstance(a, comparable) and bool(a == b)
 
 
-def same_shape(a: Value, b: Value) -> bool:
-    if not isinstance(a, Items) or not isinstance(b, Items):
-        return False
+def same_shape(a: Items, b: Items) -> bool:
     return (a.kind, len(a.items), a.keys) == (b.kind, len(b.items), b.keys)
 
 
-def is_sequence(value: Value) -> bool:
+def aligned(first: Value, *others: Value) -> list[tuple[Value, ...]] | None:
+    """The items at each position, if these are all `Items` of one shape."""
+    if not isinstance(first, Items):
+        return None
+    alike = [
+        other.items for other in others if isinstance(other, Items) and same_shape(first, other)
+    ]
+    return list(zip(first.items, *alike)) if len(alike) == len(others) else None
+
+
+def with_items(value: Value, items: Iterable[Value]) -> Value:
+    """`Items` with other items. It is the very same value if they are the same."""
+    new = iter(items)
+    return mapped(value, lambda _: next(new))
+
+
+def is_sequence(value: Value) -> TypeGuard[Container]:
     return isinstance(value, Seq) or (isinstance(value, Items) and value.kind in (list, tuple))
+
+
+def is_sequence_like(value: Value, other: Container) -> TypeGuard[Container]:
+    return is_sequence(value) and value.kind is other.kind
 
 
 def merge(cond: Cond, yes: Value, no: Value) -> Value:
@@ -279,7 +355,9 @@ def merge(cond: Cond, yes: Value, no: Value) -> Value:
         return plain((cond & to_cond(yes)) | (~cond & to_cond(no)))
     if is_integer(yes) and is_integer(no):
         return plain(terms.ite(cond, to_term(yes), to_term(no)))
-    if same_shape(yes, no) and not isinstance(yes.kind, str):
+    if isinstance(yes, Items) and isinstance(no, Items):
+        if not same_shape(yes, no) or issubclass(yes.kind, Stream):
+            return Choice(cond, yes, no)
         items = tuple(merge(cond, a, b) for a, b in zip(yes.items, no.items))
         return replace(yes, items=items, tags=yes.tags | no.tags)
     if isinstance(yes, Seq) and isinstance(no, Seq) and yes.kind == no.kind:
@@ -289,21 +367,20 @@ def merge(cond: Cond, yes: Value, no: Value) -> Value:
         length = terms.ite(cond, yes.length, no.length)
         stream = None
         if yes.stream or no.stream:
-            stream = Items("stream", (Choice(cond, stream_of(yes), stream_of(no)),))
+            stream = Items(Stream, (Choice(cond, stream_of(yes), stream_of(no)),))
         return Seq(yes.kind, length, index, element, yes.tags | no.tags, stream)
     return Choice(cond, yes, no)
 
 
 def once(value: Value) -> Items:
-    return Items("once", (value,))
+    return Items(Once, (value,))
 
 
 def stream_of(sequence: Items | Seq) -> Items:
-    """A sequence as a stream: items of `once`, choices of streams, and `Seq`s of streams."""
     if isinstance(sequence, Items):
-        return Items("stream", tuple(map(once, sequence.items)))
-    body = Items("stream", (once(sequence.element),))
-    return sequence.stream or Items("stream", (Seq("each", sequence.length, sequence.index, body),))
+        return Items(Stream, tuple(map(once, sequence.items)))
+    body = Items(Stream, (once(sequence.element),))
+    return sequence.stream or Items(Stream, (Seq(Each, sequence.length, sequence.index, body),))
 
 
 def options(value: Value, guard: Cond = TRUE) -> Iterator[tuple[Cond, Value]]:
@@ -313,3 +390,10 @@ def options(value: Value, guard: Cond = TRUE) -> Iterator[tuple[Cond, Value]]:
         yield from options(value.no, guard & ~value.cond)
     else:
         yield guard, value
+
+
+def is_bare(value: Value) -> bool:
+    """Whether a value is a single handle, whichever option is taken."""
+    if isinstance(value, Choice):
+        return is_bare(value.yes) and is_bare(value.no)
+    return isinstance(value, Handle)

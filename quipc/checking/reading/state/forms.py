@@ -1,0 +1,188 @@
+"""The values that are made of others: slices, floats, types, iterators and functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+from quipc.checking.reading.state.values import (
+    EMPTY,
+    Closure,
+    Compound,
+    Form,
+    Handle,
+    Integer,
+    Items,
+    Lost,
+    Ref,
+    Value,
+    everything,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Slice(Form):
+    start: Value = None
+    stop: Value = None
+    step: Value = None
+
+
+@dataclass(frozen=True, eq=False)
+class Float(Form):
+    """A float that was made of integers."""
+
+
+@dataclass(frozen=True, eq=False)
+class Quotient(Float):
+    """`top / bottom`."""
+
+    top: Integer
+    bottom: Integer
+
+
+@dataclass(frozen=True, eq=False)
+class Logarithm(Float):
+    """`math.log2(argument)`."""
+
+    argument: Integer
+
+
+@dataclass(frozen=True, eq=False)
+class TypeValue(Form):
+    """A list or tuple type, whose sizes may be symbolic."""
+
+    shape: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Row(Form):
+    """In the store, a window on the list that the list `parent` holds by value at `index`."""
+
+    parent: Value
+    index: Integer
+
+
+@dataclass(frozen=True, eq=False)
+class View(Form):
+    """A dict's keys, values or items, as `look` finds them at the time."""
+
+    table: Value
+    look: Callable[[Value], Value]
+
+
+@dataclass(frozen=True, eq=False)
+class Relied:
+    """A variable or a container that an iterator was worked out from, and what it held then."""
+
+    key: Hashable
+    length_only: bool
+    held: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Lazy(Form):
+    """An iterator. The store says under `unused` whether it is still whole."""
+
+    unused: Value
+    relied: tuple[Relied, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Listed(Lazy):
+    """An iterator whose items have all been worked out."""
+
+    items: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Reversed(Lazy):
+    items: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Enumerated(Lazy):
+    items: Value
+    start: Integer
+
+
+@dataclass(frozen=True, eq=False)
+class Zipped(Lazy):
+    iterables: Items
+    strict: Value = False
+
+
+@dataclass(frozen=True, eq=False)
+class Routine(Form):
+    """A value that can be called."""
+
+
+@dataclass(frozen=True, eq=False)
+class Method(Routine):
+    owner: Value
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Partial(Routine):
+    function: Value
+    args: Items
+    keywords: Items = Items(dict, ())  # noqa: RUF009
+
+
+@dataclass(frozen=True, eq=False)
+class Builtin(Routine):
+    """A function of the reader's own, which takes the machine and then the arguments."""
+
+    rule: Callable[..., Value]
+
+
+@dataclass(frozen=True, eq=False)
+class Decorated(Routine):
+    """A function under one of quipc's decorators."""
+
+    function: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit(Decorated):
+    is_boxed: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Bounded(Decorated):
+    bounds: Items
+
+
+@dataclass(frozen=True, eq=False)
+class Controlled(Routine):
+    function: Value
+    count: Integer
+    on: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Inverse(Routine):
+    function: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Lifted(Form):
+    function: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Block(Form):
+    """What a `with` enters. `rule` takes the machine, the block's body, and then `args`."""
+
+    rule: Callable[..., None]
+    args: Items = EMPTY
+
+
+def is_data(value: Value) -> bool:
+    """Whether a value is sure to hold no wire and no function."""
+    for part in everything(value):
+        if isinstance(part, Handle | Ref | Lost | Closure) or callable(part):
+            return False
+        if isinstance(part, Compound) and not isinstance(part, Float):
+            return False
+    return True

@@ -1,0 +1,48 @@
+"""What a reading must still prove, and what it assumes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+from quipc.checking.integers.terms import Cond
+from quipc.checking.reading.result import Obligation
+from quipc.checking.reading.state.undoing import truncating
+from quipc.errors import Place
+
+Precondition: TypeAlias = tuple[str, Place | None]
+
+
+class Ledger:
+    """The obligations and the preconditions, each in the order in which they arose."""
+
+    def __init__(self) -> None:
+        self._obligations: list[Obligation] = []
+        self._preconditions: list[Precondition] = []
+
+    @property
+    def obligations(self) -> Sequence[Obligation]:
+        return self._obligations
+
+    @property
+    def preconditions(self) -> Sequence[Precondition]:
+        return self._preconditions
+
+    def owe(self, obligation: Obligation) -> None:
+        self._obligations.append(obligation)
+
+    def assume(self, *preconditions: Precondition) -> None:
+        self._preconditions += preconditions
+
+    def unproved(self, first: int) -> Iterator[Obligation]:
+        """The obligations from number `first` on that a quick proof does not settle."""
+        return (each for each in self._obligations[first:] if not each.facts.implies(each.cond))
+
+    def excuse(self, first: int, cond: Cond) -> None:
+        """Waives the obligations from number `first` on where a condition holds."""
+        later = self._obligations[first:]
+        self._obligations[first:] = [replace(each, cond=cond | each.cond) for each in later]
+
+    def checkpoint(self) -> Callable[[], None]:
+        return truncating(self._obligations, self._preconditions)

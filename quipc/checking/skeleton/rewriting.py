@@ -1,0 +1,154 @@
+"""Makes one skeleton of another: on other wires, pruned, inverted or controlled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from quipc.checking.integers.rewriting import substitute
+from quipc.checking.integers.simplify import simplify
+from quipc.checking.integers.solver import Facts
+from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, all_of, within
+from quipc.checking.skeleton.parts import (
+    Body,
+    Branch,
+    Computed,
+    Controls,
+    Declared,
+    Descent,
+    Emitted,
+    Group,
+    Leaf,
+    Loop,
+    Parallel,
+    Part,
+    Shuffle,
+    Step,
+    Touch,
+    Traced,
+    branch,
+    emitted,
+)
+from quipc.checking.skeleton.traversal import descend
+from quipc.errors import Place
+from quipc.ir.nodes import unreachable
+from quipc.ir.obstacles import escapes_control, implied_flip
+from quipc.ir.table import ASSUMPTIONS, GATES, STARTS
+
+
+def rewired(
+    body: Body, mapping: Mapping[Term, Term], move: Callable[[Touch], Iterable[Touch]] | None = None
+) -> Body:
+    """The body with variables replaced, and then each touch replaced as `move` says."""
+
+    def touches(old: tuple[Touch, ...]) -> tuple[Touch, ...]:
+        new = (touch.substituted(mapping) for touch in old) if mapping else old
+        return tuple(new) if move is None else tuple(t for touch in new for t in move(touch))
+
+    def visit(value: Any) -> Any:
+        if isinstance(value, Term):
+            return substitute(value, mapping)
+        if isinstance(value, Cond):
+            return substitute(value, mapping)
+        if isinstance(value, tuple) and not isinstance(value, Place):
+            return touches(value) if value and type(value[0]) is Touch else tuple(map(visit, value))
+        if isinstance(value, dict):
+            return {name: visit(cost) for name, cost in value.items()}
+        if isinstance(value, Part | Controls):
+            return replace(value, **{name: visit(old) for name, old in vars(value).items()})
+        return value
+
+    result: Body = visit(body)
+    return result
+
+
+def pruned(body: Body, facts: Facts) -> Body:
+    """The body without the touches that the facts rule out."""
+
+    def kept(touches: tuple[Touch, ...]) -> tuple[Touch, ...]:
+        found = []
+        for touch in touches:
+            if touch.cond is not TRUE:
+                inside = facts.given(all_of(within(*pair) for pair in touch.over))
+                touch = replace(touch, cond=simplify(touch.cond, inside))
+            found += [touch] if touch.cond is not FALSE else []
+        return tuple(found)
+
+    def visit(part: Part) -> Part:
+        if isinstance(part, Leaf):
+            controls = replace(part.controls, touches=kept(part.controls.touches))
+            return replace(part, touches=kept(part.touches), controls=controls)
+        if isinstance(part, Branch) and not part.cond.vague:
+            yes, no = (
+                pruned(part.yes, facts.given(part.cond)),
+                pruned(part.no, facts.given(~part.cond)),
+            )
+            return Branch(part.cond, yes, no)
+        inside = facts.given(within(part.index, part.count)) if isinstance(part, Loop) else facts
+        return descend(part, lambda inner: pruned(inner, inside))
+
+    return tuple(map(visit, body))
+
+
+def inverted(body: Body) -> Body:
+    """The body backwards. The caller has checked that it has an inverse."""
+    return tuple(_inverse(part) for part in reversed(body))
+
+
+def _inverse(part: Part) -> Part:
+    if isinstance(part, Loop):
+        backwards = rewired(inverted(part.body), {part.index: part.count - 1 - part.index})
+        return replace(part, body=backwards)
+    if isinstance(part, Computed):
+        undone = inverted(part.uncompute), inverted(part.action), inverted(part.held)
+        return Computed(*undone, inverted(part.compute))
+    if isinstance(part, Branch | Group | Parallel):
+        return descend(part, inverted)
+    if isinstance(part, Leaf):
+        return _inverse_leaf(emitted(part))
+    unreachable(part)
+
+
+def _inverse_leaf(part: Emitted) -> Emitted:
+    net = (-part.net[0], -part.net[1])
+    if isinstance(part, Step):
+        return replace(part, net=net, gate=GATES[part.gate].inverse or part.gate)
+    if isinstance(part, Declared):
+        return replace(part, net=net, takes=(part.takes[0] - net[0], part.takes[1] - net[1]))
+    if isinstance(part, Traced):
+        return replace(part, net=net, inverted=not part.inverted, ins=part.outs, outs=part.ins)
+    if isinstance(part, Descent):
+        return replace(part, net=net, inverted=not part.inverted)
+    if isinstance(part, Shuffle):
+        return replace(part, net=net)
+    unreachable(part)
+
+
+def controlled(body: Body, controls: Controls) -> Body:
+    """The body under raw controls, of which there is at least one."""
+    return tuple(new for part in body for new in _control(part, controls))
+
+
+def _control(part: Part, controls: Controls) -> Body:
+    if isinstance(part, Parallel):
+        return (Group(controlled(part.body, controls)),)
+    if isinstance(part, Computed):
+        action = controlled(part.held, controls)
+        return (replace(part, action=action, held=action),)
+    if isinstance(part, Loop | Branch | Group):
+        return (descend(part, lambda inner: controlled(inner, controls)),)
+    if isinstance(part, Step) and (escapes_control(GATES[part.gate]) or part.gate in ASSUMPTIONS):
+        return _flip_controlled(part, controls)
+    if isinstance(part, Leaf):
+        return (replace(part, controls=controls + part.controls),)
+    unreachable(part)
+
+
+def _flip_controlled(step: Step, controls: Controls) -> Body:
+    row = implied_flip(GATES[step.gate])
+    if row is None:
+        return (step,)
+    flip = branch(step.one, (Step(step.touches, row, controls=controls, place=step.place),))
+    plain = (replace(step, one=FALSE),)
+    return plain + flip if step.gate in STARTS else flip + plain

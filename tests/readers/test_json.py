@@ -7,21 +7,28 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 import sympy
 from hypothesis import given
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import iSwapGate
+from qiskit.quantum_info import Operator
 
 import quipc
 from quipc import Bit, LimitError, ParseError, Qubit, from_json, to_json
 from quipc import gates as g
 from quipc.formats.json.layout import FORMAT_1_GATES
+from quipc.ir.table import GATES
 from quipc.ir.walk import stored_bodies
 from tests.conftest import ROOT
 from tests.programs import programs
 from tests.readers.meaning import checked, operations
+from tests.reference import plain_unitary
 
-# Every later version must read this file as it is. Never change it.
+# Every later version must read these files as they are. Never change them.
 FORMAT_1 = (Path(__file__).parent / "samples" / "format1.json").read_text(encoding="utf-8")
+FORMAT_2 = (Path(__file__).parent / "samples" / "format2.json").read_text(encoding="utf-8")
 
 
 def outline(circ):
@@ -52,7 +59,20 @@ def test_the_saved_sample_of_format_1_means_what_it_always_did():
     assert computed.bodies == side_by_side.items and computed.controls == ((Qubit, 0),)
     assert opaque.declared == {"gates": 7, "t_count": n**2 / 2 + 1}
     assert list(map(repr, rest)) == ["measure", "measure_into(1)", "reset", "barrier"]
-    assert survives(circ)
+    assert survives(circ) and json.loads(to_json(circ))["format"] == 1
+
+
+def test_the_saved_sample_of_format_2_means_what_it_always_did():
+    exchange, expected = QuantumCircuit(2), QuantumCircuit(3)
+    exchange.iswap(0, 1)
+    exchange.rzx(0.25, 1, 0)
+    expected.h(0)
+    expected.ecr(2, 0)
+    expected.compose(exchange.inverse().repeat(2), [1, 2], inplace=True)
+    expected.append(iSwapGate().inverse().control(1, ctrl_state=0, annotated=True), [1, 0, 2])
+    circ = checked(from_json(FORMAT_2))
+    assert np.allclose(plain_unitary(circ), Operator(expected).data)
+    assert to_json(circ) == FORMAT_2
 
 
 def specified(heading):
@@ -64,7 +84,8 @@ def specified(heading):
 
 
 def test_every_gate_has_a_place_in_the_specification():
-    assert specified("Gates") == sorted(FORMAT_1_GATES)
+    assert specified("Gates of format 1") == sorted(FORMAT_1_GATES)
+    assert specified("Gates of format 2") == sorted(GATES.keys() - FORMAT_1_GATES)
 
 
 @given(programs() | programs(bits=2))

@@ -1,4 +1,4 @@
-"""Each reader knows the gate table's rows, and names none of them itself."""
+"""Each reader takes its gates from the gate table."""
 
 import json
 

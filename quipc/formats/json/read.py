@@ -154,7 +154,7 @@ class _Reader:
     def _step(self, step: Item) -> None:
         taken = step.get("in")
         ins = self._wires(taken)
-        kinds = tuple([self.builder.kinds[wire] for wire in ins])
+        kinds = tuple(map(self.builder.kinds.__getitem__, ins))
         # `repr` keeps 1, 1.0 and true apart, and costs less than checking a gate anew.
         key = kinds, repr([pair for pair in step.value.items() if pair[0] not in ("in", "out")])
         if (node := self._gates.get(key)) is None:

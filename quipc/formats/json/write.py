@@ -12,6 +12,9 @@ from quipc.ir.circ import Circ, Wires, as_circ
 from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.walk import stored_bodies
 
+# Fields are made afresh, so they hold no cycle to look for.
+_encode = json.JSONEncoder(check_circular=False).encode
+
 
 def to_json(c: Circ) -> str:
     """The circuit as JSON, which loses nothing: `from_json` gives an equal circuit back.
@@ -50,7 +53,7 @@ def _circuit(body: Circ, index: dict[int, int]) -> _Written:
         fields = _fields(body.nodes[0], index)
         step = json.dumps({"opaque": fields["opaque"], "costs": fields["costs"]})
         return _Written(f'{head}, "steps": [{step}], "results": []}}', number)
-    starts = {key: json.dumps(_fields(node, index))[:-1] for key, node in distinct.items()}
+    starts = {key: _encode(_fields(node, index))[:-1] for key, node in distinct.items()}
 
     def wires(ins: Wires, outs: Wires) -> str:
         return f'"in": {list(ins)}' if outs == ins else f'"in": {list(ins)}, "out": {list(outs)}'

@@ -7,4 +7,6 @@
 Running works out everything classical, and leaves only operations on the `Tape`. Its state is in
 `scopes`, `variables` and `boxes`. `dialects` says how the versions differ, and `fast_path` takes
 plain gates from the text straight to the tape.
+
+`write2` and `write3` share `writing` and `spelling`, and `qelib` serves `write2`.
 """

@@ -67,8 +67,10 @@ class Scopes:
 
     def close(self, tape: Tape) -> None:
         """Leaves the innermost scope, whose variables have their bits on `tape`."""
-        for variable in self._stack.pop().names.values():
-            variable.let_go(tape)
+        scope = self._stack.pop()
+        if tape.held:
+            for variable in scope.names.values():
+                variable.let_go(tape)
 
     def bind(self, variable: Variable) -> None:
         """Adds a variable to the innermost scope."""

@@ -95,12 +95,13 @@ class Variable:
             unknown = list(dict.fromkeys(bit for bit in value.bits if bit.cube))
             copies = dict(zip(unknown, map(conditions.is_set, _hold(tape, unknown, start))))
             value = Word([copies.get(bit, bit) for bit in value.bits], value.signed)
-        self.let_go(tape)
+        if tape.held:
+            self.let_go(tape)
         self.value = value
 
     def let_go(self, tape: Tape) -> None:
         """Lets the scratch bits of its value end with the running statement."""
-        if tape.held and self.type is not None and values.is_measured(self.value):
+        if self.type is not None and values.is_measured(self.value):
             bits = values.word(self.value).bits
             tape.held.difference_update(truth.cube[0][0] for truth in bits if truth.cube)
 

@@ -25,7 +25,7 @@ _PLAIN = "CNot CSwap QPrep QUnprep QMeas QDiscard CDiscard"
 _VALUED = [
     f"{word}{value}" for word in ("QInit", "QTerm", "CInit", "CTerm", "DTerm") for value in "01"
 ]
-_WORDS = [*_OLD_GATES, *_PLAIN.split(), *_VALUED, "QGate", "QRot", "CGate", "GPhase", "Subroutine"]
+_WORDS = {*_OLD_GATES, *_PLAIN.split(), *_VALUED, "QGate", "QRot", "CGate", "GPhase", "Subroutine"}
 
 
 class Wire(NamedTuple):

@@ -1,12 +1,13 @@
 """The gates that OpenQASM's include files and Qiskit's library name, as quipc's nodes.
 
-A row of the gate table is known by its own name. Only other names are listed here.
+A row of the gate table is known by its own name, and by those in its `qasm2` and `qasm3` columns.
+Only the names that the table lacks are listed here.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from quipc.formats.reading.tape import fixed_box
@@ -45,21 +46,18 @@ def _relative_phase_toffoli(name: str, controls: int, recipe: str) -> KnownGate:
     return KnownGate(0, controls + 1, lambda: call)
 
 
-# The rows that these libraries also name with a `c` in front.
-_CONTROLLED = "x y z h s sdg sx rx ry rz p swap"
-
 _ALIASES: dict[str, KnownGate] = {
-    **{f"c{name}": _row(name, 1) for name in _CONTROLLED.split()},
-    **dict.fromkeys(("u1", "phase"), _row("p")),
-    **dict.fromkeys(("cu1", "cphase"), _row("p", 1)),
-    **dict.fromkeys(("c3sqrtx", "c3sx"), _row("sx", 3)),
-    **dict.fromkeys(("U", "u3"), _row("u")),
+    "U": _row("u"),
     "CX": _row("x", 1),
-    "ccx": _row("x", 2),
+    "phase": _row("p"),
+    "cphase": _row("p", 1),
+    "cs": _row("s", 1),
+    "csdg": _row("sdg", 1),
+    "csx": _row("sx", 1),
     "ccz": _row("z", 2),
     "c3x": _row("x", 3),
     "c4x": _row("x", 4),
-    "cu3": _row("u", 1),
+    **dict.fromkeys(("c3sqrtx", "c3sx"), _row("sx", 3)),
     "cu": KnownGate(4, 2, _cu),
     "u0": KnownGate(1, 1, lambda _: Op.of("id")),
     "u2": KnownGate(2, 1, lambda phi, lam: Op.of("u", math.pi / 2, phi, lam)),
@@ -67,9 +65,14 @@ _ALIASES: dict[str, KnownGate] = {
     "rc3x": _relative_phase_toffoli("rc3x", 3, "h t 2 tdg h 0 t 1 tdg 0 t 1 tdg h t 2 tdg h"),
 }
 
-# These libraries pass only angles, and a row with a stem is a form of another, with no name there.
-KNOWN_GATES = _ALIASES | {
-    name: _row(name)
-    for name, gate in GATES.items()
-    if gate.matrix and not gate.stem and set(gate.params) <= {"angle"}
-}
+
+def _from_table() -> Iterator[tuple[str, KnownGate]]:
+    for name, gate in GATES.items():
+        # These libraries pass only angles. A row with a stem is a form of another, with no name.
+        if gate.matrix and not gate.stem and set(gate.params) <= {"angle"}:
+            for controls, spelling in (0, name), *enumerate(gate.qasm2), *enumerate(gate.qasm3):
+                if spelling.isidentifier():
+                    yield spelling, _row(name, controls)
+
+
+KNOWN_GATES = _ALIASES | dict(_from_table())

@@ -10,10 +10,10 @@ from operator import or_
 
 from quipc.algebra.base import Algebra
 from quipc.algebra.fold import power
-from quipc.algebra.schedule import is_assumption
 from quipc.algebra.views import View, census
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Kinds, Op
+from quipc.ir.table import ASSUMPTIONS
 from quipc.ir.walk import walk
 
 # A set of sources is an integer: bit 0 for the wires that start inside, bit i + 1 for input i.
@@ -80,7 +80,7 @@ class Dependencies(Algebra[DependencyEffect]):
         return self.permute(wires, tuple(range(len(wires))))
 
     def operation(self, op: Op) -> DependencyEffect:
-        if is_assumption(op) or not (op.inputs or op.outputs):
+        if op.name in ASSUMPTIONS or not (op.inputs or op.outputs):
             return self.identity(op.inputs)
         mask = (2 << len(op.inputs)) - 2 or _START
         return DependencyEffect(len(op.inputs), (mask,) * len(op.outputs), mask * (not op.outputs))
@@ -109,7 +109,7 @@ class Dependencies(Algebra[DependencyEffect]):
             for leaf, _ in leaves:
                 if not isinstance(leaf, Op):
                     effects[id(leaf)] = self.opaque(leaf)
-                elif leaf.outputs is not leaf.inputs or is_assumption(leaf):
+                elif leaf.outputs is not leaf.inputs or leaf.name in ASSUMPTIONS:
                     effects[id(leaf)] = self.operation(leaf)
             for call, _ in nested:
                 effects[id(call)] = power((yield View.BLIND.open(call)), call.times, self.compose)

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import quipc
 from quipc import Qubit, box, cost, effect
 from quipc import gates as g
-from quipc.algebra import Dependencies, Depth, dense, paths, stages
+from quipc.algebra import Dependencies, Depth
+from quipc.algebra.depth import dense, paths, stages
 from quipc.algebra.fold import fold
 from quipc.ir.builder import wrap
 from quipc.ir.nodes import Call

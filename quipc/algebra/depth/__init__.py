@@ -1,4 +1,9 @@
-"""`Depth`: the longest path along wires."""
+"""`Depth`: the longest path along wires.
+
+Its effect is a max-plus matrix, in `paths`, which `dense` multiplies when it is mostly full. The
+depth of a whole circuit seldom needs that matrix: `schedule` turns the bodies into `stages` and
+`repeats`, which carry the times at which wires are ready.
+"""
 
 from __future__ import annotations
 
@@ -6,8 +11,8 @@ import math
 from functools import cached_property
 from typing import Any
 
-from quipc.algebra.paths import NOWHERE, START, Column, Paths, arrivals, reordering, then
-from quipc.algebra.schedule import Schedule, is_assumption
+from quipc.algebra.depth.paths import NOWHERE, START, Column, Paths, arrivals, reordering, then
+from quipc.algebra.depth.schedule import Schedule, is_assumption
 from quipc.algebra.weights import Number, Rounding, Weighted
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Kinds, Op, Opaque

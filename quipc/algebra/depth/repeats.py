@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from operator import sub
 
+from quipc.algebra.depth.paths import Paths, compact
+from quipc.algebra.depth.stages import Stage
 from quipc.algebra.fold import power
-from quipc.algebra.paths import Paths, compact
-from quipc.algebra.stages import Stage
 from quipc.ir.walk import Task
 
 _FIRST_WINDOW = 4

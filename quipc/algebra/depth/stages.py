@@ -14,11 +14,20 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from quipc.algebra.paths import Column, Paths, arrivals, compact, distinct, longest, placed, terms
+from quipc.algebra.depth.paths import (
+    Column,
+    Paths,
+    arrivals,
+    compact,
+    distinct,
+    longest,
+    placed,
+    terms,
+)
 from quipc.ir.walk import Task, finish
 
 if TYPE_CHECKING:
-    from quipc.algebra.dense import Dense
+    from quipc.algebra.depth.dense import Dense
 
 
 _CALL = 20
@@ -69,7 +78,7 @@ class Meter:
         dense = (len(given) + len(wanted)) * (_NUMPY_CALL + inputs)
         dense += sum(map(len, wanted.values())) * (1 + inputs // _NUMPY_SPEEDUP)
         if sparse > max(dense, 10 * _FEWEST_DENSE) and self.affords_numpy(sparse):
-            from quipc.algebra.dense import merge_all
+            from quipc.algebra.depth.dense import merge_all
 
             self.charge(dense)
             if (merged := merge_all(wanted, inputs)) is not None:
@@ -106,7 +115,7 @@ class _Matrix:
         """As `Stage.run`."""
         result = None
         if self._is_dense:
-            from quipc.algebra.dense import Dense
+            from quipc.algebra.depth.dense import Dense
 
             self._dense = self._dense or Dense(self.paths)
             result = self._dense.arrivals(times)

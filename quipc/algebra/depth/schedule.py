@@ -10,9 +10,9 @@ from itertools import repeat
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from quipc.algebra.paths import NOWHERE, STARTED, Column, Paths
-from quipc.algebra.repeats import Repeat
-from quipc.algebra.stages import Meter, Stage
+from quipc.algebra.depth.paths import NOWHERE, STARTED, Column, Paths
+from quipc.algebra.depth.repeats import Repeat
+from quipc.algebra.depth.stages import Meter, Stage
 from quipc.algebra.views import View, census
 from quipc.algebra.weights import Number
 from quipc.ir.circ import Circ, Wires

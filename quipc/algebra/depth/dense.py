@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from quipc.algebra.paths import NOWHERE, START, Column, Lengths, Paths
+from quipc.algebra.depth.paths import NOWHERE, START, Column, Lengths, Paths
 
 Matrix: TypeAlias = NDArray[np.float64]
 

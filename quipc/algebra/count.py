@@ -7,7 +7,7 @@ from collections.abc import Generator
 from quipc.algebra.views import census
 from quipc.algebra.weights import Number, Rounding, Weighted
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Kinds, Op, Opaque, Parallel
+from quipc.ir.nodes import Call, Computed, Kinds, Op, Opaque, Parallel, unreachable
 
 
 class Count(Weighted[Number]):
@@ -65,8 +65,10 @@ class Count(Weighted[Number]):
                     for item in node.items:
                         items.append((yield item))
                     total += count * (max(items, default=0) if longest_item else sum(items))
-                else:
+                elif isinstance(node, Call | Computed):
                     total += count * node.times * (yield view.open(node))
+                else:
+                    unreachable(node)
             return total
 
         return rounding.rounded(self._walk(visit, circ))

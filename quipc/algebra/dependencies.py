@@ -12,7 +12,7 @@ from quipc.algebra.base import Algebra
 from quipc.algebra.fold import power
 from quipc.algebra.views import View, census
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Kinds, Op
+from quipc.ir.nodes import Kinds, Op, Opaque, unreachable
 from quipc.ir.table import ASSUMPTIONS
 from quipc.ir.walk import walk
 
@@ -107,10 +107,13 @@ class Dependencies(Algebra[DependencyEffect]):
             # A gate that keeps its wires only joins them, and needs no effect of its own.
             effects = {}
             for leaf, _ in leaves:
-                if not isinstance(leaf, Op):
+                if isinstance(leaf, Op):
+                    if leaf.outputs is not leaf.inputs or leaf.name in ASSUMPTIONS:
+                        effects[id(leaf)] = self.operation(leaf)
+                elif isinstance(leaf, Opaque):
                     effects[id(leaf)] = self.opaque(leaf)
-                elif leaf.outputs is not leaf.inputs or leaf.name in ASSUMPTIONS:
-                    effects[id(leaf)] = self.operation(leaf)
+                else:
+                    unreachable(leaf)
             for call, _ in nested:
                 effects[id(call)] = power((yield View.BLIND.open(call)), call.times, self.compose)
             inputs, ended = len(body.inputs), 0

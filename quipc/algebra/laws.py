@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 from quipc.algebra.base import Algebra, as_algebra
@@ -47,13 +48,7 @@ class _Terms:
     def circuit(self, letter: str, circ: Circ) -> _Term:
         steps = [f"{node!r} {' '.join(map(str, ins or outs))}" for node, ins, outs in circ.steps()]
         legend = f"{letter} is the effect of [{'; '.join(steps)}] on {circ.inputs}"
-        known: list[Any] = []
-
-        def value() -> Any:
-            if not known:
-                known.append(fold(circ, self._algebra))
-            return known[0]
-
+        value = cache(lambda: fold(circ, self._algebra))
         return _Term(letter, 2 * len(steps) + len(circ.inputs), (legend,), value)
 
     def call(self, method: str, *arguments: Any) -> _Term:

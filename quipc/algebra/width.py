@@ -8,7 +8,7 @@ from functools import cache
 from quipc.algebra.views import View, census
 from quipc.algebra.weights import Number, Rounding, Weighted
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Kinds, Node, Op, Opaque, Parallel
+from quipc.ir.nodes import Call, Computed, Kinds, Nested, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.types import Bit, Qubit, WireType
 
 
@@ -77,13 +77,16 @@ class Width(Weighted[Number]):
 
             leaves, nested = census(body)
             for leaf, _ in leaves:
-                if isinstance(leaf, Opaque):
+                if isinstance(leaf, Op):
+                    if leaf.outputs is not leaf.inputs:
+                        note(leaf)
+                elif isinstance(leaf, Opaque):
                     note(leaf, self._declared(leaf))
-                elif leaf.outputs is not leaf.inputs:
-                    note(leaf)
+                else:
+                    unreachable(leaf)
             for node, _ in nested:
                 inner = 0
-                for part in node.items if isinstance(node, Parallel) else [View.BLIND.open(node)]:
+                for part in _side_by_side(node):
                     inner += yield part
                 note(node, inner)
             peak = alive = size(body.inputs)
@@ -94,3 +97,12 @@ class Width(Weighted[Number]):
             return peak
 
         return rounding.rounded(self._walk(visit, circ))
+
+
+def _side_by_side(node: Nested) -> Sequence[Circ]:
+    """The bodies whose peaks add up to that of `node`."""
+    if isinstance(node, Call | Computed):
+        return [View.BLIND.open(node)]
+    if isinstance(node, Parallel):
+        return node.items
+    unreachable(node)

@@ -15,7 +15,7 @@ from quipc.algebra.depth.paths import NOWHERE, START, Column, Paths, arrivals, r
 from quipc.algebra.depth.schedule import Schedule, is_assumption
 from quipc.algebra.weights import Number, Rounding, Weighted
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Kinds, Op, Opaque
+from quipc.ir.nodes import Kinds, Leaf, Op, Opaque
 
 
 class DepthEffect:
@@ -127,7 +127,7 @@ class Depth(Weighted[DepthEffect]):
     def opaque(self, box: Opaque) -> DepthEffect:
         return self._joining(box)
 
-    def _joining(self, leaf: Op | Opaque) -> DepthEffect:
+    def _joining(self, leaf: Leaf) -> DepthEffect:
         """A path from each input to each output, as long as the weight."""
         rounding, inputs, outputs = Rounding(), len(leaf.inputs), len(leaf.outputs)
         weight = rounding.exact(self._weight(leaf))

@@ -7,12 +7,13 @@ lengths may be integers of any size; what is left must be small enough for float
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from quipc.algebra.depth.paths import NOWHERE, START, Column, Lengths, Paths
+from quipc.algebra.depth.paths import NOWHERE, START, Column, Lengths, Paths, shared_lengths
 
 Matrix: TypeAlias = NDArray[np.float64]
 
@@ -33,7 +34,7 @@ def _rows(rows: Sequence[Lengths], size: int) -> tuple[Matrix, list[int]] | None
 
 def merge_all(terms: dict[int, list[Column]], inputs: int) -> dict[int, Column] | None:
     """The `longest` of each list of columns, or None if floats cannot hold them."""
-    shared = {id(lengths): lengths for columns in terms.values() for lengths, _ in columns}
+    shared = shared_lengths(chain.from_iterable(terms.values()))
     index = {key: k for k, key in enumerate(shared)}
     if (first := _rows(list(shared.values()), inputs + 1)) is None:
         return None
@@ -61,11 +62,10 @@ class Dense:
     """`Paths` as an array, to be applied to many vectors."""
 
     def __init__(self, paths: Paths) -> None:
-        shared = {id(lengths): lengths for lengths, _ in paths.columns}
         # Starts stay at 0 while the inputs move on without bound, so they are kept apart.
         rows = {
             key: row
-            for key, lengths in shared.items()
+            for key, lengths in shared_lengths(paths.columns).items()
             if (row := {k: length for k, length in lengths.items() if k != START})
         }
         packed = _rows(list(rows.values()), paths.inputs)

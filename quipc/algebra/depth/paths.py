@@ -33,6 +33,11 @@ def reordering(order: Iterable[int]) -> Paths:
     return Paths(len(columns), (*columns, NOWHERE))
 
 
+def shared_lengths(columns: Iterable[Column]) -> dict[int, Lengths]:
+    """The lengths that `columns` hold, once each, by `id`."""
+    return {id(lengths): lengths for lengths, _ in columns}
+
+
 def distinct(columns: Iterable[Column]) -> list[Column]:
     """`columns` without the empty ones, and with only the longest of those that share lengths."""
     best: dict[int, Column] = {}
@@ -67,11 +72,10 @@ def compact(paths: Paths) -> Paths:
     """
     first: dict[frozenset[tuple[int, Number]], Lengths] = {}
     merged: dict[int, Column] = {}
-    for lengths, _ in paths.columns:
-        if id(lengths) not in merged:
-            low = min(lengths.values(), default=0)
-            shifted = {source: length - low for source, length in lengths.items()}
-            merged[id(lengths)] = first.setdefault(frozenset(shifted.items()), shifted), low
+    for key, lengths in shared_lengths(paths.columns).items():
+        low = min(lengths.values(), default=0)
+        shifted = {source: length - low for source, length in lengths.items()}
+        merged[key] = first.setdefault(frozenset(shifted.items()), shifted), low
     return Paths(paths.inputs, tuple(placed(merged, paths)))
 
 
@@ -79,10 +83,9 @@ def terms(given: Sequence[Column], paths: Paths) -> dict[int, list[Column]]:
     """What to merge for each of the lengths in `paths`, by `id`, if its inputs are `given`."""
     # `START` is the last index.
     sources = [*given, STARTED]
-    shared = {id(lengths): lengths for lengths, _ in paths.columns}
     return {
         key: distinct([(sources[k][0], sources[k][1] + length) for k, length in lengths.items()])
-        for key, lengths in shared.items()
+        for key, lengths in shared_lengths(paths.columns).items()
     }
 
 

@@ -16,7 +16,7 @@ from quipc.algebra.depth.stages import Meter, Stage
 from quipc.algebra.views import View, census
 from quipc.algebra.weights import Number
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Op, Opaque
+from quipc.ir.nodes import Leaf, Node, Op
 from quipc.ir.table import ASSUMPTIONS
 from quipc.ir.walk import Task, finish
 
@@ -130,7 +130,7 @@ class Schedule:
     Weights and results are exact: ints or Fractions.
     """
 
-    def __init__(self, circ: Circ, view: View, weight: Callable[[Op | Opaque], Number]) -> None:
+    def __init__(self, circ: Circ, view: View, weight: Callable[[Leaf], Number]) -> None:
         self._view, self._meter = view, Meter()
         self._outputs = len(circ.outputs)
         self._bodies = view.bodies(circ)
@@ -234,16 +234,16 @@ def _runs(stage: Stage) -> tuple[Stage, int]:
     return (stage.body, stage.times) if isinstance(stage, Repeat) else (stage, 1)
 
 
-def is_assumption(leaf: object) -> bool:
+def is_assumption(leaf: Node) -> bool:
     """Whether a step is the identity in every cost, and so does not even join its wires."""
     return isinstance(leaf, Op) and leaf.name in ASSUMPTIONS
 
 
-def _is_plain(leaf: Op | Opaque) -> bool:
+def _is_plain(leaf: Leaf) -> bool:
     return leaf.outputs is leaf.inputs and bool(leaf.inputs) and not is_assumption(leaf)
 
 
-def _slots(body: _Body, leaf: object, ins: Wires, outs: Wires, duration: int) -> Wires:
+def _slots(body: _Body, leaf: Node, ins: Wires, outs: Wires, duration: int) -> Wires:
     """The slots of a step that is not plain, if it needs any. Notes those that start or end."""
     if is_assumption(leaf):
         return ()

@@ -22,6 +22,7 @@ from quipc.algebra.depth.paths import (
     distinct,
     longest,
     placed,
+    shared_lengths,
     terms,
 )
 from quipc.ir.walk import Task, finish
@@ -88,7 +89,7 @@ class Meter:
 
 
 def _entries(paths: Paths) -> int:
-    return sum({id(lengths): len(lengths) for lengths, _ in paths.columns}.values())
+    return sum(map(len, shared_lengths(paths.columns).values()))
 
 
 class _Matrix:
@@ -97,7 +98,7 @@ class _Matrix:
     def __init__(self, paths: Paths, meter: Meter) -> None:
         self.paths, self._meter = paths, meter
         overhead, entries = 3 * (paths.inputs + len(paths.columns)), _entries(paths)
-        rows = len({id(lengths) for lengths, _ in paths.columns})
+        rows = len(shared_lengths(paths.columns))
         self._sparse_work = _CALL + overhead + entries // 2
         self._dense_work = _NUMPY_CALL + overhead + paths.inputs * rows // _NUMPY_SPEEDUP
         self._suits_numpy = entries > _FEWEST_DENSE and self._dense_work < self._sparse_work

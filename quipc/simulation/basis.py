@@ -10,7 +10,7 @@ from quipc.simulation.actions import TOLERANCE
 from quipc.simulation.machine import Machine
 from quipc.simulation.register import Register
 from quipc.simulation.survey import runnable
-from quipc.simulation.values import bits_of, number_of, read_inputs, writer
+from quipc.simulation.values import input_bits, number_of, writer
 
 # Beyond a passing superposition of this many qubits, the circuit is no classical one.
 _MOST_ENTANGLED = 22
@@ -43,9 +43,8 @@ def evaluate(c: Circ, *inputs: Any) -> Any:
         ((5, 0), 1)
     """
     circ = runnable(c, "evaluate")
-    start = bits_of(read_inputs(circ.input_type, inputs), len(circ.inputs))
     register = Register(1 << _MOST_ENTANGLED, _refuse)
-    machine = Machine(circ, register, start)
+    machine = Machine(circ, register, input_bits(circ, inputs))
     machine.run()
     known = register.known
     bits = [

@@ -8,7 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quipc.simulation.actions import NOISE, Action, Conditions
-from quipc.simulation.kernels import Amplitudes, apply_action, apply_fused, apply_matrix, select
+from quipc.simulation.kernels import (
+    Amplitudes,
+    apply_action,
+    apply_fused,
+    apply_matrix,
+    select,
+    squared_norm,
+)
 
 # From this many amplitudes on, a pass over them takes longer than fusing a gate does.
 _FUSE_FROM = 1 << 13
@@ -59,8 +66,7 @@ class Dense:
 
     def weight(self, conditions: Conditions) -> float:
         """The squared norm of the part that meets the conditions."""
-        part = select(self.tensor, self._axes(conditions))
-        return float(np.vdot(part, part).real)
+        return squared_norm(select(self.tensor, self._axes(conditions)))
 
     def given(self, conditions: Conditions, scale: float = 1.0) -> Dense:
         """The part that meets the conditions, times `scale`, without their wires."""

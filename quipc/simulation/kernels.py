@@ -30,6 +30,11 @@ def select(tensor: Amplitudes, conditions: Conditions) -> Amplitudes:
     return tensor[(*index, ...)]
 
 
+def squared_norm(amplitudes: Amplitudes) -> float:
+    """The sum of the squares of the moduli."""
+    return float(np.vdot(amplitudes, amplitudes).real)
+
+
 def apply_action(tensor: Amplitudes, action: Action) -> None:
     """Applies one action whose wires are axes."""
     kind, conditions, target, data = action

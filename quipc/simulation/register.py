@@ -27,7 +27,7 @@ from quipc.simulation.actions import (
     broken_claim,
 )
 from quipc.simulation.dense import Dense
-from quipc.simulation.kernels import Amplitudes
+from quipc.simulation.kernels import Amplitudes, squared_norm
 from quipc.simulation.reversible import Stretch
 from quipc.simulation.sparse import Sparse
 
@@ -202,6 +202,11 @@ class Register:
                     self.known[wire] = int(column != 0)
                     del core.wires[wire]
 
+    def _narrow_to(self, part: Dense | Sparse) -> None:
+        """Replaces the core by a part of it, in which any wire may have become known."""
+        self.core = part
+        self._release(list(part.wires))
+
     def weight(self, conditions: Conditions) -> float:
         """The probability that the conditions are met."""
         if (left := self.undecided(conditions)) is None:
@@ -220,8 +225,7 @@ class Register:
         if wire in self.loose:
             self.phase *= self.loose.pop(wire)[value]
         elif self.known.pop(wire, None) is None:
-            self.core = self.core.given([(wire, value)])
-            self._release(list(self.core.wires))
+            self._narrow_to(self.core.given([(wire, value)]))
 
     def drop(self, wire: int) -> bool:
         """Removes a wire if it is entangled with no other, and says whether it was."""
@@ -230,14 +234,13 @@ class Register:
             self.loose.pop(wire, None)
             return True
         halves = self.core.halves(wire)
-        weights = [float(np.vdot(half, half).real) for half in halves]
+        weights = [squared_norm(half) for half in halves]
         value = int(weights[1] > weights[0])
         major, minor = halves[value], halves[1 - value]
         rest = minor - major * (np.vdot(major, minor) / weights[value])
-        if np.vdot(rest, rest).real > (100 * NOISE) ** 2:
+        if squared_norm(rest) > (100 * NOISE) ** 2:
             return False
-        self.core = self.core.given([(wire, value)], weights[value] ** -0.5)
-        self._release(list(self.core.wires))
+        self._narrow_to(self.core.given([(wire, value)], weights[value] ** -0.5))
         return True
 
     def given(self, outcome: Conditions) -> Register:
@@ -246,8 +249,7 @@ class Register:
         after.known = self.known | dict(outcome)
         after.loose = {wire: pair for wire, pair in self.loose.items() if wire not in after.known}
         inside = [(wire, value) for wire, value in outcome if wire in self.core.wires]
-        after.core = self.core.given(inside, self.core.weight(inside) ** -0.5)
-        after._release(list(after.core.wires))
+        after._narrow_to(self.core.given(inside, self.core.weight(inside) ** -0.5))
         return after
 
     def suits(self, stretch: Stretch, wires: Sequence[int]) -> bool:
@@ -289,8 +291,7 @@ class Register:
         core.wires.update(zip(outs, map(columns.__getitem__, stretch.outs)))
         self._release(outs)
         if doubtful:
-            self.core = core.keeping(core.full ^ doubtful)
-            self._release(list(self.core.wires))
+            self._narrow_to(core.keeping(core.full ^ doubtful))
         self._loosen()
 
     def transform(self, matrix: Amplitudes, wires: Sequence[int]) -> None:

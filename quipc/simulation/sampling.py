@@ -15,7 +15,7 @@ from quipc.simulation.capacity import reserve
 from quipc.simulation.machine import Machine
 from quipc.simulation.register import Register
 from quipc.simulation.survey import runnable, spread, survey
-from quipc.simulation.values import bits_of, read_inputs, writer
+from quipc.simulation.values import bits_of, input_bits, writer
 
 _MOST_SHOTS = 2**63 - 1
 _REPORTS = 1000
@@ -57,7 +57,7 @@ def sample(
         [(0, 0), (1, 1)]
     """
     circ = runnable(c, "sample")
-    start = bits_of(read_inputs(circ.input_type, inputs), len(circ.inputs))
+    start = input_bits(circ, inputs)
     shots = _whole(shots, "shots", _MOST_SHOTS)
     if seed is not None and not isinstance(seed, np.random.Generator):
         seed = _whole(seed, "seed")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from quipc.simulation.actions import FLIP, NOISE, PHASE, Action, Conditions
 from quipc.simulation.dense import Dense
-from quipc.simulation.kernels import Amplitudes
+from quipc.simulation.kernels import Amplitudes, squared_norm
 
 _Table: TypeAlias = NDArray[np.bool_]
 
@@ -127,8 +127,7 @@ class Sparse:
 
     def weight_of(self, rows: int) -> float:
         """The squared norm of some rows, given as a column."""
-        part = self.amplitudes[self.unpack(rows)]
-        return float(np.vdot(part, part).real)
+        return squared_norm(self.amplitudes[self.unpack(rows)])
 
     def given(self, conditions: Conditions, scale: float = 1.0) -> Sparse:
         """The part that meets the conditions, times `scale`, without their wires."""

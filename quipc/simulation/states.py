@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,11 @@ from quipc.ir.nodes import Op
 from quipc.ir.types import Bit, Qubit
 from quipc.simulation.capacity import reserve
 from quipc.simulation.dense import Dense
-from quipc.simulation.kernels import Amplitudes
+from quipc.simulation.kernels import Amplitudes, squared_norm
 from quipc.simulation.machine import Machine, matrix
 from quipc.simulation.register import Register
 from quipc.simulation.survey import peak_qubits, runnable, spread, survey
-from quipc.simulation.values import bits_of, read_inputs
+from quipc.simulation.values import input_bits
 
 
 def unitary(c: Circ) -> Amplitudes:
@@ -81,8 +82,7 @@ def statevector(c: Circ, *inputs: Any, initial: ArrayLike | None = None) -> Ampl
     n = circ.inputs.count(Qubit)
     held = spread(circ) if initial is None else min(peak_qubits(circ), n + survey(circ).turns)
     register = Register(*reserve(max(held, circ.outputs.count(Qubit)), "statevector"))
-    start = bits_of(read_inputs(circ.input_type, inputs), len(circ.inputs))
-    machine = Machine(circ, register, start)
+    machine = Machine(circ, register, input_bits(circ, inputs))
     if initial is not None:
         if inputs:
             raise BundleTypeError(
@@ -123,7 +123,7 @@ def _as_state(initial: ArrayLike, qubits: int) -> Amplitudes:
             f"{plural(qubits, 'qubit')}",
             help=wanted,
         )
-    norm = float(np.sqrt(np.vdot(state, state).real))
+    norm = math.sqrt(squared_norm(state))
     if not abs(norm - 1) < 1e-6:
         raise BundleTypeError(
             f"`initial` has norm {norm:.7g}, so it is not a state",

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from quipc.errors import BundleTypeError, plural, show_number
+from quipc.ir.circ import Circ
 from quipc.ir.types import (
     BundleType,
     ListType,
@@ -32,7 +33,12 @@ def number_of(bits: Sequence[int]) -> int:
     return int(bytes([48 + bit for bit in reversed(bits)]) or b"0", 2)
 
 
-def read_inputs(shape: BundleType, inputs: Sequence[object]) -> int:
+def input_bits(circ: Circ, inputs: Sequence[object]) -> list[int]:
+    """The value that `inputs` give to each input wire of `circ`."""
+    return bits_of(_read_inputs(circ.input_type, inputs), len(circ.inputs))
+
+
+def _read_inputs(shape: BundleType, inputs: Sequence[object]) -> int:
     """The flat value of `inputs`: the bundle whole, or its first few parts."""
     parts = _parts(shape)
     if len(inputs) == 1 and (not parts or _is_register(shape)):

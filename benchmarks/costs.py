@@ -6,9 +6,8 @@ import random
 from collections.abc import Callable
 from functools import partial
 
-import pytket
-
 import quipc
+from benchmarks.fourier import pytket_qft
 from benchmarks.harness import faster, memory, report, seconds
 from quipc import Circ, Qubit, stdlib
 from quipc.gates import cx, h, t
@@ -22,11 +21,7 @@ def flat_qft(n: int = 1000) -> None:
     def ours() -> Circ:
         return quipc.flatten(quipc.box(stdlib.qft, Qubit**n))
 
-    theirs = pytket.Circuit(n)
-    for j in reversed(range(n)):
-        theirs.H(j)
-        for k in reversed(range(j)):
-            theirs.CU1(2.0 ** (k - j), k, j)
+    theirs = pytket_qft(n)
     assert depth(ours()) == theirs.depth() == 2 * n - 1
     what = f"depth of a flat {n:,}-qubit QFT"
     faster(what, seconds(depth, ours), "pytket", seconds(theirs.depth), at_least=4)

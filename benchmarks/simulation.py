@@ -14,6 +14,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.quantum_info import Operator, Statevector
 
 import quipc
+from benchmarks.fourier import qiskit_qft
 from benchmarks.harness import faster, memory, report, seconds
 from quipc import Qubit, gates, stdlib
 
@@ -21,16 +22,6 @@ from quipc import Qubit, gates, stdlib
 def fresh(c):
     """A copy that shares no box with `c`, and so nothing that was worked out about one."""
     return pickle.loads(pickle.dumps(c))
-
-
-def qiskit_qft(n):
-    """The same gates as `stdlib.qft`, whose reversal of the wires is free."""
-    circuit = QuantumCircuit(n)
-    for j in reversed(range(n)):
-        circuit.h(j)
-        for k in reversed(range(j)):
-            circuit.cp(np.pi / 2 ** (j - k), k, j)
-    return circuit
 
 
 def random_layers(n, layers):

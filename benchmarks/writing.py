@@ -1,11 +1,11 @@
 """Writing a flat 1,000-qubit QFT, beside Qiskit; and how the time grows with the circuit."""
 
-import math
 import random
 
-from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit import qasm2, qasm3
 
 import quipc
+from benchmarks.fourier import qiskit_qft
 from benchmarks.harness import faster, report, seconds
 from quipc import Qubit
 from quipc.gates import cp, crk, h
@@ -21,17 +21,6 @@ def qft(qs):
     return qs[::-1]
 
 
-def qiskit_qft(n):
-    circuit = QuantumCircuit(n)
-    for j in reversed(range(n)):
-        circuit.h(j)
-        for k in reversed(range(j)):
-            circuit.cp(math.ldexp(math.pi, k - j), k, j)
-    for k in range(n // 2):
-        circuit.swap(k, n - 1 - k)
-    return circuit
-
-
 def scattered(qs, gates):
     """No two angles are alike, so nothing that was written once can be used again."""
     angles = random.Random(0)
@@ -42,7 +31,7 @@ def scattered(qs, gates):
 
 
 def main():
-    theirs = qiskit_qft(QUBITS)
+    theirs = qiskit_qft(QUBITS, swaps=True)
     for write, peer in (quipc.to_qasm2, qasm2), (quipc.to_qasm3, qasm3):
         faster(
             f"{write.__name__}, QFT on {QUBITS:,} qubits",
@@ -56,7 +45,7 @@ def main():
         f"to_qiskit, QFT on {QUBITS:,} qubits",
         seconds(lambda: quipc.to_qiskit(ours)),
         "building it in Qiskit",
-        seconds(lambda: qiskit_qft(QUBITS)),
+        seconds(lambda: qiskit_qft(QUBITS, swaps=True)),
     )
     small, large = (quipc.box(scattered, Qubit**100, gates=n) for n in (50_000, 500_000))
     times = [seconds(lambda c=c: quipc.to_qasm3(c)) for c in (small, large)]

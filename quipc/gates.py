@@ -7,6 +7,7 @@ takes any bundle of qubits, and acts on them all as one parallel layer.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import product
 
 from quipc.ir.nodes import Op
 from quipc.ir.table import GATES
@@ -25,14 +26,15 @@ from quipc.tracing.lifecycle import (
     qterm,
     reset,
 )
-from quipc.tracing.parameters import as_angle
+from quipc.tracing.parameters import as_angle, as_pattern
 
 # fmt: off
 __all__ = [
     "assume_equal", "assume_zero", "barrier", "ccx", "ccz", "ch", "cinit", "cp", "crk", "crx",
     "cry", "crz", "cswap", "cu", "cx", "cy", "cz", "discard", "ecr", "gphase", "h", "iswap", "mcx",
-    "mcz", "measure", "measure_into", "p", "qinit", "qterm", "reset", "rk", "rx", "rxx", "ry",
-    "ryy", "rz", "rzx", "rzz", "s", "sdg", "swap", "sx", "sxdg", "t", "tdg", "u", "x", "y", "z",
+    "mcz", "measure", "measure_into", "p", "qand", "qinit", "qterm", "reset", "rk", "rx", "rxx",
+    "ry", "ryy", "rz", "rzx", "rzz", "s", "sdg", "swap", "sx", "sxdg", "t", "tdg", "u", "unand",
+    "x", "y", "z",
 ]
 # fmt: on
 
@@ -70,6 +72,8 @@ _RZX = parametrised(Op.of("rzx"))
 _CCX = Op.of("x", on=(1, 1))
 _CCZ = Op.of("z", on=(1, 1))
 _CSWAP = Op.of("swap", on=(1,))
+_QAND = {on: Op.of("qand", *on) for on in product((0, 1), repeat=2)}
+_UNAND = Op.of("unand")
 _GPHASE = parametrised(Op.of("gphase"))
 
 
@@ -459,6 +463,36 @@ def mcz(controls: Q, target: Qubit, on: int | Sequence[int] | None = None) -> tu
         Circ(Qubit**4 * Qubit, Qubit**4 * Qubit)
     """
     return many("z", controls, target, on)
+
+
+def qand(a: Qubit, b: Qubit, on: int | Sequence[int] | None = None) -> tuple[Qubit, Qubit, Qubit]:
+    """A new qubit that is 1 where `a` and `b` hold `on`, which is both ones by default.
+
+    It means `qinit` and then `ccx`, and takes 4 T gates where `ccx` takes 7.
+
+    Examples:
+        >>> quipc.box(qand, Qubit, Qubit)
+        Circ(Qubit * Qubit, Qubit * Qubit * Qubit)
+    """
+    a, b, both = fixed(_QAND[tuple(as_pattern(on, 2))], (a, b), caller())
+    return a, b, both
+
+
+def unand(
+    a: Qubit, b: Qubit, both: Qubit, on: int | Sequence[int] | None = None
+) -> tuple[Qubit, Qubit]:
+    """Ends a qubit that is claimed to hold the AND of `a` and `b`: the inverse of `qand`.
+
+    It takes a measurement and no Toffoli gate. The simulators check the claim.
+
+    Examples:
+        >>> c = quipc.box(lambda a, b: unand(*qand(a, b)), Qubit, Qubit)
+        >>> quipc.cost(c, "toffoli_count"), quipc.cost(c, "measurements")
+        (1, 1)
+    """
+    site = caller()
+    a, b = fixed(_UNAND.with_params(tuple(as_pattern(on, 2)), site), (a, b, both), site)
+    return a, b
 
 
 def gphase(angle: float) -> None:

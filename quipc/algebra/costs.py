@@ -24,15 +24,20 @@ def _is_t(op: Op) -> bool:
 
 
 def _is_toffoli(op: Op) -> bool:
-    return op.name in ("ccx", "ccz", "cswap")
+    return op.name in ("ccx", "ccz", "cswap", "qand")
 
 
 def _is_rotation(op: Op) -> bool:
     return op.is_gate and ("angle" in op.gate.params or "k" in op.gate.params)
 
 
+def _is_measurement(op: Op) -> bool:
+    return op.name in MEASUREMENTS or op.name == "unand"
+
+
 def _is_undecomposed(op: Op) -> bool:
-    return op.is_gate and not (op.is_clifford or _is_t(op) or _is_toffoli(op) or _is_rotation(op))
+    counted = _is_t(op) or _is_toffoli(op) or _is_rotation(op) or _is_measurement(op)
+    return op.is_gate and not (op.is_clifford or counted)
 
 
 # In the order in which tables list them. `COSTS[name].operation(op)` is what one operation adds to
@@ -49,7 +54,7 @@ COSTS: dict[str, Algebra[Any]] = {
     "toffoli_count": Count._named("toffoli_count", _is_toffoli),
     "toffoli_depth": Depth._named("toffoli_depth", _is_toffoli),
     "rotations": Count._named("rotations", _is_rotation),
-    "measurements": Count._named("measurements", lambda op: op.name in MEASUREMENTS),
+    "measurements": Count._named("measurements", _is_measurement),
     "undecomposed": Count._named("undecomposed", _is_undecomposed),
 }
 # The costs that are a sum over the operations.

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from quipc.errors import LimitError, show_number
 from quipc.ir.circ import Circ
+from quipc.ir.forms import has_forms
 from quipc.ir.limits import Limit
 from quipc.ir.nodes import Call, Control, Leaf, Nested, qubit_controls
 from quipc.ir.opening import opened, variant
@@ -52,13 +53,17 @@ class View(Enum):
     BLIND = "only how many are qubits and how many are bits"
 
     def open(self, node: Nested) -> Circ:
-        """One run of a node with bodies. A body treats its controls alike, so any order does."""
+        """One run of a node with bodies. Only a declared form tells one control from another."""
         if self is View.EXACT or not node.controls or not isinstance(node, Call):
             return opened(node)
-        if self is View.MASKED:
-            controls = tuple([Control(control.wire) for control in node.controls])
+        quantum = qubit_controls(node.controls)
+        if self is View.MASKED or has_forms(node.body):
+            # A form takes one control. Making that from a negative one costs gates.
+            signed = quantum == 1 and self is View.BLIND
+            controls = tuple(
+                [c if signed and c.wire is Qubit else Control(c.wire) for c in node.controls]
+            )
         else:
-            quantum = qubit_controls(node.controls)
             controls = (_ON_QUBIT,) * quantum + (_ON_BIT,) * (len(node.controls) - quantum)
         return variant(node.body, node.inverted, controls)
 
@@ -100,6 +105,8 @@ def view_for_user(circ: Circ) -> View:
     """The view for code that may read anything: exact, unless there are too many patterns."""
     if _few_patterns(circ, signed=True):
         return View.EXACT
+    if has_forms(circ):
+        raise _too_many("can read the signs of the controls on a declared form")
     if _few_patterns(circ, signed=False):
         return View.MASKED
     raise _too_many("can tell the order of qubit and bit controls")

@@ -15,7 +15,8 @@ from quipc.algebra.tables import figure
 from quipc.drawing.labels import printable
 from quipc.drawing.markup import FAINT, caption, document, element, text_width
 from quipc.errors import ExportError
-from quipc.ir.nodes import qubit_controls
+from quipc.ir.forms import has_forms
+from quipc.ir.nodes import Forms, Run, qubit_controls
 from quipc.ir.walk import stored_bodies
 
 _WIDTH, _BORDER, _HEADING, _LEVEL, _FONT = 1000, 10, 34, 22, 12
@@ -58,9 +59,10 @@ def render(profile: Profile) -> str:
 
 def _varying(profile: Profile) -> set[str]:
     """The names of the boxes whose calls may not all cost the same."""
-    # A named cost is blind to inversion and to the signs of controls. A user's weights are not.
-    named = profile.cost in ADDITIVE
+    # A named cost is blind to inversion and to the signs of controls. A user's weights are not,
+    # and nor is a declared form.
     root = profile.rows[0].body
+    named = profile.cost in ADDITIVE and not has_forms(root)
     # For each body, the number of qubits that control all its calls, or None if they differ.
     depths: dict[int, int | None] = {id(root): 0}
     by_name: dict[str, int | None] = {}
@@ -70,8 +72,8 @@ def _varying(profile: Profile) -> set[str]:
             by_name[body.name] = None
         for node in filter(lambda node: node.bodies, body.nodes):
             plain = not node.controls and not any(run.inverted for run in node.runs)
-            quantum = qubit_controls(node.controls)
-            for callee, _, controlled in node.runs:
+            quantum, is_forms = qubit_controls(node.controls), isinstance(node, Forms)
+            for callee, _, controlled in map(Run, node.bodies) if is_forms else node.runs:
                 depth = None
                 if above is not None and (plain or (named and quantum == len(node.controls))):
                     depth = above + quantum if controlled else 0

@@ -14,7 +14,7 @@ from quipc.errors import plural
 from quipc.ir.builder import unwrap
 from quipc.ir.circ import Circ
 from quipc.ir.limits import Limit
-from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel
 from quipc.ir.opening import opened
 from quipc.ir.routes import node_routes
 from quipc.ir.table import STARTS
@@ -91,6 +91,8 @@ class _Layout:
             body = opened(node)
             labels = {0: words("compute"), len(body.nodes) - 1: words("uncompute")}
             return (yield from self._body(body, rows, expand, labels))
+        if isinstance(node, Forms):
+            return (yield from self._body(opened(node), rows, expand, {}))
         if not isinstance(node, Call) or not self._opens(node, expand):
             return self._closed(node, rows)
         if node.inline and node.times == 1:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 
 from quipc.ir.circ import Circ, Step, Wires
 from quipc.ir.nodes import Call, Node, Parallel
 from quipc.ir.types import BundleType, WireType, type_of_wires
+from quipc.ir.walk import fact
 
 
 class Builder:
@@ -141,6 +142,29 @@ def add_body(builder: Builder, body: Circ, ins: Wires) -> Wires:
     """Appends a part of a larger node: by reference, unless it is nameless and a single node."""
     node = None if body.name else unwrap(body)
     return builder.add(node or Call(body), ins)
+
+
+def rewritten(
+    circ: Circ, concerns: Callable[[Circ], bool], change: Callable[[Node], Node | None]
+) -> Circ:
+    """`circ` with each node changed, innermost first, in each body that it `concerns`.
+
+    A node must keep its wires, and None removes it. The result is remembered under `change`.
+    """
+
+    def visit(body: Circ) -> Generator[Circ, Circ, Circ]:
+        changed: dict[int, Node | None] = {}
+        for key, node in {id(node): node for node in body.nodes}.items():
+            bodies = []
+            for inner in node.bodies:
+                bodies.append((yield inner) if concerns(inner) else inner)
+            changed[key] = change(node.assemble(node.label, bodies) if bodies else node)
+        steps = [(new, ins, outs) for old, ins, outs in body.steps() if (new := changed[id(old)])]
+        builder = Builder(body.input_type)
+        results = builder.replay(steps, builder.inputs, body.results, builder.inputs)
+        return builder.finish(body.output_type, results, body.name)
+
+    return fact(circ, change, visit) if concerns(circ) else circ
 
 
 def in_turn(block: Parallel) -> Circ:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 
-from quipc.ir.nodes import Op
-from quipc.ir.table import GATES, Params, Part
+from quipc.ir.circ import Step
+from quipc.ir.nodes import Control, Controls, Op
+from quipc.ir.table import ANDS, GATES, Params, Part
+from quipc.ir.types import Qubit
 
 
 def defined(whole: Part) -> list[Part]:
@@ -46,3 +49,24 @@ def with_angles(op: Op) -> tuple[str, Params]:
         return op.gate.name, op.params
     [part] = defined(alone(op.gate.name, op.params))
     return part.gate, (part.params[0] + 0.0,)
+
+
+def without_ands(steps: Iterable[Step]) -> Iterator[Step]:
+    """The steps, with each `qand` and `unand` as the Toffoli gate and the start or end it means."""
+    for step in steps:
+        node, ins, outs = step
+        if node.outputs is node.inputs or type(node) is not Op or node.gate.name not in ANDS:
+            yield step
+            continue
+        toffoli = _toffoli(node.controls, node.params)
+        if node.gate.name == "qand":
+            yield Op.of("qinit", 0), (), outs[-1:]
+            yield toffoli, outs, outs
+        else:
+            yield toffoli, ins, ins
+            yield Op.of("qterm").with_params((0,), node.site), ins[-1:], ()
+
+
+@lru_cache(maxsize=256)
+def _toffoli(controls: Controls, on: Params) -> Op:
+    return Op(GATES["x"], (), (*controls, *[Control(Qubit, value) for value in on]))

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 from quipc.errors import Site, locate, show_number
 from quipc.ir.circ import Circ
 from quipc.ir.declared import costs_under
-from quipc.ir.table import GATES, Gate, Level, Params
+from quipc.ir.table import ANDS, GATES, Gate, Level, Params
 from quipc.ir.types import Qubit, WireType
 
 Kinds: TypeAlias = tuple[WireType, ...]
@@ -110,7 +110,7 @@ class Op(_Node):
         """`targets` is needed only for the rows that take any wires: `barrier` and `discard`."""
         inputs = targets if gate.inputs is None else gate.inputs
         self._wire(controls, inputs, inputs if gate.outputs is None else gate.outputs)
-        quantum = qubit_controls(controls) if gate.matrix else 0
+        quantum = qubit_controls(controls) if gate.matrix or gate.name in ANDS else 0
         self.gate = gate
         self.params = params
         self.name: str = ("c" * quantum if quantum < 3 else "mc") + (gate.stem or gate.name)
@@ -257,6 +257,56 @@ class Parallel(_Node):
         return cls(bodies)
 
 
+class Forms(_Node):
+    """A body with a declared inverse, a declared controlled form, or both. It says what they mean.
+
+    If it keeps its wire types, it is the identity when its controls are off, as a controlled form
+    is. `quipc.ir.forms.chosen` says which of its circuits runs.
+
+    Attributes:
+        inverse: From the body's outputs to its inputs. It may measure.
+        controlled: The body with a control qubit before its wires. It may measure.
+    """
+
+    __slots__ = ("_opened", "bodies", "body", "controlled", "inverse", "inverted")
+
+    def __init__(
+        self,
+        body: Circ,
+        inverse: Circ | None = None,
+        controlled: Circ | None = None,
+        inverted: bool = False,
+        controls: Controls = (),
+    ) -> None:
+        self.body, self.inverse, self.controlled = body, inverse, controlled
+        self.bodies = tuple([part for part in (body, inverse, controlled) if part is not None])
+        self.inverted = inverted
+        self._opened: Circ | None = None
+        inputs, outputs = (body.outputs, body.inputs) if inverted else (body.inputs, body.outputs)
+        self._wire(controls, inputs, outputs)
+
+    def with_controls(self, controls: Controls) -> Forms:
+        """The same with these controls in place of its own."""
+        return Forms(self.body, self.inverse, self.controlled, self.inverted, controls)
+
+    @property
+    def runs(self) -> tuple[Run, ...]:
+        """The body, which a form may replace. Only `opened` is exact."""
+        return (Run(self.body, self.inverted),)
+
+    @property
+    def label(self) -> tuple[Any, ...]:
+        declared = self.inverse is not None, self.controlled is not None
+        return Forms, declared, self.inverted, self.controls
+
+    @classmethod
+    def assemble(cls, label: tuple[Any, ...], bodies: Sequence[Circ]) -> Node:
+        _, declared, inverted, controls = label
+        forms = iter(bodies[1:])
+        inverse, controlled = (next(forms) if given else None for given in declared)
+        return cls(bodies[0], inverse, controlled, inverted, controls)
+
+
 class Opaque(_Node):
     """A box with declared costs and no body.
 
@@ -307,7 +357,7 @@ class Opaque(_Node):
 
 Leaf: TypeAlias = Op | Opaque
 # Each of these means what `quipc.ir.opening.opened` gives.
-Nested: TypeAlias = Call | Computed | Parallel
+Nested: TypeAlias = Call | Computed | Parallel | Forms
 Node: TypeAlias = Leaf | Nested
 
 

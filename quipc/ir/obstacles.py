@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from enum import Enum
+from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 from quipc.errors import BundleTypeError, NotReversibleError, QuipcError, Site, locate, user_site
@@ -15,6 +16,7 @@ from quipc.ir.nodes import (
     Call,
     Computed,
     Controls,
+    Forms,
     Node,
     Op,
     Opaque,
@@ -100,10 +102,14 @@ def node_obstacles(node: Node) -> Obstacles:
             return Obstacles(assumption=node)
         return _NONE if node.gate.matrix else _own(node, barred_by(node.gate, node.params == (1,)))
     if isinstance(node, Opaque):
-        return _own(node, BARRED_BY_MEASURING if node.declared.get("measurements", 0) != 0 else ())
+        return _own(node, BARRED_BY_MEASURING if node.measures else ())
     if isinstance(node, Computed):
         # No control reaches `compute`, and it was checked to be reversible.
         return obstacles(node.action).then(Obstacles(assumption=obstacles(node.compute).assumption))
+    if isinstance(node, Forms):
+        # Where a form that measures stands in the way, the body runs.
+        assumed = [Obstacles(assumption=obstacles(form).assumption) for form in node.bodies]
+        return reduce(Obstacles.then, assumed, obstacles(node.body))
     if isinstance(node, Call | Parallel):
         found = _NONE
         for body in node.bodies:

@@ -6,24 +6,37 @@ This module also holds wires in place under a control, because each needs the ot
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections import deque
+from collections.abc import Iterator
 from itertools import accumulate
 
 from quipc.errors import BundleTypeError
-from quipc.ir.builder import Builder, add_body, in_turn, unwrap, wrap
+from quipc.ir.builder import Builder, add_body, in_turn, rewritten, unwrap, wrap
 from quipc.ir.circ import Circ, Step, Wires
 from quipc.ir.controlling import control_steps
-from quipc.ir.nodes import Call, Computed, Controls, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.forms import chosen
+from quipc.ir.lowering import without_ands
+from quipc.ir.nodes import (
+    Call,
+    Computed,
+    Control,
+    Controls,
+    Forms,
+    Node,
+    Op,
+    Opaque,
+    Parallel,
+    unreachable,
+)
 from quipc.ir.obstacles import obstacles, require_control, require_inverse
 from quipc.ir.routes import follow, node_routes
 from quipc.ir.stepping import Inside, Stepper
 from quipc.ir.table import ASSUMPTIONS, ENDS, GATES
 from quipc.ir.types import Qubit, TupleType, type_of_wires
-from quipc.ir.walk import fact
 
 
 def opened(node: Node) -> Circ:
-    """One run of a `Call`, a `Computed` or a `Parallel`, as a circuit with the same wires.
+    """One run of a node that has bodies, as a circuit with the same wires.
 
     The node means this circuit, `node.times` times over. The result is remembered, so its `id`
     identifies it. Parallel items come out in turn, which only `layers` and the widths can tell.
@@ -32,9 +45,9 @@ def opened(node: Node) -> Circ:
         return variant(node.body, node.inverted, node.controls)
     if isinstance(node, Parallel):
         return in_turn(node)
-    if isinstance(node, Computed):
+    if isinstance(node, Computed | Forms):
         if node._opened is None:
-            node._opened = _open_computed(node)
+            node._opened = _open_forms(node) if isinstance(node, Forms) else _open_computed(node)
         return node._opened
     if isinstance(node, Op | Opaque):
         raise AssertionError(f"{node!r} has no body")
@@ -110,6 +123,8 @@ def invert_node(node: Node) -> Node:
         return Computed(node.compute, _undoing(node.action), node.controls)
     if isinstance(node, Parallel):
         return Parallel([_undoing(item) for item in node.items])
+    if isinstance(node, Forms):
+        return Forms(node.body, node.inverse, node.controlled, not node.inverted, node.controls)
     if isinstance(node, Opaque):
         return Opaque(
             node.name, node.takes, node.gives, node.declared, not node.inverted, node.controls
@@ -141,24 +156,48 @@ def _open_computed(node: Computed) -> Circ:
     return builder.finish(None, wires + add_body(builder, _undoing(compute), acted))
 
 
+def _open_forms(node: Forms) -> Circ:
+    circ, inverted, takes_control = chosen(node)
+    if not node.controls:
+        return variant(circ, inverted)
+    builder = Builder(type_of_wires(node.inputs))
+    wires, rest = builder.inputs[: len(node.controls)], builder.inputs[len(node.controls) :]
+    if not takes_control:
+        results = builder.add(Call(circ, inverted=inverted), rest)
+        if node.inputs == node.outputs:
+            results = hold_in_place(builder, 0, rest, results)
+        control_steps(builder, 0, node.controls, wires)
+        return builder.finish(None, wires + results)
+    paired = list(zip(wires, node.controls))
+    one = _gather(builder, [pair for pair in paired if pair[1].wire is Qubit])
+    gathering = list(zip(builder.nodes, builder.ins, builder.outs))
+    tests = {wire: control for wire, control in paired if control.wire is not Qubit}
+    form = Call(circ, 1, inverted, tuple(tests.values()))
+    left = builder.add(form, (*tests, one, *rest))
+    for step, _, outs in reversed(gathering):
+        builder.add(invert_node(step), outs)
+    return builder.finish(None, wires + left[len(tests) + 1 :])
+
+
+def _gather(builder: Builder, controls: list[tuple[int, Control]]) -> int:
+    """Adds steps that leave a wire at 1 where all the controls fire, and returns that wire."""
+    waiting = deque([(wire, control.on) for wire, control in controls])
+    while len(waiting) > 1:
+        (a, on_a), (b, on_b) = waiting.popleft(), waiting.popleft()
+        waiting.append((builder.add(Op.of("qand", on_a, on_b), (a, b))[-1], 1))
+    [(wire, on)] = waiting
+    if not on:
+        builder.add(Op.of("x"), (wire,))
+    return wire
+
+
 def without_assumptions(circ: Circ) -> Circ:
     """`circ` with no `assume_zero` or `assume_equal` at any depth."""
-    return fact(circ, "without_assumptions", _strip) if obstacles(circ).assumption else circ
+    return rewritten(circ, lambda body: obstacles(body).assumption is not None, _unless_assumption)
 
 
-def _strip(circ: Circ) -> Generator[Circ, Circ, Circ]:
-    steps: list[Step] = []
-    for node, ins, outs in circ.steps():
-        if node.bodies:
-            bodies = []
-            for body in node.bodies:
-                bodies.append((yield body) if obstacles(body).assumption else body)
-            steps.append((node.assemble(node.label, bodies), ins, outs))
-        elif not (isinstance(node, Op) and node.name in ASSUMPTIONS):
-            steps.append((node, ins, outs))
-    builder = Builder(circ.input_type)
-    results = builder.replay(steps, builder.inputs, circ.results, builder.inputs)
-    return builder.finish(circ.output_type, results, circ.name)
+def _unless_assumption(node: Node) -> Node | None:
+    return None if isinstance(node, Op) and node.name in ASSUMPTIONS else node
 
 
 def hold_in_place(builder: Builder, start: int, ins: Wires, results: Wires) -> Wires:
@@ -214,7 +253,7 @@ def _postpone_endings(
     here, origin = dict(enumerate(ins)), steps.origin
     kept: list[int] = []
     endings: list[Op] = []
-    for node, taken, left in steps:
+    for node, taken, left in steps.exposed():
         if isinstance(node, Op) and node.name in ENDS and origin.get(taken[0]) is not None:
             kept.append(taken[0])
             endings.append(node)
@@ -237,10 +276,20 @@ class _UpToEndings(Stepper):
         super().__init__(circ)
         self.origin: dict[int, int | None] = {k: k for k in range(len(circ.inputs))}
 
+    def exposed(self) -> Iterator[Step]:
+        """The steps, in which only a plain end ever ends an input."""
+        for step in self:
+            _, ins, outs = step
+            ends_input = len(outs) < len(ins) and self.origin.get(ins[-1]) is not None
+            yield from without_ands([step]) if ends_input else [step]
+
     def inside(self, node: Node, ins: Wires) -> Inside | None:
         surviving = set(node_routes(node))
         if all(self.origin.get(wire) is None or k in surviving for k, wire in enumerate(ins)):
             return None
+        if isinstance(node, Forms):
+            # A control is about to reach these steps, and no form covers a part of a box.
+            return Inside(opened(Forms(node.body, None, None, node.inverted, node.controls)))
         if not isinstance(node, Call) or node.times == 1:
             return Inside(opened(node), node.times)
         peeled = Builder(type_of_wires(node.inputs))

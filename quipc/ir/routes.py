@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterable
 from typing import TypeAlias
 
 from quipc.ir.circ import Circ, Step, Wires
-from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.walk import fact
 
 # For each output, the position of an input, or None for a wire that starts inside.
@@ -26,6 +26,12 @@ def power(routes: Routes, times: int) -> Routes:
         routes = tuple([None if k is None else routes[k] for k in routes])
         times >>= 1
     return result
+
+
+def undone(routes: Routes, inputs: int) -> Routes:
+    """The routes of the inverse of a body that has this many inputs."""
+    back = {source: k for k, source in enumerate(routes)}
+    return tuple(map(back.get, range(inputs)))
 
 
 def routes_when_off(circ: Circ) -> Routes:
@@ -53,11 +59,10 @@ def follow(steps: Iterable[Step], ins: Wires, results: Wires) -> Routes:
 
 def node_routes(node: Node) -> Routes:
     """The routes of one node under a control that is off."""
-    if isinstance(node, Call):
+    if isinstance(node, Call) or (isinstance(node, Forms) and node.inputs != node.outputs):
         routes = routes_when_off(node.body)
         if node.inverted:
-            back = {source: k for k, source in enumerate(routes)}
-            routes = tuple(map(back.get, range(len(node.body.inputs))))
+            routes = undone(routes, len(node.body.inputs))
         shift = len(node.controls)
         return (*range(shift), *_shifted(power(routes, node.times), shift))
     if isinstance(node, Parallel):
@@ -67,8 +72,8 @@ def node_routes(node: Node) -> Routes:
             joined += _shifted(routes_when_off(item), shift)
             shift += len(item.inputs)
         return tuple(joined)
-    if isinstance(node, Op | Computed | Opaque):
-        # A `Computed` holds its action in place, and an `Opaque` is taken to keep its wires.
+    if isinstance(node, Op | Computed | Forms | Opaque):
+        # The nodes with bodies hold them in place, and an `Opaque` is taken to keep its wires.
         kept, left = node.inputs, node.outputs
         return tuple(k if kept[k : k + 1] == (kind,) else None for k, kind in enumerate(left))
     unreachable(node)

@@ -337,6 +337,12 @@ _ROWS = [
     Gate("reset", "|0⟩", level=_CLIFFORD, latex=r"|0\rangle",
          cirq=lambda cirq: cirq.ResetChannel()),
 
+    # Each means a Toffoli gate, on a qubit that it starts or ends. It fires on the two values.
+    Gate("qand", "AND", None, "unand", params=_VALUE * 2, inputs=(Qubit,) * 2,
+         outputs=(Qubit,) * 3),
+    Gate("unand", "AND†", None, "qand", params=_VALUE * 2, inputs=(Qubit,) * 3,
+         outputs=(Qubit,) * 2),
+
     _marker("qinit", "init", "qterm", params=_VALUE, inputs=(), outputs=(Qubit,)),
     _marker("qterm", "term", "qinit", params=_VALUE, outputs=()),
     _marker("cinit", "init", "cterm", params=_VALUE, inputs=(), outputs=(Bit,)),
@@ -354,5 +360,6 @@ GATES: dict[str, Gate] = {gate.name: gate for gate in _ROWS}
 
 STARTS = frozenset({"qinit", "cinit"})
 ENDS = frozenset({"qterm", "cterm", "discard"})
+ANDS = frozenset({"qand", "unand"})
 ASSUMPTIONS = frozenset({"assume_zero", "assume_equal"})
 MEASUREMENTS = frozenset({"measure", "measure_into"})

@@ -27,12 +27,12 @@ def _size(circ: Circ) -> Generator[Circ, int, int]:
 
 
 def _stored_size(circ: Circ) -> Generator[Circ, int, int]:
-    """At most the flat size, and quick however many patterns of controls the bodies run under."""
+    """About the flat size, and quick however many patterns of controls the bodies run under."""
     total = 0
     for node in circ.nodes:
         total += not node.bodies
-        for body in node.bodies:
-            total += node.times * (yield body)
+        for run in node.runs:
+            total += node.times * (yield run.body)
     return total
 
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from quipc.errors import BundleTypeError, ConsumedWireError, LeakedWireError
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Control, Forms, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.obstacles import node_obstacles, obstacles, require_control, require_inverse
 from quipc.ir.opening import opened
 from quipc.ir.table import ENDS, STARTS
+from quipc.ir.types import Qubit
 
 
 def verify(circ: Circ) -> None:
@@ -50,5 +51,15 @@ def verify_node(node: Node) -> None:
         require_inverse(obstacles(node.compute), "`compute`")
         if node.controls:
             opened(node)
+    elif isinstance(node, Forms):
+        body, inverse, controlled = node.body, node.inverse, node.controlled
+        require_inverse(found, "a box with declared forms")
+        require_control(found, (Control(Qubit),))
+        if inverse and (inverse.inputs, inverse.outputs) != (body.outputs, body.inputs):
+            raise BundleTypeError("a declared inverse must lead from the outputs to the inputs")
+        wires = (Qubit, *body.inputs), (Qubit, *body.outputs)
+        if controlled and (controlled.inputs, controlled.outputs) != wires:
+            raise BundleTypeError("a controlled form must have one qubit before the box's wires")
+        opened(node)
     elif not isinstance(node, Parallel | Opaque):
         unreachable(node)

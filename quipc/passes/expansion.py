@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from quipc.ir.builder import wrap
 from quipc.ir.circ import Circ, Step, Wires
-from quipc.ir.nodes import Call, Computed, Leaf, Node, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Forms, Leaf, Node, Parallel, unreachable
 from quipc.ir.obstacles import obstacles
 from quipc.ir.opening import opened
 from quipc.ir.routes import routes_when_off
@@ -145,8 +145,11 @@ class Expansion(Stepper):
             return self._dissolve and dissolves(node)
         if isinstance(node, Call):
             return not node.is_opaque
-        if isinstance(node, Parallel | Leaf):
-            return bool(node.bodies)
+        if isinstance(node, Parallel):
+            return True
+        if isinstance(node, Forms | Leaf):
+            # Opening one form would lose the others.
+            return False
         unreachable(node)
 
     def _heaviest_that_fits(self, circ: Circ, room: int) -> int:

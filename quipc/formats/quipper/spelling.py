@@ -11,11 +11,12 @@ import math
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from typing import cast
 
 from quipc.formats.reading.source import in_digits, whole_number
-from quipc.ir.lowering import alone, as_op, lowered
+from quipc.ir.lowering import alone, as_op, lowered, without_ands
 from quipc.ir.nodes import Control, Controls, Op
-from quipc.ir.table import GATES, Part
+from quipc.ir.table import ANDS, GATES, Part
 from quipc.ir.types import Bit, Qubit, WireType
 
 _LARGEST_K = 1023
@@ -122,15 +123,18 @@ def named_by(text: str) -> Op | None:
 
 def definition(op: Op) -> list[str]:
     """The lines of the subroutine for an operation that Quipper lacks."""
-    wires = arity(range(len(op.inputs)), op.inputs)
+    takes, gives = (arity(range(len(kinds)), kinds) for kinds in (op.inputs, op.outputs))
     body = _irreversible(op) if holds_controls(op) else _unitary(op)
-    return [f"Inputs: {wires}", *body, f"Outputs: {wires}"]
+    return [f"Inputs: {takes}", *body, f"Outputs: {gives}"]
 
 
 def _unitary(op: Op) -> list[str]:
     def line(part: Part) -> str:
         return native(as_op(part), part.controls + part.targets) or ""
 
+    if op.gate.name in ANDS:
+        steps = without_ands([(op, tuple(range(len(op.inputs))), tuple(range(len(op.outputs))))])
+        return [native(cast(Op, part), ins or outs) or "" for part, ins, outs in steps]
     if not op.gate.matrix:
         return []
     return list(map(line, lowered(alone(op.gate.name, op.params), lambda part: bool(line(part)))))

@@ -10,7 +10,8 @@ from quipc.errors import ExportError
 from quipc.formats.quipper import spelling
 from quipc.formats.reading.source import in_digits
 from quipc.ir.circ import Circ, Wires, as_circ
-from quipc.ir.nodes import Call, Controls, Node, Op, Opaque
+from quipc.ir.forms import has_forms
+from quipc.ir.nodes import Call, Controls, Forms, Node, Op, Opaque
 from quipc.ir.opening import opened
 from quipc.ir.stepping import Inside, Stepper
 from quipc.ir.table import ENDS, STARTS
@@ -54,11 +55,18 @@ def _bars_control(node: Node) -> bool:
     """Whether a control means something else to Quipper than to quipc."""
     if isinstance(node, Op):
         return node.gate.inverse is None or (node.name in STARTS | ENDS and bool(node.params[0]))
-    return not all(run.controlled for run in node.runs)
+    return isinstance(node, Forms) or not all(run.controlled for run in node.runs)
 
 
 def _is_controllable(body: Circ | Op) -> bool:
     return not (_bars_control(body) if isinstance(body, Op) else anywhere(body, _bars_control))
+
+
+def _takes_modifiers(call: Call) -> bool:
+    """Whether Quipper's own inverse and controls give what the call means."""
+    if call.inverted and has_forms(call.body):
+        return False
+    return not call.controls or _is_controllable(call.body)
 
 
 def _is_nameless(node: Node) -> bool:
@@ -114,7 +122,7 @@ class _Writer:
             if node.controls and not spelling.holds_controls(node):
                 controls, node = node.controls, node.with_controls(())
             head = self._subroutine(node)
-        elif isinstance(node, Call) and (not node.controls or _is_controllable(node.body)):
+        elif isinstance(node, Call) and _takes_modifiers(node):
             controls, head = node.controls, self._subroutine(node.body) + "*" * node.inverted
         else:
             head = self._subroutine(opened(node))

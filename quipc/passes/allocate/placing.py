@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Generator
+from dataclasses import replace
 from itertools import count
 from operator import is_
 
 from quipc.errors import BundleTypeError
 from quipc.ir import limits
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Computed, Kinds, Nested, Op, Opaque, Parallel
+from quipc.ir.lowering import without_ands
+from quipc.ir.nodes import Call, Computed, Forms, Kinds, Nested, Op, Opaque, Parallel, unreachable
 from quipc.ir.opening import opened
 from quipc.ir.table import ENDS, STARTS
 from quipc.ir.types import Bit, Qubit
@@ -52,7 +54,7 @@ def _peak(circ: Circ) -> Generator[Circ, int, int]:
 def _turnover(circ: Circ) -> Generator[Circ, tuple[int, int], tuple[int, int]]:
     """How many wires start, and how many end, in `circ` unrolled."""
     started = ended = 0
-    for node in circ.nodes:
+    for node, _, _ in without_ands(circ.steps()):
         if isinstance(node, Opaque):
             slots = len(_opaque(node).kinds)
             started, ended = started + slots - len(node.inputs), ended + slots - len(node.outputs)
@@ -80,7 +82,7 @@ def _fill(circ: Circ, reuse: bool, longest_lap: float) -> Generator[Circ, Frame,
     here = list(range(len(circ.kinds)))
     overwritten = _overwritten(circ) if Bit in circ.kinds else set()
     known: dict[int, list[Block]] = {}
-    for node, ins, outs in circ.steps():
+    for node, ins, outs in without_ands(circ.steps()):
         slots = tuple([here[wire] for wire in ins])
         if not isinstance(node, Op):
             if id(node) not in known:
@@ -145,9 +147,17 @@ def _blocks(node: Nested | Opaque) -> Generator[Circ, Frame, list[Block]]:
         # A later control must reach only the action, which the opened body no longer tells.
         frame.controllable = False
         return [frame.block]
+    if isinstance(node, Forms):
+        # A later inverse or control calls for another form.
+        return [replace((yield opened(node)).block, invertible=False, controllable=False)]
+    if not isinstance(node, Call):
+        unreachable(node)
     block = (yield node.body).block
     if (node.inverted and not block.invertible) or (node.controls and not block.controllable):
-        block = (yield opened(node)).block
+        frame = yield opened(node)
+        if node.inverted and not node.inline:
+            frame.name = f"{node.body.name}_dg"
+        block = frame.block
     else:
         block = block.undone() if node.inverted else block
         block = block.under(node.controls) if node.controls else block

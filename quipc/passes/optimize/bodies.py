@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Hashable
 
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Computed, Node, Op
+from quipc.ir.nodes import Computed, Forms, Node, Op
 from quipc.ir.walk import stored_bodies, walk
 from quipc.passes.expansion import Budget, Expansion, weight
 from quipc.passes.optimize.assumed import Start
@@ -70,11 +70,15 @@ class Optimiser:
             return result.body
 
     def _prepared(self, node: Node, prepared: dict[int, Circ]) -> Node:
-        """`node` with what needs no facts done first, so that a `Computed` can stay whole."""
+        """`node` with what needs no facts done first, so that it can stay whole."""
         bodies = [prepared[id(body)] for body in node.bodies]
         if isinstance(node, Computed):
             request = compute_request(Computed(bodies[0], bodies[1]), Mode(exact=self._exact))
             bodies[0] = self._answer(request).body
+        elif isinstance(node, Forms):
+            # Any of its circuits may come to run under a control, or in a `compute`.
+            mode = Mode(trusting=False, controlled=True, exact=self._exact)
+            bodies = [self._answer(Request(b, unknown(len(b.inputs)), mode)).body for b in bodies]
         same = all(new is old for new, old in zip(bodies, node.bodies))
         return node if same else node.assemble(node.label, bodies)
 

@@ -7,8 +7,8 @@ from itertools import count
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from quipc.ir.builder import Builder, wrap
-from quipc.ir.circ import Circ, Step
-from quipc.ir.nodes import Call, Computed, Leaf, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.circ import Circ
+from quipc.ir.nodes import Call, Computed, Forms, Leaf, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.opening import opened, variant
 from quipc.ir.routes import node_routes, routes_when_off
 from quipc.ir.table import GATES
@@ -81,6 +81,10 @@ def closed_node(sweep: Sweep, item: Item, mode: Mode) -> Asking[None]:
             nodes, after = yield from _computed(sweep, node, known, mode)
         elif isinstance(node, Call):
             nodes, after = yield from _call(sweep, node, known, mode)
+        elif isinstance(node, Forms):
+            # Its circuits are optimised for no facts, beforehand. The body says what it leaves.
+            _, codes = yield Request(variant(node.body, node.inverted), pattern_of(known), mode)
+            nodes, after = [node], continued(known, codes, logic.variable)
         elif isinstance(node, Parallel):
             nodes, after = yield from _parallel(sweep, node, known, mode)
         else:
@@ -114,8 +118,7 @@ def _replace(sweep: Sweep, item: Item, nodes: list[Node]) -> None:
         sweep.remove(item)
         return
     sweep.rewrite(item, nodes[-1], item.ins, item.outs)
-    steps: list[Step] = [(node, item.ins, item.outs) for node in nodes]
-    item.entry.replacement = steps
+    sweep.replace(item, [(node, item.ins, item.outs) for node in nodes])
 
 
 def _switch_off(sweep: Sweep, item: Item, order: list[int], fenced: bool) -> None:

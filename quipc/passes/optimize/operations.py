@@ -8,7 +8,8 @@ from itertools import zip_longest
 from quipc.errors import SimulationError
 from quipc.ir.circ import Wires
 from quipc.ir.nodes import Op
-from quipc.ir.table import ASSUMPTIONS, STARTS, Gate, Level
+from quipc.ir.table import ANDS, ASSUMPTIONS, STARTS, Gate, Level
+from quipc.passes.optimize.ands import conjunction
 from quipc.passes.optimize.angles import angle_of, is_phase, merged, named_root
 from quipc.passes.optimize.diagonal import exact_angle, op_of, phase_gate, whole_turns, z_rotation
 from quipc.passes.optimize.logic import FALSE, TRUE, Logic
@@ -18,7 +19,9 @@ from quipc.passes.optimize.sweep import Item, Sweep
 def operation(sweep: Sweep, item: Item, op: Op) -> None:
     """Optimises one operation, and works out the values that it leaves."""
     gate = op.gate
-    if not gate.matrix:
+    if gate.name in ANDS:
+        conjunction(sweep, item)
+    elif not gate.matrix:
         _not_unitary(sweep, item, gate.name)
     elif is_phase(op):
         phase_gate(sweep, item)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Step, Wires
-from quipc.ir.nodes import Call, Computed, Leaf, Op, Parallel
+from quipc.ir.lowering import without_ands
+from quipc.ir.nodes import Call, Computed, Forms, Leaf, Op, Parallel
 from quipc.ir.opening import opened, variant
 from quipc.ir.table import ENDS, STARTS
 from quipc.ir.unrolling import Unrolled
@@ -61,7 +62,7 @@ def _body(model: Circ, part: Entry) -> Circ:
 
 def _closed(group: Entry, parts: list[Entry], boxes: dict[tuple[str, Circ], Circ]) -> list[Step]:
     node = group.node
-    assert not isinstance(node, Leaf)
+    assert not isinstance(node, Forms | Leaf), "it was opened"
     if isinstance(node, Parallel):
         busy = [(item, part) for item, part in zip(node.items, parts) if part.replacement != []]
         if len(busy) < 2:
@@ -90,7 +91,8 @@ def _whole_compute(model: Circ, forth: Entry, back: Entry) -> Circ | None:
     compute = _body(model, forth)
     # Under a later control it also runs where no fact holds, and could leave an ancilla dirty.
     if weight(model) > _HEAVIEST_COMPARED or any(
-        isinstance(node, Op) and node.name in ENDS for node, _, _ in Unrolled(compute, "optimising")
+        isinstance(node, Op) and node.name in ENDS
+        for node, _, _ in without_ands(Unrolled(compute, "optimising"))
     ):
         return None
     undoing = _body(variant(model, True), back)

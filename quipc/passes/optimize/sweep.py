@@ -11,8 +11,9 @@ from collections.abc import Hashable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from quipc.ir.circ import Wires
-from quipc.ir.nodes import Call, Node, Parallel
+from quipc.ir.circ import Step, Wires
+from quipc.ir.forms import has_forms
+from quipc.ir.nodes import Call, Forms, Node, Parallel
 from quipc.ir.types import Bit
 from quipc.passes.expansion import Entry
 from quipc.passes.optimize.angles import Angle
@@ -81,6 +82,7 @@ class Sweep:
     Attributes:
         values: The literal that each wire holds.
         phases: The diagonal gates so far, by the function that their phase depends on.
+        ands: For each wire that a `qand` has started, that step.
         changed: Whether any step has changed.
         outdated: Whether a box has, so that the circuit must be expanded anew before another pass.
     """
@@ -90,6 +92,7 @@ class Sweep:
         self.changed = self.outdated = False
         self.values = inputs + [FALSE] * (wires - len(inputs))
         self.phases: dict[tuple[int, int], list[Item]] = {}
+        self.ands: dict[int, Item] = {}
         self._runs: list[list[Run]] = [[] for _ in range(wires)]
         # The last barrier on each wire, and the last that any of its value has come through.
         self._barrier: dict[int, int] = {}
@@ -117,6 +120,9 @@ class Sweep:
         condition = logic.simplest(logic.both([*literals, *also]))
         if condition == FALSE or not controls or isinstance(item.node, Parallel):
             return condition
+        # With fewer controls another form would run, which may have more gates.
+        if isinstance(item.node, Forms) or any(map(has_forms, item.node.bodies)):
+            return condition
         if len(literals) + len(also) == 1:
             needed = [] if condition == TRUE else [0]
         elif len(literals) > _MOST_COMPARED:
@@ -139,6 +145,11 @@ class Sweep:
         item.node, item.ins, item.outs = node, ins, ins if outs is None else outs
         item.entry.replacement = [(node, item.ins, item.outs)]
         self.changed = True
+
+    def replace(self, item: Item, steps: list[Step]) -> None:
+        """Puts other steps in the place of one. They are optimised in the next pass."""
+        item.entry.replacement = steps
+        self.changed = self.outdated = True
 
     def lift(self, item: Item) -> None:
         """Takes a step off the wires that it was placed on."""
@@ -164,7 +175,7 @@ class Sweep:
         """
         controls = len(item.node.controls)
         item.runs = runs = []
-        for wire, basis in zip_longest(item.ins, "z" * controls + axes):
+        for wire, basis in zip_longest(item.ins, ("z" * controls + axes)[: len(item.ins)]):
             run = self.last_run(wire)
             if run is None or basis is None or run.axis != basis:
                 self._runs[wire].append(run := Run(basis))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Step, Wires, as_circ
+from quipc.ir.forms import has_forms
 from quipc.ir.nodes import Call, Control, Nested, Node, Op, Parallel, qubit_controls
 from quipc.ir.opening import opened, variant
 from quipc.ir.stepping import Inside, Stepper
@@ -112,9 +113,14 @@ def _growth(node: Node) -> int:
     return node.outputs.count(Qubit) - node.inputs.count(Qubit)
 
 
+def _is_blind(node: Nested) -> TypeGuard[Call]:
+    """Whether it is a call whose body needs the same qubits, inverted, controlled or not."""
+    return isinstance(node, Call) and not has_forms(node.body)
+
+
 def _inner(node: Nested) -> tuple[Circ, ...]:
     """The circuits whose peaks add up to that of a node, less the controls of a call."""
-    if isinstance(node, Call):
+    if _is_blind(node):
         # Which controls they are makes no difference inside, so one stands for them all.
         return (variant(node.body, False, (Control(Bit),)) if node.controls else node.body,)
     return node.items if isinstance(node, Parallel) else (opened(node),)
@@ -122,7 +128,7 @@ def _inner(node: Nested) -> tuple[Circ, ...]:
 
 def _node_peak(node: Node) -> int:
     if isinstance(node, Nested):
-        outside = qubit_controls(node.controls) if isinstance(node, Call) else 0
+        outside = qubit_controls(node.controls) if _is_blind(node) else 0
         return outside + sum(map(_peak, _inner(node)))
     own = max(node.inputs.count(Qubit), node.outputs.count(Qubit))
     if isinstance(node, Op):

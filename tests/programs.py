@@ -6,6 +6,7 @@ A `Program` is plain data. `program.circuit()` writes it with quipc's public int
     @given(programs())               # unitary: Circ(Qubit**n, Qubit**n)
     @given(programs(bits=2))         # with measurements: Circ(Qubit**n, Qubit**n * Bit**2)
     @given(programs(gates=CLIFFORD, controls=False))
+    @given(programs(ands=True, forms=True))   # with `qand`, `unand` and declared forms
 """
 
 import math
@@ -189,6 +190,10 @@ def _matrix(statement):
             return compute.matrix().conj().T @ action.matrix() @ compute.matrix()
         case "ancilla", (value, body):
             return under([1 - value], body.matrix())
+        case "and", (on, body):
+            return under(on, body.matrix())
+        case "declared", (_, _, body):
+            return body.matrix()
         case "parallel", (first, second):
             return np.kron(second.matrix(), first.matrix())
     assert statement.kind in ("barrier", "move")
@@ -231,6 +236,10 @@ def _write(statement, qs, bs):
             first, work = g.cx(first, work)
             g.qterm(work, value)
             return [first, *rest]
+        case "and", (on, body):
+            return _anded(on, body, qs)
+        case "declared", (inverse, controlled, body):
+            return _declared(inverse, controlled, body)(qs)
         case "move", (value,):
             old, new = g.swap(qs[0], g.qinit(value))
             g.qterm(old, value)
@@ -258,13 +267,59 @@ def _write(statement, qs, bs):
     return qs
 
 
+def _anded(on, body, qs):
+    """Runs `body` where the first two qubits hold `on`, by way of their AND."""
+
+    def action(a, b, both, rest):
+        with quipc.control(both):
+            return a, b, both, body.function()(rest)
+
+    def compute(a, b, rest):
+        return *g.qand(a, b, on), rest
+
+    if len(body.statements) % 2:
+        a, b, rest = quipc.with_computed(compute, action, qs[0], qs[1], qs[2:])
+        return [a, b, *rest]
+    a, b, both, rest = action(*compute(qs[0], qs[1], qs[2:]))
+    return [*g.unand(a, b, both, on), *rest]
+
+
+def teleported(q):
+    """The identity, by a measurement and a repair."""
+    q, new = g.cx(q, g.qinit())
+    bit = g.measure(g.h(q))
+    with quipc.control(bit):
+        new = g.z(new)
+    g.discard(bit)
+    return new
+
+
+def _declared(inverse, controlled, body):
+    """`body` with forms that are right, and cost more. Each is None, "plain" or "measuring"."""
+    c = body.circuit()
+
+    def detour(kind, q):
+        return teleported(q) if kind == "measuring" else g.x(g.x(q))
+
+    def undo(qs):
+        return quipc.inverse(c)([detour(inverse, qs[0]), *qs[1:]])
+
+    def under_one(control, qs):
+        [control], qs = quipc.controlled(c)([detour(controlled, control)], qs)
+        return control, qs
+
+    forms = {"inverse": inverse and undo, "controlled": controlled and under_one}
+    return quipc.circuit(**forms)(lambda qs: body.function()(qs))
+
+
 def _styled(style, body):
     return body.circuit() if style == "circ" else body.function(boxed=style == "boxed")
 
 
 class _Writer:
-    def __init__(self, seed, gates, controls, ancillas):
+    def __init__(self, seed, gates, controls, ancillas, ands, forms):
         self.random = random.Random(seed)
+        self.ands, self.forms = ands, forms
         self.gates, self.controls, self.ancillas = gates, controls, ancillas
 
     def program(self, n, depth, bits=0, most=3):
@@ -291,10 +346,12 @@ class _Writer:
             kinds += ["control"] * 3 * self.controls + ["ancilla"] * (
                 self.controls and self.ancillas
             )
+            kinds += ["and"] * 4 * (self.ands and n > 1) + ["declared"] * 5 * self.forms
         kind, style = pick(kinds) if n else "gate", pick(["inline", "boxed", "circ"])
         if kind == "gate":
             return self.gate(n)
-        size = 1 if kind == "move" else self.random.randint(1, n)
+        size = 1 if kind == "move" else self.random.randint(1 + (kind == "and"), n)
+        forms = None, "plain", "measuring"
         part = self.random.randint(1, size)
 
         def body(qubits=size):
@@ -311,6 +368,8 @@ class _Writer:
             "computed": lambda: (body(), body()),
             "parallel": lambda: (body(part), body(size - part)),
             "control": lambda: (style, self.values((part + 1) // 2), body(size - (part + 1) // 2)),
+            "and": lambda: (self.values(2), body(size - 2)),
+            "declared": lambda: (pick(forms), pick(forms), body()),
             "ancilla": lambda: (pick((0, 1)), body(size - 1)),
         }[kind]()
         return Statement(kind, self.slots(n, size), args)
@@ -352,9 +411,19 @@ class _Writer:
         )
 
 
-def random_program(seed, qubits=4, bits=0, depth=3, gates=ALL, controls=True, ancillas=True):
+def random_program(
+    seed,
+    qubits=4,
+    bits=0,
+    depth=3,
+    gates=ALL,
+    controls=True,
+    ancillas=True,
+    ands=False,
+    forms=False,
+):
     """A program on 1 to `qubits` qubits. With `controls=False` no gate gains a quantum control."""
-    writer = _Writer(seed, gates, controls, ancillas)
+    writer = _Writer(seed, gates, controls, ancillas, ands, forms)
     n = max(writer.random.randint(1, qubits), writer.random.randint(1, qubits))
     return writer.program(n, depth, bits, most=8)
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from quipc.ir.builder import Builder, in_turn
 from quipc.ir.circ import Wires
 from quipc.ir.nodes import Call, Controls, Node, Op, Parallel
-from quipc.ir.table import ENDS, GATES, STARTS
+from quipc.ir.obstacles import escapes_control, implied_flip
+from quipc.ir.table import GATES, STARTS
 
 
 def control_node(node: Node, controls: Controls) -> Node:
@@ -27,17 +28,13 @@ def control_steps(builder: Builder, start: int, controls: Controls, wires: Wires
     # A list, so that the nodes outlive the `id`s by which `done` knows them.
     steps = builder.cut(start)
     for node, ins, outs in steps:
-        if isinstance(node, Op) and not node.gate.matrix and _is_exempt(node):
+        if isinstance(node, Op) and not node.gate.matrix and escapes_control(node.gate):
             _put_exempt(builder, node, ins, outs, controls, wires)
             continue
         if id(node) not in done:
             done[id(node)] = control_node(node, controls)
         taken = wires + ins
         builder.put(done[id(node)], taken, taken if outs is ins else wires + outs)
-
-
-def _is_exempt(op: Op) -> bool:
-    return op.name in STARTS or op.name in ENDS or op.name == "barrier"
 
 
 def _put_exempt(
@@ -48,7 +45,7 @@ def _put_exempt(
         builder.put(op, ins, outs)
         return
     starts = op.name in STARTS
-    if op.name in ("qinit", "qterm"):
+    if implied_flip(op.gate) == "x":
         flip = Op(GATES["x"], (), controls)
     else:
         flip = Op(GATES["assign"], (int(starts),), controls, site=op.site)

@@ -10,7 +10,6 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import accumulate
 
-from quipc.errors import BundleTypeError
 from quipc.ir.builder import Builder, add_body, in_turn, rewritten, unwrap, wrap
 from quipc.ir.circ import Circ, Step, Wires
 from quipc.ir.controlling import control_steps
@@ -28,7 +27,7 @@ from quipc.ir.nodes import (
     Parallel,
     unreachable,
 )
-from quipc.ir.obstacles import obstacles, require_control, require_inverse
+from quipc.ir.obstacles import cannot_hold, obstacles, require_control, require_inverse
 from quipc.ir.routes import follow, node_routes
 from quipc.ir.stepping import Inside, Stepper
 from quipc.ir.table import ASSUMPTIONS, ENDS, GATES
@@ -219,27 +218,19 @@ def hold_in_place(builder: Builder, start: int, ins: Wires, results: Wires) -> W
     home = {source: wire for source, wire in zip(routes, results) if source is not None}
     started = [wire for source, wire in zip(routes, results) if source is None]
     if len(home) < len(ins):
-        raise _cannot_hold("it exchanges one of its wires for another that it was not given")
+        raise cannot_hold("it exchanges one of its wires for another that it was not given")
     targets = [home[k] for k in range(len(ins))] + started
     lies_on, holder = list(results), {wire: k for k, wire in enumerate(results)}
     for k, target in enumerate(targets):
         if (wire := lies_on[k]) != target:
             if builder.kinds[wire] is not Qubit or builder.kinds[target] is not Qubit:
-                raise _cannot_hold("it reorders or replaces bits, and there is no swap of bits")
+                raise cannot_hold()
             builder.add(Op.of("swap"), (wire, target))
             displaced = holder[target]
             lies_on[displaced], holder[wire] = wire, displaced
     for ending, wire in zip(endings, started):
         builder.add(ending, (wire,))
     return tuple(targets[: len(ins)])
-
-
-def _cannot_hold(reason: str) -> BundleTypeError:
-    return BundleTypeError(
-        f"this cannot be the identity when its control is off: {reason}",
-        help="return each wire in the position where it was passed, "
-        "and rearrange them outside the control",
-    )
 
 
 def _postpone_endings(

@@ -5,9 +5,14 @@ from __future__ import annotations
 from quipc.errors import BundleTypeError, ConsumedWireError, LeakedWireError
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Computed, Control, Forms, Node, Op, Opaque, Parallel, unreachable
-from quipc.ir.obstacles import node_obstacles, obstacles, require_control, require_inverse
+from quipc.ir.obstacles import (
+    escapes_control,
+    node_obstacles,
+    obstacles,
+    require_control,
+    require_inverse,
+)
 from quipc.ir.opening import opened
-from quipc.ir.table import ENDS, STARTS
 from quipc.ir.types import Qubit
 
 
@@ -40,7 +45,7 @@ def verify_node(node: Node) -> None:
     if node.inverted:
         require_inverse(found, "an inverted box")
     if isinstance(node, Op):
-        if node.controls and node.name in STARTS | ENDS | {"barrier"}:
+        if node.controls and escapes_control(node.gate):
             raise BundleTypeError(f"`{node.name}` takes no controls")
     elif isinstance(node, Call):
         if node.times < 1 or (node.times > 1 and node.inputs != node.outputs):

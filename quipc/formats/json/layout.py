@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Literal, TypeAlias
 
-from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, unreachable
 
 # The key that tells a step's kind. mypy holds the writer to these, and the reader to all of them.
-Kind: TypeAlias = Literal["gate", "call", "compute", "parallel", "opaque"]
+Kind: TypeAlias = Literal["gate", "call", "compute", "parallel", "body", "opaque"]
 Key: TypeAlias = (
-    Kind | Literal["params", "times", "action", "costs", "returns", "inverted", "controls"]
+    Kind
+    | Literal["params", "times", "action", "inverse", "controlled", "costs", "returns"]
+    | Literal["inverted", "controls"]
 )
 
 # Each kind's keys, besides "in" and "out".
@@ -18,6 +20,7 @@ KEYS: dict[Kind, tuple[Key, ...]] = {
     "call": ("call", "times", "inverted", "controls"),
     "compute": ("compute", "action", "controls"),
     "parallel": ("parallel",),
+    "body": ("body", "inverse", "controlled", "inverted", "controls"),
     "opaque": ("opaque", "costs", "returns", "inverted", "controls"),
 }
 
@@ -37,5 +40,7 @@ def lowest_format(node: Node) -> int:
             return 1 if node.gate.name in FORMAT_1_GATES else 2
         case Call() | Computed() | Parallel() | Opaque():
             return 1
+        case Forms():
+            return 2
         case _:
             unreachable(node)

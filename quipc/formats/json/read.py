@@ -20,6 +20,7 @@ from quipc.ir.nodes import (
     Computed,
     Control,
     Controls,
+    Forms,
     Node,
     Op,
     Opaque,
@@ -195,6 +196,16 @@ class _Reader:
                 node = Computed(compute, action, controls)
             case "parallel":
                 node = Parallel(list(map(self._body, step.get("parallel").items())))
+            case "body":
+                if self.format == 1:
+                    raise step.error(
+                        "format 1 has no declared forms", 'write "format": 2 at the top'
+                    )
+                inverse, controlled = (
+                    self._body(step.get(key)) if key in step.value else None
+                    for key in ("inverse", "controlled")
+                )
+                node = Forms(self._body(step.get("body")), inverse, controlled, inverted, controls)
             case "opaque":
                 left = tuple(map(_wire_type, step.get("returns").items()))
                 takes, gives = (left, rest) if inverted else (rest, left)

@@ -9,7 +9,7 @@ from quipc.formats.json.document import portable
 from quipc.formats.json.layout import Key, lowest_format
 from quipc.formats.json.types import amount_to_json, type_to_json
 from quipc.ir.circ import Circ, Wires, as_circ
-from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.walk import stored_bodies
 
 # Fields are made afresh, so they hold no cycle to look for.
@@ -79,13 +79,19 @@ def _fields(node: Node, index: dict[int, int]) -> dict[Key, Any]:
             fields = {"compute": index[id(node.compute)], "action": index[id(node.action)]}
         case Parallel():
             fields = {"parallel": [index[id(item)] for item in node.items]}
+        case Forms():
+            fields = {"body": index[id(node.body)]}
+            if node.inverse is not None:
+                fields["inverse"] = index[id(node.inverse)]
+            if node.controlled is not None:
+                fields["controlled"] = index[id(node.controlled)]
         case Opaque():
             costs = {name: amount_to_json(cost) for name, cost in node.declared.items()}
             returns = list(map(type_to_json, node.outputs[len(node.controls) :]))
             fields = {"opaque": node.name, "costs": costs, "returns": returns}
         case _:
             unreachable(node)
-    if isinstance(node, Call | Opaque) and node.inverted:
+    if node.inverted:
         fields["inverted"] = True
     if node.controls:
         fields["controls"] = [control.on for control in node.controls]

@@ -10,7 +10,7 @@ from quipc.ir import limits
 from quipc.ir.builder import Builder, wrap
 from quipc.ir.circ import Circ, Wires
 from quipc.ir.controlling import control_node
-from quipc.ir.nodes import Call, Computed, Control, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import Call, Control, Node, Op, Opaque
 from quipc.ir.opening import invert_node
 from quipc.ir.table import GATES
 from quipc.ir.types import Bit, Qubit, type_of_wires
@@ -181,13 +181,9 @@ def raised(node: Node, power: int) -> Node:
         node, power = invert_node(node), -power
     if power == 1:
         return node
-    match node:
-        case Call():
-            return Call(node.body, node.times * power, node.inverted, node.controls)
-        case Op() | Computed() | Parallel() | Opaque():
-            return Call(wrap(node), power)
-        case _:
-            unreachable(node)
+    return (
+        node.with_times(node.times * power) if isinstance(node, Call) else Call(wrap(node), power)
+    )
 
 
 def fixed_box(name: str, qubits: int, entries: Iterable[Entry] = ()) -> Call:

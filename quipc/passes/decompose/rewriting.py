@@ -13,13 +13,14 @@ from quipc.ir.nodes import (
     Computed,
     Control,
     Controls,
+    Forms,
     Node,
     Op,
     Opaque,
     Parallel,
     unreachable,
 )
-from quipc.ir.opening import hold_in_place, variant, without_assumptions
+from quipc.ir.opening import hold_in_place, opened, variant, without_assumptions
 from quipc.ir.routes import routes_when_off
 from quipc.ir.table import GATES, Part
 from quipc.ir.types import Bit, Qubit, type_of_wires
@@ -70,6 +71,8 @@ class Rewriter:
                 recipes[id(node)] = yield from self._call(node)
             elif isinstance(node, Computed | Parallel):
                 recipes[id(node)] = yield from self._block(node)
+            elif isinstance(node, Forms):
+                recipes[id(node)] = yield from self._forms(node)
             elif isinstance(node, Opaque):
                 recipes[id(node)] = None
             else:
@@ -135,6 +138,15 @@ class Rewriter:
             core = Call(body, call.times, call.inverted, tests)
         phase = reduced(total(*basis.phases))
         return _Recipe(basis.steps[:middle], phase, core, (*bits, *few), basis.steps[middle + 1 :])
+
+    def _forms(self, node: Forms) -> Generator[_Request, Circ, _Recipe | None]:
+        every = tuple(range(len(node.controls)))
+        if node.controls:
+            return _Recipe(core=Call((yield opened(node), False, ())), controls=every)
+        bodies = []
+        for part in node.bodies:
+            bodies.append((yield part, False, ()))
+        return _Recipe(core=node.assemble(node.label, bodies))
 
     def _block(self, node: Computed | Parallel) -> Generator[_Request, Circ, _Recipe | None]:
         parts = _absorb_controls(node) if isinstance(node, Computed) else node.bodies

@@ -7,7 +7,7 @@ from collections.abc import Generator
 from quipc.algebra.views import census
 from quipc.algebra.weights import Number, Rounding, Weighted
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Kinds, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Forms, Kinds, Op, Opaque, Parallel, unreachable
 
 
 class Count(Weighted[Number]):
@@ -65,7 +65,7 @@ class Count(Weighted[Number]):
                     for item in node.items:
                         items.append((yield item))
                     total += count * (max(items, default=0) if longest_item else sum(items))
-                elif isinstance(node, Call | Computed):
+                elif isinstance(node, Call | Computed | Forms):
                     total += count * node.times * (yield view.open(node))
                 else:
                     unreachable(node)

@@ -8,7 +8,18 @@ from functools import cache
 from quipc.algebra.views import View, census
 from quipc.algebra.weights import Number, Rounding, Weighted
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Kinds, Nested, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import (
+    Call,
+    Computed,
+    Forms,
+    Kinds,
+    Nested,
+    Node,
+    Op,
+    Opaque,
+    Parallel,
+    unreachable,
+)
 from quipc.ir.types import Bit, Qubit, WireType
 
 
@@ -101,7 +112,7 @@ class Width(Weighted[Number]):
 
 def _side_by_side(node: Nested) -> Sequence[Circ]:
     """The bodies whose peaks add up to that of `node`."""
-    if isinstance(node, Call | Computed):
+    if isinstance(node, Call | Computed | Forms):
         return [View.BLIND.open(node)]
     if isinstance(node, Parallel):
         return node.items

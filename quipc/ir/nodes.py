@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 from quipc.errors import Site, locate, show_number
 from quipc.ir.circ import Circ
 from quipc.ir.declared import costs_under
-from quipc.ir.table import ANDS, GATES, Gate, Level, Params
+from quipc.ir.table import ANDS, ASSUMPTIONS, GATES, Gate, Level, Params
 from quipc.ir.types import Qubit, WireType
 
 Kinds: TypeAlias = tuple[WireType, ...]
@@ -359,6 +359,11 @@ Leaf: TypeAlias = Op | Opaque
 # Each of these means what `quipc.ir.opening.opened` gives.
 Nested: TypeAlias = Call | Computed | Parallel | Forms
 Node: TypeAlias = Leaf | Nested
+
+
+def is_assumption(node: object) -> bool:
+    """Whether it is an `assume_zero` or an `assume_equal`: the identity, which joins no wires."""
+    return isinstance(node, Op) and node.name in ASSUMPTIONS
 
 
 def unreachable(value: NoReturn) -> NoReturn:

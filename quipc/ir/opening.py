@@ -25,12 +25,13 @@ from quipc.ir.nodes import (
     Op,
     Opaque,
     Parallel,
+    is_assumption,
     unreachable,
 )
 from quipc.ir.obstacles import cannot_hold, obstacles, require_control, require_inverse
 from quipc.ir.routes import follow, node_routes
 from quipc.ir.stepping import Inside, Stepper
-from quipc.ir.table import ASSUMPTIONS, ENDS, GATES
+from quipc.ir.table import ENDS, GATES
 from quipc.ir.types import Qubit, TupleType, type_of_wires
 
 
@@ -196,7 +197,7 @@ def without_assumptions(circ: Circ) -> Circ:
 
 
 def _unless_assumption(node: Node) -> Node | None:
-    return None if isinstance(node, Op) and node.name in ASSUMPTIONS else node
+    return None if is_assumption(node) else node
 
 
 def hold_in_place(builder: Builder, start: int, ins: Wires, results: Wires) -> Wires:

@@ -12,10 +12,10 @@ from functools import cached_property
 from typing import Any
 
 from quipc.algebra.depth.paths import NOWHERE, START, Column, Paths, arrivals, reordering, then
-from quipc.algebra.depth.schedule import Schedule, is_assumption
+from quipc.algebra.depth.schedule import Schedule
 from quipc.algebra.weights import Number, Rounding, Weighted
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Kinds, Leaf, Op, Opaque
+from quipc.ir.nodes import Kinds, Leaf, Op, Opaque, is_assumption
 
 
 class DepthEffect:

@@ -16,8 +16,7 @@ from quipc.algebra.depth.stages import Meter, Stage
 from quipc.algebra.views import View, census
 from quipc.algebra.weights import Number
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Leaf, Node, Op
-from quipc.ir.table import ASSUMPTIONS
+from quipc.ir.nodes import Leaf, Node, is_assumption
 from quipc.ir.walk import Task, finish
 
 # A body of at most this many gates costs less to copy into its callers than to call.
@@ -232,11 +231,6 @@ class Schedule:
 
 def _runs(stage: Stage) -> tuple[Stage, int]:
     return (stage.body, stage.times) if isinstance(stage, Repeat) else (stage, 1)
-
-
-def is_assumption(leaf: Node) -> bool:
-    """Whether a step is the identity in every cost, and so does not even join its wires."""
-    return isinstance(leaf, Op) and leaf.name in ASSUMPTIONS
 
 
 def _is_plain(leaf: Leaf) -> bool:

@@ -12,9 +12,9 @@ from quipc.formats.writing.refusals import bit_copies
 from quipc.ir import limits
 from quipc.ir.circ import Circ
 from quipc.ir.lowering import alone, as_op, defined, with_angles
-from quipc.ir.nodes import Call, Controls, Kinds, Leaf, Op, Opaque
+from quipc.ir.nodes import Call, Controls, Kinds, Leaf, Op, Opaque, is_assumption
 from quipc.ir.opening import variant
-from quipc.ir.table import ASSUMPTIONS, Params
+from quipc.ir.table import Params
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import walk
 from quipc.passes.allocate import Allocation, allocation
@@ -135,7 +135,7 @@ class _Writer:
                     circuit._append(instruction(loop, block.qubits, block.clbits))
             elif isinstance(node, Op) and node.gate.matrix and placed and Bit not in node.inputs:
                 circuit._append(instruction(self._gate(node, node.controls), placed))
-            elif not (isinstance(node, Op) and node.name in ASSUMPTIONS):
+            elif not is_assumption(node):
                 tests, controls, rest = split_controls(node, placed)
                 block = self._block(placed) if tests else circuit
                 if isinstance(node, Call):

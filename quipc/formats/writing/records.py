@@ -9,9 +9,8 @@ from quipc.formats.writing.outline import Loop, Outline, Part, split_controls
 from quipc.formats.writing.refusals import refusal
 from quipc.ir import limits
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Controls, Op
+from quipc.ir.nodes import Call, Controls, Op, is_assumption
 from quipc.ir.opening import opened
-from quipc.ir.table import ASSUMPTIONS
 from quipc.ir.types import Bit
 from quipc.ir.walk import fact
 from quipc.passes.allocate import Allocation
@@ -115,7 +114,7 @@ class Recorded(Outline):
                 yield node
                 continue
             placed = [where[wire] for wire in ins]
-            if isinstance(node, Op) and node.name in ASSUMPTIONS:
+            if is_assumption(node):
                 continue
             if Bit not in node.inputs:
                 yield Event(node, [], node.controls, placed)

@@ -20,8 +20,9 @@ from quipc.checking.reading.state.values import (
     to_term,
 )
 from quipc.checking.skeleton import Body, Declared, Group, Shuffle, Step
+from quipc.errors import InferenceError
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.opening import variant
 from quipc.ir.table import ENDS, STARTS
 from quipc.ir.types import WireType
@@ -69,6 +70,8 @@ def _node(m: Machine, node: Node, given: Handles) -> tuple[Body, Handles]:
         return (skeleton.Computed(before, action, action, after),), given
     if isinstance(node, Call):
         return _call(m, node, given)
+    if isinstance(node, Forms):
+        raise InferenceError("cannot follow a declared form beside an opaque box of symbolic cost")
     unreachable(node)
 
 

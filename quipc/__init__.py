@@ -53,6 +53,7 @@ _NAMES = {
     "ir.circ": ("Circ",),
     "ir.types": ("Bit", "Qubit"),
     "passes.allocate": ("allocate",),
+    "passes.ands": ("find_ands",),
     "passes.decompose": ("decompose",),
     "passes.flatten": ("flatten",),
     "passes.optimize": ("optimize",),
@@ -77,7 +78,7 @@ __all__ = [
     "Qubit", "QuipcError", "QuipcWarning", "SimulationError", "TraceError", "Verdict",
     "allocate", "ancillas",
     "apply", "bounded", "box", "circuit", "control", "controlled", "cost", "decompose", "draw",
-    "effect", "evaluate", "flatten", "force", "from_json", "from_qasm", "from_qiskit",
+    "effect", "evaluate", "find_ands", "flatten", "force", "from_json", "from_qasm", "from_qiskit",
     "from_quipper", "infer", "inverse", "lift", "load", "opaque", "optimize", "parallel",
     "profile", "recycle", "repeat", "resources", "sample", "save", "statevector", "sweep",
     "to_cirq", "to_json", "to_qasm2", "to_qasm3", "to_qiskit", "to_quipper", "to_stim", "trace",
@@ -132,6 +133,7 @@ if TYPE_CHECKING:
     from quipc.ir.nat import Nat
     from quipc.ir.types import Bit, Qubit
     from quipc.passes.allocate import allocate
+    from quipc.passes.ands import find_ands
     from quipc.passes.decompose import decompose
     from quipc.passes.flatten import flatten
     from quipc.passes.optimize import optimize

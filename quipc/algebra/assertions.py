@@ -6,6 +6,7 @@ import math
 import operator
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
+from functools import partial
 from itertools import count
 from typing import TypeAlias
 
@@ -13,7 +14,7 @@ from quipc.algebra.base import Algebra
 from quipc.errors import BundleTypeError, plural, show_number
 from quipc.ir import limits
 from quipc.ir.nodes import Controls, Kinds, Op, Opaque
-from quipc.ir.table import MEASUREMENTS, STARTS
+from quipc.ir.table import ANDS, MEASUREMENTS, STARTS
 from quipc.ir.walk import walk
 
 # Several sets are followed at once: each basis state has a mask of the sets that hold it.
@@ -114,6 +115,9 @@ def _controlled(controls: Controls, inputs: int, outputs: int, rule: _Rule, gate
         for state, sets in states.items():
             own, low = state & (1 << inputs) - 1, state & (1 << shift) - 1
             values, acts = rule(own >> shift) if low == fires else ([own >> shift], False)
+            # With the controls off, a wire can end only at 0.
+            if low != fires and own >> outputs:
+                continue
             acted |= sets * acts
             rest = state >> inputs << outputs | low
             for value in values:
@@ -144,10 +148,19 @@ def _unitary_rule(op: Op) -> _Rule:
     return table.__getitem__
 
 
+def _and_rule(on: int, starts: bool, value: int) -> tuple[list[int], bool]:
+    fires = value & 3 == on
+    if starts:
+        return [value | fires << 2], fires
+    return [value & 3] if value >> 2 == fires else [], fires
+
+
 def _rule(op: Op) -> _Rule:
     name = op.gate.name
     if op.gate.matrix:
         return _unitary_rule(op)
+    if name in ANDS:
+        return partial(_and_rule, op.params[0] | op.params[1] << 1, name == "qand")
     if name == "measure_into":
         return lambda v: ([3 * (v & 1)], True) if op.params in ((), (v >> 1,)) else ([v], False)
     if name in STARTS or name in ("assign", "reset"):

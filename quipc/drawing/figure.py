@@ -19,6 +19,8 @@ class Shape(Enum):
     OPEN_CONTROL = auto()
     TARGET = auto()
     SWAP = auto()
+    # Where an AND starts or ends its wire. The line and the wire meet, and nothing is added.
+    CORNER = auto()
     # Where a measurement writes to a bit.
     WRITE = auto()
     # Where an operation reaches wires that are not drawn.

@@ -39,6 +39,7 @@ _WITHOUT_WIRE = {
     Shape.WRITE: "|[fill,minimum size=6pt,rotate=45]|",
     Shape.MORE: r"\vdots",
 }
+_RIMLESS = Shape.SWAP, Shape.CORNER
 _STYLES = {
     Shape.BOX: "fill=blue!6",
     Shape.OPAQUE: "fill=black!20",
@@ -126,9 +127,9 @@ class _Sheet:
         for glyph in mark.glyphs:
             self._glyph(glyph, mark.column)
         for link, upper, lower in zip(mark.links, mark.glyphs, mark.glyphs[1:]):
-            # A line stops at the rim of a symbol, and a swap's cross has none to be seen.
+            # A line stops at the rim of a symbol, and a cross or a corner has none to be seen.
             ends = ("start", upper), ("end", lower)
-            anchors = [f"{end} anchor=center" for end, glyph in ends if glyph.shape is Shape.SWAP]
+            anchors = [f"{end} anchor=center" for end, glyph in ends if glyph.shape in _RIMLESS]
             if link.classical:
                 line = rf"\vcw{{{link.bottom - link.top}}}"
             elif anchors:

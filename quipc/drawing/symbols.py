@@ -9,7 +9,7 @@ from typing import TypeAlias
 from quipc.drawing.figure import Glyph, Link, Mark, Shape
 from quipc.drawing.labels import Label, angle, joined, listed, number, printable, words
 from quipc.ir.nodes import Controls, Node, Op, qubit_controls
-from quipc.ir.table import ASSUMPTIONS, MEASUREMENTS
+from quipc.ir.table import ANDS, ASSUMPTIONS, MEASUREMENTS
 from quipc.ir.types import Bit, WireType
 
 Rows: TypeAlias = Sequence[int]
@@ -49,6 +49,10 @@ def _if_holds(label: Label, value: int) -> Label:
     return joined(label, words(f" if {value}"))
 
 
+def _control(on: int) -> Shape:
+    return Shape.CONTROL if on else Shape.OPEN_CONTROL
+
+
 def _runs(rows: Iterable[int]) -> list[range]:
     """The rows, as runs of neighbours from the top down."""
     groups = groupby(enumerate(sorted(set(rows))), key=lambda pair: pair[1] - pair[0])
@@ -72,6 +76,10 @@ class Symbols:
         if name in _ENDS:
             label = Label(*[form.format(*op.params) for form in _ENDS[name]])
             glyphs = [Glyph(Shape.END, row, row, label)]
+        elif name in ANDS:
+            shapes = [*map(_control, op.params), Shape.CORNER]
+            rows = max(ins, outs, key=len)[-3:]
+            glyphs = [Glyph(shape, at, at) for shape, at in zip(shapes, rows)]
         elif name in MEASUREMENTS:
             glyphs = [Glyph(Shape.METER, targets[0], targets[0], joined(op.gate.symbol))]
             if op.params:
@@ -130,8 +138,7 @@ class Symbols:
         """Adds the controls and the lines between the glyphs, and folds away what is not drawn."""
         parts = [(glyph, glyph.top in written) for glyph in glyphs]
         for control, row in zip(controls, ins):
-            shape = Shape.CONTROL if control.on else Shape.OPEN_CONTROL
-            parts.append((Glyph(shape, row, row), control.wire is Bit))
+            parts.append((Glyph(_control(control.on), row, row), control.wire is Bit))
         hidden = [classical for glyph, classical in parts if glyph.top == self._rest]
         parts = sorted((p for p in parts if p[0].top != self._rest), key=lambda p: p[0].top)
         if hidden and parts:

@@ -110,7 +110,7 @@ def used(a, b, q):
         (None, {"cx": 1, "qand": 1, "unand": 1}),
         ({0: 0}, {}),
         ({0: 1}, {"cx": 3}),
-        ({0: 1, 1: 1}, {"x": 3}),
+        ({0: 1, 1: 1}, {"x": 1}),
     ],
 )
 def test_optimize_keeps_an_and_unless_it_needs_no_toffoli(assume, counts):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from quipc.errors import SimulationError
 from quipc.ir.lowering import defined
 from quipc.ir.nodes import Op
-from quipc.ir.table import GATES, Gate, Params, Part
+from quipc.ir.table import ANDS, GATES, Gate, Params, Part
 
 # An amplitude below this is rounding error, and is taken to be 0.
 NOISE = 1e-13
@@ -38,7 +38,10 @@ class Action(NamedTuple):
 
 
 def actions(op: Op) -> tuple[Action, ...]:
-    """The actions of a gate, an assumption or the check in a `qterm`. Other rows have none."""
+    """The actions of a gate, an assumption or the check in a `qterm`. Other rows have none.
+
+    Those of a `qand` are on its outputs, of which the last has just started at 0.
+    """
     return _actions(op.gate, op.params, op.controls)
 
 
@@ -51,6 +54,9 @@ def _actions(gate: Gate, params: Params, controls: Any) -> tuple[Action, ...]:
     if gate.name == "assume_equal":
         difference = Action(FLIP, (*on, (first, 1)), first + 1)
         return difference, Action(NEVER, (*on, (first + 1, 1))), difference
+    if gate.name in ANDS:
+        toffoli = Action(FLIP, (*on, *enumerate(params, first)), first + 2)
+        return (toffoli,) if gate.name == "qand" else (toffoli, Action(NEVER, ((first + 2, 1),)))
     if gate.matrix is None:
         return ()
     return tuple(_unitary(gate, params, on, range(first, first + len(gate.inputs or ()))))
@@ -85,7 +91,7 @@ def _unitary(gate: Gate, params: Params, on: Conditions, targets: Sequence[int])
 
 
 def broken_claim(op: Op, chance: float | None) -> SimulationError:
-    """The error for a false `qterm`, `cterm` or assumption. With no `chance`, some input fails."""
+    """The error for an operation whose claim is false. With no `chance`, some input fails."""
     name = op.gate.name
     how = " for some input" if chance is None else ""
     if chance is not None and chance < 1 - 1e-9:
@@ -97,6 +103,13 @@ def broken_claim(op: Op, chance: float | None) -> SimulationError:
             at=op.site,
             help="an ancilla must come back clean: undo what was computed on it, as "
             "`with_computed` does; or end it with `discard`, which claims nothing",
+        )
+    if name == "unand":
+        return SimulationError(
+            f"`unand` claims that a qubit holds the AND of two others, and it does not{how}",
+            at=op.site,
+            help="give it the wires and the `on` of the `qand` that it undoes, "
+            "and first undo whatever has changed any of the three",
         )
     found = "the qubit is 1" if name == "assume_zero" else "the qubits differ"
     return SimulationError(

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import Any
 
 from quipc.errors import SimulationError
 from quipc.ir.circ import Circ
+from quipc.ir.forms import has_forms, without_measuring_forms
 from quipc.simulation.actions import TOLERANCE
-from quipc.simulation.machine import Machine
+from quipc.simulation.machine import FEW, Machine
 from quipc.simulation.register import Register
-from quipc.simulation.survey import runnable
+from quipc.simulation.survey import runnable, survey
 from quipc.simulation.values import input_bits, number_of, writer
 
 # Beyond a passing superposition of this many qubits, the circuit is no classical one.
@@ -31,7 +33,7 @@ def evaluate(c: Circ, *inputs: Any) -> Any:
         The output, in the same form.
 
     Raises:
-        SimulationError: The output is not certain, or a `qterm` or an assumption is false.
+        SimulationError: The output is not certain, or a `qterm`, `unand` or assumption is false.
         BundleTypeError: An input does not fit its type.
         LimitError: The circuit has more than 10^8 operations.
 
@@ -43,8 +45,17 @@ def evaluate(c: Circ, *inputs: Any) -> Any:
         ((5, 0), 1)
     """
     circ = runnable(c, "evaluate")
-    register = Register(1 << _MOST_ENTANGLED, _refuse)
-    machine = Machine(circ, register, input_bits(circ, inputs))
+    start = input_bits(circ, inputs)
+    if survey(circ).erases and has_forms(circ):
+        # Every result of a measurement is followed, and a form that measures a word has too many.
+        with contextlib.suppress(_TooManyResultsError):
+            return _output(circ, start, Register(FEW, _give_up))
+        circ = runnable(without_measuring_forms(circ), "evaluate")
+    return _output(circ, start, Register(1 << _MOST_ENTANGLED, _refuse))
+
+
+def _output(circ: Circ, start: list[int], register: Register) -> Any:
+    machine = Machine(circ, register, start)
     machine.run()
     known = register.known
     bits = [
@@ -64,6 +75,14 @@ def _certain(register: Register, wire: int, position: int) -> int:
             "use `quipc.sample` for outcomes, or `quipc.statevector` for amplitudes",
         )
     return int(one > zero)
+
+
+class _TooManyResultsError(Exception):
+    """The declared forms cannot be followed cheaply, so the bodies must run."""
+
+
+def _give_up(_: int) -> None:
+    raise _TooManyResultsError
 
 
 def _refuse(_: int) -> None:

@@ -16,7 +16,7 @@ from quipc.ir.circ import Circ, Wires
 from quipc.ir.nodes import Node, Op
 from quipc.ir.opening import opened
 from quipc.ir.table import STARTS
-from quipc.ir.types import Bit, WireType
+from quipc.ir.types import Bit, Qubit, WireType
 from quipc.ir.unrolling import reordering
 from quipc.simulation.actions import Action, Conditions, actions
 from quipc.simulation.kernels import Amplitudes
@@ -191,8 +191,13 @@ class Machine:
             return self._erase(op, wires)
         if name == "swap" and register.undecided(_controls(op, wires)) == []:
             return [*wires[:-2], wires[-1], wires[-2]]
+        if name == "qand":
+            wires = [*wires, self.name(Qubit)]
+            register.known[wires[-1]] = 0
         register.apply(op, actions(op), wires)
-        if wires and not op.outputs:
+        if name == "unand":
+            register.end(wires.pop(), 0)
+        elif wires and not op.outputs:
             register.end(wires[0], op.params[0])
         return wires
 

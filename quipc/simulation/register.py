@@ -99,6 +99,9 @@ class Register:
                 elif kind == NEVER:
                     assert op is not None
                     self.require(self.weight(left), op)
+                elif left and kind == FLIP and (sign := self._kickback(wires[target])):
+                    if sign < 0:
+                        self.apply(None, [Action(PHASE, conditions, -1, -1)], wires)
                 elif left or (wire := wires[target]) in self.core.wires:
                     self._act_on_core(Action(kind, left, wires[target], data))
                 elif kind == TURN:
@@ -108,6 +111,13 @@ class Register:
                 else:
                     low, high = loose[wire]
                     loose[wire] = high, low
+
+    def _kickback(self, wire: int) -> int:
+        """The sign that is all a flip does to a loose wire in the X basis. For any other, 0."""
+        if wire not in self.loose:
+            return 0
+        low, high = self.loose[wire]
+        return (low == high) - (low == -high)
 
     def flip(self, conditions: Conditions, target: int) -> None:
         """Negates a wire where the conditions are met."""

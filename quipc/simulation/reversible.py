@@ -20,7 +20,7 @@ from quipc.ir.unrolling import reordering
 from quipc.simulation.actions import FLIP, PHASE, actions
 from quipc.simulation.survey import node_survey, survey, worth_squaring
 
-_CX, _CCX, _X, _START, _CALL, _REORDER, _FLIP, _PHASE, _NEVER = range(9)
+_CX, _CCX, _X, _START, _CALL, _AND, _UNAND, _REORDER, _FLIP, _PHASE, _NEVER = range(11)
 _Instruction: TypeAlias = tuple[int, Any, Any, Any]
 
 # A stretch is cut at these sizes. So one that the state turns down is soon followed by another
@@ -111,7 +111,14 @@ def _compile(steps: Iterable[Step]) -> list[_Instruction]:
             code.append((_CALL, (body.facts["routine"], node.times), ins, outs))
         elif node.name in STARTS:
             code.append((_START, node.params[0], None, outs[0]))
+        elif node.name == "qand" and node.params == (1, 1) and not node.controls:
+            code.append((_AND, ins[0], ins[1], outs[2]))
+        elif node.name == "unand" and node.params == (1, 1) and not node.controls:
+            code.append((_UNAND, ins[0], ins[1], (ins[2], node)))
         else:
+            if node.gate.name == "qand":
+                code.append((_START, 0, None, outs[-1]))
+                ins = outs
             for kind, conditions, target, data in actions(node):
                 ones = [ins[k] for k, value in conditions if value]
                 zeros = [ins[k] for k, value in conditions if not value]
@@ -161,6 +168,11 @@ def run(
                 stack.append((code, v, c, routine, repeat(None, times - 1) if times > 1 else None))
                 code, v = iter(routine.code), [v[wire] for wire in b] + routine.padding
                 break
+            elif kind == _AND:
+                v[c] = v[a] & v[b]
+            elif kind == _UNAND:
+                if rows := v[c[0]] ^ v[a] & v[b]:
+                    doubt(rows, c[1])
             elif kind == _REORDER:
                 for wire, column in zip(c, [v[wire] for wire in b]):
                     v[wire] = column

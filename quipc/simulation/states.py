@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from quipc.errors import BundleTypeError, SimulationError, plural, show_number
 from quipc.ir import limits
 from quipc.ir.circ import Circ, as_circ
+from quipc.ir.forms import without_measuring_forms
 from quipc.ir.nodes import Op
 from quipc.ir.types import Bit, Qubit
 from quipc.simulation.capacity import reserve
@@ -27,7 +28,8 @@ def unitary(c: Circ) -> Amplitudes:
 
     Column j is the output state for the input j. Qubit k, in flat order, is bit k of an index.
     Ancillas are allowed, and a circuit with more outputs than inputs has more rows than columns.
-    Every `qterm` and assumption must hold for every input.
+    Every `qterm`, `unand` and assumption must hold for every input. A box's body runs in place of
+    a declared form that measures.
 
     Raises:
         SimulationError: The circuit takes a bit, or measures, resets or discards a qubit; or a
@@ -46,7 +48,7 @@ def unitary(c: Circ) -> Amplitudes:
         "`unitary` of this circuit",
         "`quipc.statevector` gives one column, for twice as many qubits",
     )
-    _require_pure(circ, "unitary")
+    circ = _require_pure(circ, "unitary")
     if Bit in circ.inputs:
         raise SimulationError(
             f"`unitary` needs a circuit on qubits, and this one takes {circ.input_type}",
@@ -59,6 +61,7 @@ def statevector(c: Circ, *inputs: Any, initial: ArrayLike | None = None) -> Ampl
     """The state of the output qubits of a circuit that measures nothing, global phase included.
 
     Qubit k, in flat order, is bit k of an index. Bits may control gates, and have no part in it.
+    A box's body runs in place of a declared form that measures.
 
     Args:
         c: The circuit.
@@ -98,7 +101,7 @@ def statevector(c: Circ, *inputs: Any, initial: ArrayLike | None = None) -> Ampl
 
 
 def _require_pure(c: object, function: str) -> Circ:
-    circ = runnable(c, function)
+    circ = runnable(without_measuring_forms(as_circ(c, function)), function)
     if isinstance(op := survey(circ).barred, Op):
         raise SimulationError(
             f"`{function}` needs a circuit that measures, resets and discards no qubit, "

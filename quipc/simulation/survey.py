@@ -9,7 +9,7 @@ from quipc.errors import SimulationError
 from quipc.ir.circ import Circ, as_circ
 from quipc.ir.nodes import Leaf, Nested, Node, Op, Opaque
 from quipc.ir.opening import opened
-from quipc.ir.table import MEASUREMENTS
+from quipc.ir.table import ANDS, MEASUREMENTS
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.unrolling import require_flat
 from quipc.ir.walk import fact
@@ -65,7 +65,8 @@ def node_survey(node: Node) -> Survey:
     collapses = name in MEASUREMENTS or (name in ("reset", "discard") and Qubit in node.targets)
     return Survey(
         1,
-        growth=int(name == "qinit"),
+        flips=int(name in ANDS),
+        growth=int(name in ("qinit", "qand")),
         erases=node.gate.inverse is None,
         only_gates=False,
         barred=node if collapses else None,

@@ -5,12 +5,12 @@ from __future__ import annotations
 from quipc.errors import BundleTypeError
 from quipc.ir.circ import Circ, as_circ
 from quipc.passes.decompose.bases import BASES
-from quipc.passes.decompose.rewriting import Rewriter
+from quipc.passes.decompose.rewriting import Options, Rewriter
 
 __all__ = ["decompose"]
 
 
-def decompose(c: Circ, basis: str) -> Circ:
+def decompose(c: Circ, basis: str, *, measured: bool = False) -> Circ:
     """The same circuit, global phase included, from the gates of a basis.
 
     Boxes and repeats stay, so the work follows the stored size and not the number of gates. A
@@ -37,4 +37,4 @@ def decompose(c: Circ, basis: str) -> Circ:
             f"{basis!r} is not a basis that `decompose` knows",
             help='choose "toffoli", "clifford+t" or "cx+u"',
         )
-    return Rewriter(BASES[basis]).rewrite(circ)
+    return Rewriter(Options(BASES[basis], measured)).rewrite(circ)

@@ -1,4 +1,4 @@
-"""The three bases: how each writes one-qubit gates, `cx` and the Toffoli gate."""
+"""The three bases: how each writes one-qubit gates, `cx`, the Toffoli gate and the AND."""
 
 from __future__ import annotations
 
@@ -20,6 +20,9 @@ _SHALLOW_CCZ = "t:a t:b t:c ab bc ca tdg:a tdg:b t:c ba tdg:a bc ca ab"
 _SHORT_CCZ = "bc tdg:c ac t:c bc tdg:c ac t:b t:c ab t:a tdg:b ab"
 # A Toffoli gate but for phases, which cancel when it is applied again.
 _PHASED_CCX = "h:c t:c bc tdg:c ac t:c bc tdg:c h:c"
+# The AND of a and b onto a zero, phase and all, in two layers of T and in three `cx`.
+_SHALLOW_AND = "h:c t:c ac bc ca cb tdg:a tdg:b t:c ca cb h:c s:c"
+_SHORT_AND = f"{_PHASED_CCX} sdg:c"
 
 
 class Basis:
@@ -29,9 +32,11 @@ class Basis:
         steps: The operations, each with its wires.
         phases: Terms of the global phase, which the steps lack.
         fault_tolerant: Whether an arbitrary rotation costs more than a few Toffoli gates do.
+        counts_t: Whether a Toffoli gate costs more than an AND does.
     """
 
     fault_tolerant: ClassVar[bool] = True
+    counts_t: ClassVar[bool] = False
 
     def __init__(self) -> None:
         self.steps: list[tuple[Op, Wires]] = []
@@ -72,6 +77,10 @@ class Basis:
         """A Toffoli gate that is applied again later, with its three wires' values unchanged."""
         self.ccx(a, b, target)
 
+    def conjunction(self, op: Op, a: int, b: int, both: int) -> None:
+        """Appends a `qand` or an `unand` with no controls, as a unitary."""
+        self.put(op, a, b, both)
+
     def phase(self, angle: Angle, wire: int) -> None:
         """Appends diag(1, exp(i angle))."""
         if (count := angle.eighths) is not None:
@@ -106,7 +115,8 @@ class Basis:
 class CliffordT(Basis):
     """The basis "clifford+t"."""
 
-    _CCZ = _SHALLOW_CCZ
+    counts_t = True
+    _CCZ, _AND = _SHALLOW_CCZ, _SHALLOW_AND
 
     @staticmethod
     def has(name: str, params: Params, controls: int) -> bool:
@@ -122,6 +132,16 @@ class CliffordT(Basis):
     def conjoin(self, a: int, b: int, target: int) -> None:
         self._spell(_PHASED_CCX, a, b, target)
 
+    def conjunction(self, op: Op, a: int, b: int, both: int) -> None:
+        flips = [f"x:{wire}" for wire, on in zip("ab", op.params) if not on]
+        text = " ".join([*flips, self._AND, *flips])
+        if op.gate.name == "qand":
+            self.put(Op(GATES["qinit"], (0,), site=op.site), both)
+            self._spell(text, a, b, both)
+        else:
+            self._spell(_backwards(text), a, b, both)
+            self.put(Op(GATES["qterm"], (0,), site=op.site), both)
+
     def _fine_phase(self, angle: Angle, wire: int) -> None:
         self.single("rz", wire, angle.radians)
         self.phases.append(angle.radians / 2)
@@ -130,8 +150,8 @@ class CliffordT(Basis):
 class CxU(CliffordT):
     """The basis "cx+u". One-qubit gates that follow each other on a wire become one `u`."""
 
-    fault_tolerant = False
-    _CCZ = _SHORT_CCZ
+    fault_tolerant = counts_t = False
+    _CCZ, _AND = _SHORT_CCZ, _SHORT_AND
 
     def __init__(self) -> None:
         super().__init__()
@@ -164,6 +184,12 @@ class CxU(CliffordT):
             self.phases.append(gamma)
             if theta or phi or lam:
                 self.steps.append((Op.of("u", theta, phi, lam), (wire,)))
+
+
+def _backwards(text: str) -> str:
+    """The inverse of a circuit that is spelled in words."""
+    words = [word.partition(":") for word in reversed(text.split())]
+    return " ".join([f"{GATES[name].inverse}:{wire}" if wire else name for name, _, wire in words])
 
 
 def _dot(row: Sequence[complex], column: Sequence[complex]) -> complex:

@@ -1,13 +1,19 @@
-"""Decomposes each stored body once for each pattern of controls that it runs under."""
+"""Decomposes each stored body once for each pattern of controls that it runs under.
+
+Every recipe serves in both directions: the inverse of a decomposed body is the decomposed inverse.
+Where the two differ, as an AND and its measured erasure do, the recipe is a `Forms` that has both.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Generator, Hashable, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Generator, Hashable
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
-from quipc.ir.builder import Builder, add_body
+from quipc.ir.builder import Builder, add_body, wrap
 from quipc.ir.circ import Circ, Wires
 from quipc.ir.controlling import control_steps
+from quipc.ir.forms import chosen, has_forms
 from quipc.ir.nodes import (
     Call,
     Computed,
@@ -20,39 +26,37 @@ from quipc.ir.nodes import (
     Parallel,
     unreachable,
 )
-from quipc.ir.opening import hold_in_place, opened, variant, without_assumptions
+from quipc.ir.obstacles import obstacles
+from quipc.ir.opening import hold_in_place, invert_node, opened, variant, without_assumptions
 from quipc.ir.routes import routes_when_off
-from quipc.ir.table import GATES, Part
+from quipc.ir.table import ANDS, GATES, Part
 from quipc.ir.types import Bit, Qubit, type_of_wires
 from quipc.ir.walk import fact, walk
 from quipc.passes.decompose.angles import reduced, total
 from quipc.passes.decompose.bases import Basis
+from quipc.passes.decompose.erasure import erasure
+from quipc.passes.decompose.recipes import Recipe, Steps, assemble, span
 from quipc.passes.decompose.synthesis import Synthesis
 
-_Steps: TypeAlias = Sequence[tuple[Op, Wires]]
 _Request: TypeAlias = tuple[Circ, bool, Controls]
+_Task: TypeAlias = Generator[_Request, Circ, Recipe | None]
 
 
-class _Recipe(NamedTuple):
-    """What stands for a node: steps on its wires, by position, and on ancillas numbered after.
+@dataclass(frozen=True)
+class Options:
+    """What `decompose` was asked for."""
 
-    Where there is a `core`, it runs between `before` and `after`, on `controls` and then on the
-    node's own targets.
-    """
-
-    before: _Steps = ()
-    phase: float = 0.0
-    core: Node | None = None
-    controls: Wires = ()
-    after: _Steps = ()
+    basis: type[Basis]
+    measured: bool = False
 
 
 class Rewriter:
     """One run of `decompose`."""
 
-    def __init__(self, basis: type[Basis]) -> None:
-        self._basis = basis
-        self._gates: dict[Hashable, _Recipe | None] = {}
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._gates: dict[Hashable, Recipe | None] = {}
+        self._ands: dict[Hashable, Forms] = {}
 
     def rewrite(self, circ: Circ) -> Circ:
         request: _Request = circ, False, ()
@@ -61,7 +65,7 @@ class Rewriter:
     def _visit(self, request: _Request) -> Generator[_Request, Circ, Circ]:
         _, inverted, controls = request
         circ = variant(*request)
-        recipes: dict[int, _Recipe | None] = {}
+        recipes: dict[int, Recipe | None] = {}
         for node in circ.nodes:
             if id(node) in recipes:
                 continue
@@ -80,48 +84,77 @@ class Rewriter:
         name = f"inverse({circ.name})" if inverted and circ.name else circ.name
         name = f"controlled({name})" if controls and name else name
         if any(recipes.values()):
-            return _assemble(circ, recipes, name)
+            return assemble(
+                circ, [recipes[id(n)] for n in circ.nodes], [None] * len(circ.nodes), name
+            )
         return circ if name == circ.name else circ.named(name)
 
-    def _gate(self, op: Op) -> _Recipe | None:
-        if op.gate.matrix is None:
+    def _synthesis(self, node: Node) -> Synthesis:
+        return Synthesis(self._options.basis(), span(node), self._options.measured)
+
+    def _gate(self, op: Op) -> Recipe | None:
+        if not _is_unitary(op):
             return None
-        key = op.gate, op.params, op.controls
+        # An AND's claim keeps its line.
+        key = op.gate, op.params, op.controls, None if op.gate.matrix else op.site
         if key not in self._gates:
             self._gates[key] = self._synthesise(op)
         return self._gates[key]
 
-    def _synthesise(self, op: Op) -> _Recipe | None:
+    def _synthesise(self, op: Op) -> Recipe | None:
         qubits, negative, bits = _sorted_controls(op.controls)
-        if not negative and self._basis.has(op.gate.name, op.params, len(qubits)):
+        synthesis = self._synthesis(op)
+        basis, targets = synthesis.basis, tuple(range(len(op.controls), span(op)))
+        if op.gate.matrix and not negative and basis.has(op.gate.name, op.params, len(qubits)):
             return None
-        synthesis = Synthesis(basis := self._basis(), len(op.inputs))
         with synthesis.negated(negative):
-            targets = tuple(range(len(op.controls), len(op.inputs)))
-            synthesis.gate(Part(op.gate.name, targets, op.params, qubits))
+            if op.gate.matrix:
+                synthesis.gate(Part(op.gate.name, targets, op.params, qubits))
+            else:
+                synthesis.conjunction(op, qubits, *targets)
         basis.flush()
-        phase = reduced(total(*map(reduced, basis.phases)))
+        steps, phase = basis.steps, reduced(total(*map(reduced, basis.phases)))
         if not bits:
-            return _Recipe(basis.steps, phase)
+            return Recipe(self._measuring(steps), phase)
         tests = tuple([op.controls[k] for k in bits])
         if phase:
-            basis.steps.append((Op.of("gphase", phase), ()))
-        return _Recipe(
-            [
-                (part.with_controls(tests + part.controls), bits + wires)
-                if part.gate.matrix
-                else (part, wires)
-                for part, wires in basis.steps
-            ]
-        )
+            steps.append((Op.of("gphase", phase), ()))
+        steps = [
+            (part.with_controls(tests + part.controls), bits + wires)
+            if _is_unitary(part)
+            else (part, wires)
+            for part, wires in steps
+        ]
+        return Recipe(self._measuring(steps))
 
-    def _call(self, call: Call) -> Generator[_Request, Circ, _Recipe | None]:
+    def _measuring(self, steps: list[tuple[Op, Wires]]) -> Steps:
+        """The steps, with each AND erased by a measurement if that was asked for."""
+        if not self._options.measured:
+            return steps
+        return [(self._and(op) if op.gate.name in ANDS else op, wires) for op, wires in steps]
+
+    def _and(self, op: Op) -> Forms:
+        """An AND whose declared inverse measures, so that the result can still be inverted."""
+        key = op.gate, op.params, op.controls, op.site
+        if key not in self._ands:
+            unitary = Rewriter(replace(self._options, measured=False))
+            qand = Op(GATES["qand"], op.params, op.controls, site=op.site)
+            # The repair stays a `cz` where that is a gate of no cost.
+            undo = erasure(qand)
+            undo = undo if self._options.basis.fault_tolerant else unitary.rewrite(undo)
+            self._ands[key] = Forms(
+                unitary.rewrite(wrap(qand)), undo, None, op.gate.name == "unand"
+            )
+        return self._ands[key]
+
+    def _call(self, call: Call) -> _Task:
         if call.is_opaque:
             return None
         qubits, negative, bits = _sorted_controls(call.controls)
         # Controls are gathered once for a whole box, unless its one gate can do that as well.
         most = 1 if call.times * _reached(call.body) > 1 else max(len(qubits), 1)
-        synthesis = Synthesis(basis := self._basis(), len(call.inputs))
+        synthesis = self._synthesis(call)
+        basis = synthesis.basis
         with synthesis.negated(negative), synthesis.gathered(qubits, most) as few:
             basis.flush()
             middle = len(basis.steps)
@@ -129,26 +162,38 @@ class Rewriter:
             basis.steps.append((Op(GATES["barrier"]), tuple(few)))
         basis.flush()
         tests, on = tuple([call.controls[k] for k in bits]), (Control(Qubit),) * len(few)
-        if tests and _implies_gates(call.body):
+        body = yield call.body, False, on
+        # Bits stay outside the box only if they change nothing within, such as the form that runs.
+        if tests and (_implies_gates(call.body) or has_forms(call.body) or has_forms(body)):
             core = Call((yield call.body, call.inverted, tests + on), call.times)
+        elif body is call.body:
+            return None
         else:
-            body = yield call.body, False, on
-            if body is call.body:
-                return None
             core = Call(body, call.times, call.inverted, tests)
-        phase = reduced(total(*basis.phases))
-        return _Recipe(basis.steps[:middle], phase, core, (*bits, *few), basis.steps[middle + 1 :])
+        steps, phase = self._measuring(basis.steps), reduced(total(*basis.phases))
+        return Recipe(steps[:middle], phase, core, (*bits, *few), steps[middle + 1 :])
 
-    def _forms(self, node: Forms) -> Generator[_Request, Circ, _Recipe | None]:
+    def _forms(self, node: Forms) -> _Task:
+        if not node.controls:
+            bodies = []
+            for part in node.bodies:
+                bodies.append((yield part, False, ()))
+            if all(new is old for new, old in zip(bodies, node.bodies)):
+                return None
+            return Recipe(core=node.assemble(node.label, bodies))
         every = tuple(range(len(node.controls)))
-        if node.controls:
-            return _Recipe(core=Call((yield opened(node), False, ())), controls=every)
-        bodies = []
-        for part in node.bodies:
-            bodies.append((yield part, False, ()))
-        return _Recipe(core=node.assemble(node.label, bodies))
+        forwards = yield opened(node), False, ()
+        undoing = invert_node(node)
+        assert isinstance(undoing, Forms)
+        if obstacles(node.body).inverse or chosen(undoing).circ is chosen(node).circ:
+            return Recipe(core=Call(forwards), controls=every)
+        backwards = yield opened(undoing), False, ()
+        # At most one of the two measures, and a body may not.
+        if obstacles(forwards).inverse:
+            return Recipe(core=Forms(backwards, forwards, inverted=True), controls=every)
+        return Recipe(core=Forms(forwards, backwards), controls=every)
 
-    def _block(self, node: Computed | Parallel) -> Generator[_Request, Circ, _Recipe | None]:
+    def _block(self, node: Computed | Parallel) -> _Task:
         parts = _absorb_controls(node) if isinstance(node, Computed) else node.bodies
         bodies = []
         for part in parts:
@@ -156,7 +201,12 @@ class Rewriter:
         if all(new is old for new, old in zip(bodies, node.bodies)):
             return None
         core = Parallel(bodies) if isinstance(node, Parallel) else Computed(bodies[0], bodies[1])
-        return _Recipe(core=core, controls=tuple(range(len(node.controls))))
+        return Recipe(core=core, controls=tuple(range(len(node.controls))))
+
+
+def _is_unitary(op: Op) -> bool:
+    """Whether it is a gate that a control reaches and a basis must write."""
+    return op.gate.matrix is not None or op.gate.name in ANDS
 
 
 def _sorted_controls(controls: Controls) -> tuple[Wires, Wires, Wires]:
@@ -186,7 +236,7 @@ def _reached(circ: Circ) -> int:
     def visit(body: Circ) -> Generator[Circ, int, int]:
         found = 0
         for node in body.nodes:
-            found += isinstance(node, Op) and node.gate.matrix is not None
+            found += 2 if isinstance(node, Forms) else isinstance(node, Op) and _is_unitary(node)
             for run in node.runs:
                 found += node.times * (yield run.body) if run.controlled else 0
             if found > 1:
@@ -213,41 +263,3 @@ def _implies_gates(circ: Circ) -> bool:
         return False
 
     return fact(circ, "implies_gates", visit)
-
-
-def _assemble(circ: Circ, recipes: dict[int, _Recipe | None], name: str) -> Circ:
-    """`circ` with its recipes written in, and their global phases gathered into one."""
-    builder = Builder(circ.input_type)
-    here = list(range(len(circ.kinds)))
-    phases = []
-    for node, ins, outs in circ.steps():
-        wires = [here[wire] for wire in ins]
-        if (recipe := recipes[id(node)]) is None:
-            left = builder.add(node, tuple(wires))
-        else:
-            _write(builder, recipe.before, wires)
-            if recipe.phase:
-                phases.append(recipe.phase)
-            if recipe.core is None:
-                continue
-            size = len(node.controls)
-            given = (*[wires[k] for k in recipe.controls], *wires[size : len(ins)])
-            left = (*wires[:size], *builder.add(recipe.core, given)[len(recipe.controls) :])
-            _write(builder, recipe.after, wires)
-        for wire, placed in zip(outs, left):
-            here[wire] = placed
-    if phase := reduced(total(*phases)):
-        builder.add(Op.of("gphase", phase), ())
-    return builder.finish(circ.output_type, [here[wire] for wire in circ.results], name)
-
-
-def _write(builder: Builder, steps: _Steps, wires: list[int]) -> None:
-    """Appends steps on `wires`, which grows by each ancilla that they start."""
-    placed: dict[Wires, Wires] = {}
-    for op, positions in steps:
-        if op.name == "qinit":
-            wires += builder.add(op, ())
-            continue
-        if (taken := placed.get(positions)) is None:
-            taken = placed[positions] = tuple([wires[k] for k in positions])
-        builder.add(op, taken)

@@ -20,10 +20,13 @@ from quipc.passes.decompose.bases import Basis
 
 
 class Synthesis:
-    """Writes gates into `basis`. Ancillas are numbered from `wires` on."""
+    """Writes gates into `basis`. Ancillas are numbered from `wires` on.
 
-    def __init__(self, basis: Basis, wires: int) -> None:
-        self.basis = basis
+    With `measured`, each AND is left as a `qand` and an `unand`, for the caller to write out.
+    """
+
+    def __init__(self, basis: Basis, wires: int, measured: bool) -> None:
+        self.basis, self._measured = basis, measured
         self._fresh = count(wires)
 
     @contextmanager
@@ -41,14 +44,33 @@ class Synthesis:
         basis, left, tree = self.basis, deque(controls), []
         while len(left) > most:
             a, b, both = left.popleft(), left.popleft(), next(self._fresh)
-            basis.put(Op.of("qinit", 0), both)
-            basis.conjoin(a, b, both)
+            if self._measured:
+                basis.put(Op.of("qand", 1, 1), a, b, both)
+            else:
+                basis.put(Op.of("qinit", 0), both)
+                basis.conjoin(a, b, both)
             left.append(both)
             tree.append((a, b, both))
         yield list(left)
         for a, b, both in reversed(tree):
-            basis.conjoin(a, b, both)
-            basis.put(Op.of("qterm", 0), both)
+            if self._measured:
+                basis.put(Op.of("unand", 1, 1), a, b, both)
+            else:
+                basis.conjoin(a, b, both)
+                basis.put(Op.of("qterm", 0), both)
+
+    def conjunction(self, op: Op, controls: Sequence[int], a: int, b: int, both: int) -> None:
+        """Writes a `qand` or an `unand` under positive controls, in place of its own."""
+        if controls:
+            with self.negated([wire for wire, on in zip((a, b), op.params) if not on]):
+                self._wide_conjunction(op.with_params((1, 1), op.site), [*controls, a, b], both)
+        else:
+            write = self.basis.put if self._measured else self.basis.conjunction
+            write(op.with_controls(()), a, b, both)
+
+    def _wide_conjunction(self, op: Op, wires: Sequence[int], both: int) -> None:
+        with self.gathered(wires, 2) as (a, b):
+            self.conjunction(op, (), a, b, both)
 
     def gate(self, part: Part) -> None:
         """Writes a row under positive controls."""
@@ -79,7 +101,7 @@ class Synthesis:
                     self.gate(inner)
 
     def _flip(self, controls: Sequence[int], target: int) -> None:
-        with self.gathered(controls, 2) as few:
+        with self.gathered(controls, 1 if self._measured and self.basis.counts_t else 2) as few:
             if len(few) == 2:
                 self.basis.ccx(few[0], few[1], target)
             elif few:

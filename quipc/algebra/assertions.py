@@ -10,9 +10,10 @@ from itertools import count
 from typing import TypeAlias
 
 from quipc.algebra.base import Algebra
-from quipc.errors import BundleTypeError, plural, show_number
+from quipc.errors import BundleTypeError, LimitError, plural, show_number
 from quipc.ir import limits
 from quipc.ir.nodes import Controls, Kinds, Op, Opaque
+from quipc.ir.smt import Budget, Solver
 from quipc.ir.table import MEASUREMENTS, STARTS
 from quipc.ir.walk import walk
 
@@ -25,6 +26,7 @@ _Step: TypeAlias = Callable[[_States], tuple[_States, _Acting]]
 _Rule: TypeAlias = Callable[[int], tuple[Sequence[int], bool]]
 
 _ADVICE = "`quipc.optimize` finds the gates that do not act without listing states"
+_SOLVER_STEPS = limits.Limit("solver steps", 2 * 10**7, "QUIPC_MAX_SOLVER_STEPS")
 
 
 class Support:
@@ -164,11 +166,21 @@ def _some_set_costs_more(excess: dict[int, int], states: int) -> bool:
     for chosen in (1 << states) - 1, *(1 << k for k in range(states)):
         if sum(gates for mask, gates in excess.items() if mask & chosen) > 0:
             return True
-    import z3
-
-    chosen, solver = z3.BitVec("chosen", states), z3.Solver()
-    solver.add(z3.Sum([z3.If(chosen & mask != 0, n, 0) for mask, n in excess.items()]) > 0)
-    return bool(solver.check() == z3.sat)
+    counts = (
+        f"(ite (= (bvand chosen #b{mask:0{states}b}) (_ bv0 {states})) 0 "
+        f"(- {max(gates, 0)} {max(-gates, 0)}))"
+        for mask, gates in excess.items()
+    )
+    question = f"(declare-const chosen (_ BitVec {states}))(assert (> (+ 0 {' '.join(counts)}) 0))"
+    steps = _SOLVER_STEPS.value
+    answer = Solver(Budget(steps, milliseconds=1_000 + steps // 200)).ask(question)
+    if answer == "unknown":
+        raise LimitError(
+            f"comparing these effects needs more than {show_number(steps)} {_SOLVER_STEPS.unit}",
+            help="compare them on the sets that matter by calling each; "
+            f"or raise the limit with the environment variable {_SOLVER_STEPS.variable}",
+        )
+    return answer == "sat"
 
 
 class Assertions(Algebra[Support]):
@@ -216,7 +228,11 @@ class Assertions(Algebra[Support]):
         return Support(size, size, step=step)
 
     def leq(self, a: Support, b: Support) -> bool:
-        """Whether, from every set, `a` reaches no state that `b` does not, with no more gates."""
+        """Whether, from every set, `a` reaches no state that `b` does not, with no more gates.
+
+        Raises:
+            LimitError: There are too many states, or the solver runs out of steps.
+        """
         # Each state carries a mask as long as the list of them.
         limits.BASIS_STATES.check(4**a.inputs // 64, "comparing these effects")
         singletons = {state: 1 << state for state in range(2**a.inputs)}

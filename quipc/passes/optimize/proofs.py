@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 from heapq import heapify, heappop, heappush
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from quipc.ir.smt import Budget, Solver
 
 # The most nodes and inputs of a truth table, and of one made when there is no credit.
 _TABLE, _CHEAP_TABLE = (48, 12), (12, 8)
@@ -91,7 +93,7 @@ class Prover:
 
     def __init__(self) -> None:
         self.credit = _FIRST_CREDIT
-        self._context: Any = None
+        self._solver: Solver | None = None
         self._verdicts: dict[str, str] = {}
 
     def never(self, graph: Graph, goal: int, given: Sequence[int]) -> bool:
@@ -115,12 +117,5 @@ class Prover:
         return False
 
     def _solve(self, question: str) -> str:
-        import z3
-
-        # A context of its own, so that nothing else in the process can sway the search.
-        if self._context is None:
-            self._context = z3.Context()
-        solver = z3.SolverFor("QF_FD", ctx=self._context)
-        solver.set("rlimit", _RESOURCE_LIMIT)
-        solver.from_string(question)
-        return str(solver.check())
+        self._solver = self._solver or Solver(Budget(_RESOURCE_LIMIT), "QF_FD")
+        return self._solver.ask(question)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
@@ -14,7 +13,7 @@ from quipc.tracing.bundles import describe, shape_of_all
 from quipc.tracing.calls import Inline
 from quipc.tracing.decorator import bind
 from quipc.tracing.parameters import as_angle
-from quipc.tracing.signatures import as_function, definition_of, name_of
+from quipc.tracing.signatures import as_function, definition_of, full_signature, name_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -38,9 +37,9 @@ def _limit_of(
     if not callable(bound):
         limit = _as_limit(bound, name)
         return lambda arguments: limit
-    offered = inspect.signature(f).parameters
+    offered = full_signature(f).parameters
     wanted: list[str] = []
-    for parameter in inspect.signature(bound).parameters.values():
+    for parameter in full_signature(bound).parameters.values():
         if parameter.kind is parameter.VAR_KEYWORD:
             wanted += offered
         elif parameter.name in offered and parameter.kind is not parameter.VAR_POSITIONAL:
@@ -86,7 +85,7 @@ def bounded(**bounds: float | Callable[..., Any]) -> Callable[[F], F]:
                 f"`{name_of(f)}` already has a bound on `{name}`", help="keep only the tighter one"
             )
         limits = {name: _limit_of(name, bound, f) for name, bound in bounds.items()}
-        run, signature = Inline(f), inspect.signature(f)
+        run, signature = Inline(f), full_signature(f)
 
         @functools.wraps(f)
         def call(*args: Any, **kwargs: Any) -> Any:

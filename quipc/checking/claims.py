@@ -10,19 +10,26 @@ from typing import Any
 import sympy
 
 from quipc.algebra.costs import cost, named_cost
+from quipc.checking.crosscheck import reports
 from quipc.checking.integers.formulas import NotWholeError, from_sympy, symbol, to_sympy
 from quipc.checking.integers.rewriting import evaluate
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, Term, ge
+from quipc.checking.metering import Meter, UntracedError
 from quipc.checking.printing import as_lines
-from quipc.checking.witness import Sizes, Subject, TooLargeError
-from quipc.checking.wrappers import wrapper_kind
+from quipc.checking.witness import (
+    STEPS_TO_CONFIRM,
+    STEPS_TO_LOOK,
+    Sizes,
+    Subject,
+    at_sizes,
+    point_of,
+    show_sizes,
+)
 from quipc.errors import BoundError, BundleTypeError, show_number
 
 _SIZES_TO_TRY = 14
 _SIZES_FOR_INNER_CALLS = 4
-_SECONDS_TO_TRACE = 10.0
-_SECONDS_TO_LOOK = 0.5
 
 
 @dataclass(frozen=True)
@@ -87,40 +94,33 @@ def judge(claim: Claim, bound: Term | None, subject: Subject, facts: Facts) -> O
     if bound is not None:
         reason = f"the inferred bound is {_text(to_sympy(bound, facts))}"
     for sizes in subject.candidates(facts, doubt, _SIZES_TO_TRY):
-        where = ", ".join(f"{name} = {show_number(k)}" for name, k in sizes.items())
         try:
-            found = _excess(claim, sizes, subject)
-        except TooLargeError:
-            reason += f", and {where or 'the circuit'} is too large to trace"
+            found = _excess(claim, sizes, subject, STEPS_TO_CONFIRM)
+        except UntracedError as why:
+            reason += f", and {show_sizes(sizes) or 'the circuit'} {why}"
             break
         if found is not None:
-            return Outcome(
-                "refuted", f"refuted: {claim}; {f'at {where}, ' * bool(sizes)}{found}", sizes
-            )
+            return Outcome("refuted", f"refuted: {claim}; {at_sizes(sizes)}{found}", sizes)
     return Outcome("unknown", f"unknown: {claim}; {reason}")
 
 
 def inner_breach(claim: Claim, subject: Subject, facts: Facts) -> Outcome | None:
     """Looks for an inner call that breaks a recursion's bound, as one below a minimum may."""
-    with contextlib.suppress(TooLargeError):
+    with contextlib.suppress(UntracedError):
         for sizes in subject.candidates(facts, TRUE, _SIZES_FOR_INNER_CALLS):
-            found = _excess(Claim(claim.name, None, None), sizes, subject, _SECONDS_TO_LOOK)
+            found = _excess(Claim(claim.name, None, None), sizes, subject, STEPS_TO_LOOK)
             if found is not None:
                 return Outcome("refuted", f"refuted: {claim}; {found}", sizes)
     return None
 
 
-def _excess(
-    claim: Claim, sizes: Sizes, subject: Subject, seconds: float = _SECONDS_TO_TRACE
-) -> str | None:
+def _excess(claim: Claim, sizes: Sizes, subject: Subject, steps: int) -> str | None:
     """How the circuit at these sizes breaks the claim, if it does."""
-    function = subject.function
-    while claim.expr is not None and wrapper_kind(function) == "bounded":
-        function = function.__wrapped__
     try:
-        traced = cost(subject.trace(sizes, seconds, function), claim.name)
+        circ = subject.trace(sizes, Meter(steps), checks_bounds=claim.expr is None)
+        traced = cost(circ, claim.name)
     except BoundError as error:
-        is_own = claim.expr is None and f" has {claim.name} = " in error.message
+        is_own = claim.expr is None and reports(error.message, claim.name)
         return error.message if is_own else None
     except Exception:
         # The code's own checks refuse these sizes, so the claim says nothing of them.
@@ -128,7 +128,7 @@ def _excess(
     if claim.expr is None:
         return None
     if claim.limit is not None:
-        limit = evaluate(claim.limit, subject.point(sizes))
+        limit = evaluate(claim.limit, point_of(subject.sizes, sizes))
     else:
         limit = claim.expr.subs({symbol(subject.sizes[n].atom): k for n, k in sizes.items()})
         if not limit.is_extended_real:

@@ -1,126 +1,33 @@
-"""What `infer` returns: a family of circuits, the bounds on its costs, and verdicts on claims."""
+"""What `infer` returns: a family of circuits, which gives bounds on its costs and proves claims."""
 
 from __future__ import annotations
 
-import contextlib
-import operator
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Collection
 from typing import Any
 
 from quipc.algebra.costs import COSTS, named_cost
+from quipc.algebra.remarks import HIDDEN_FROM, hidden_gates, reuse_may_add_depth
 from quipc.checking import claims
 from quipc.checking.costing.counting import DEPTHS, UndeclaredError, count
 from quipc.checking.costing.depth import depth
-from quipc.checking.integers.formulas import condition_to_sympy, to_sympy
-from quipc.checking.integers.rewriting import conjuncts, evaluate, holds
+from quipc.checking.costing.reuse import may_reuse_qubits
+from quipc.checking.crosscheck import Evidence, MismatchError
+from quipc.checking.exclusion import exclusive
+from quipc.checking.integers.formulas import condition_to_sympy
 from quipc.checking.integers.simplify import shorten
 from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import TRUE, Term, atoms_of
+from quipc.checking.integers.terms import TRUE
+from quipc.checking.pickling import with_numbered_registers
 from quipc.checking.printing import as_lines
 from quipc.checking.reading.result import Reading
+from quipc.checking.results import Bound, Verdict
 from quipc.checking.stack import deep_stack
 from quipc.checking.witness import Subject
-from quipc.errors import BundleTypeError, InferenceError, LimitError, locate
+from quipc.errors import BundleTypeError, InferenceError
 from quipc.ir.types import BundleType
-from quipc.tracing.signatures import definition_of, name_of
 
-
-class Bound:
-    """A formula that is never below one cost of a family, at any size that passes its checks.
-
-    Attributes:
-        name: The cost.
-
-    Examples:
-        >>> n = quipc.Nat("n")
-        >>> bound = quipc.infer(quipc.stdlib.qft, Qubit**n).bound("gates")
-        >>> bound.expr, bound.at(n=5), bound.exact
-        (n*(n + 1)/2, 15, True)
-    """
-
-    def __init__(
-        self, name: str, value: Term, is_exact: Callable[[], bool], subject: Subject, facts: Facts
-    ) -> None:
-        self.name, self._value, self._is_exact = name, value, is_exact
-        self._subject, self._facts = subject, facts
-
-    @cached_property
-    def expr(self) -> Any:
-        """The formula, as a sympy expression over the `Nat`s."""
-        return to_sympy(self._value, self._facts)
-
-    @cached_property
-    def exact(self) -> bool:
-        """Whether the formula is proved equal to the cost at every size."""
-        return self._is_exact()
-
-    def at(self, /, **sizes: int) -> int:
-        """The formula's value, given a number for each `Nat` in it."""
-        known = self._subject.sizes
-        usage = f"write `.at({', '.join(f'{name}=...' for name in known)})`"
-        for name, value in sizes.items():
-            if name not in known:
-                raise BundleTypeError(f"this family has no size called `{name}`", help=usage)
-            least = known[name].atom.args[2]
-            if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
-                raise BundleTypeError(
-                    f"`{name}` must be an integer of {least} or more, and it is {value!r}",
-                    help="the formula is proved only from the Nat's minimum on",
-                )
-        point = self._subject.point({name: operator.index(k) for name, k in sizes.items()})
-        for name, size in known.items():
-            if self._value.mentions(size) and name not in sizes:
-                raise BundleTypeError(f"the bound on `{self.name}` needs `{name}`", help=usage)
-        try:
-            for cond in conjuncts(self._facts.cond):
-                if point.keys() >= set(atoms_of(cond, "var")) and not holds(cond, point):
-                    [text] = as_lines(condition_to_sympy(cond, Facts()))
-                    raise BundleTypeError(
-                        f"these sizes fail the precondition {text}",
-                        help="the function raises at these sizes, so it has no cost there",
-                    )
-            return int(evaluate(self._value, point))
-        except OverflowError as error:
-            raise LimitError(
-                f"the bound on `{self.name}` cannot be evaluated here: {error}",
-                help="use smaller sizes, or work with `.expr`",
-            ) from None
-
-    def __str__(self) -> str:
-        return f"{self.name} {'=' if self.exact else '<='} {'; '.join(as_lines(self.expr))}"
-
-    def __repr__(self) -> str:
-        return f"Bound({self})"
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """The outcome of `Family.prove`. It is true only when every claim is proved.
-
-    Attributes:
-        status: `"proved"`, `"refuted"` or `"unknown"`.
-        counterexample: If refuted, sizes at which the traced circuit breaks a claim; else None.
-        reasons: One line for each claim.
-
-    Examples:
-        >>> n = quipc.Nat("n", minimum=1)
-        >>> verdict = quipc.infer(quipc.stdlib.qft, Qubit**n).prove(gates=3 * n)
-        >>> verdict.status, verdict.counterexample
-        ('refuted', {'n': 6})
-    """
-
-    status: str
-    counterexample: dict[str, int] | None = None
-    reasons: tuple[str, ...] = ()
-
-    def __bool__(self) -> bool:
-        return self.status == "proved"
-
-    def __str__(self) -> str:
-        return "\n".join(self.reasons) or self.status
+__all__ = ["Bound", "Family", "Verdict"]
 
 
 class Family:
@@ -140,29 +47,38 @@ class Family:
         (Family((), Qubit**n), n)
     """
 
-    def __init__(self, subject: Subject, reading: Reading, facts: Facts) -> None:
+    def __init__(
+        self, subject: Subject, reading: Reading, facts: Facts, evidence: Evidence
+    ) -> None:
         assert reading.outline is not None
-        self._subject, self._outline, self._facts = subject, reading.outline, facts
-        self._claims, self._recurses = reading.claims, reading.recurses
+        self._subject, self._facts, self._evidence = subject, facts, evidence
+        self._body, self._inputs = reading.outline.body, reading.outline.takes(facts)
+        self._claims, self._recurses = dict(reading.claims), reading.recurses
         self._bounds: dict[str, Bound] = {}
-        self.name = name_of(subject.function)
+        self.name = subject.name
         takes, returns = reading.outline.types(facts)
         self.input_type = self._one_type(takes, "takes")
         self.output_type = self._one_type(returns, "returns")
+        evidence.check_types(self.input_type, self.output_type)
         self.declared = tuple(getattr(subject.function, "bounds", ()))
         self.preconditions = self._preconditions(reading)
+
+    def __getstate__(self) -> dict[str, Any]:
+        with exclusive(), deep_stack():
+            body = with_numbered_registers(self._body)
+            return vars(self) | {"_body": body, "_bounds": dict(self._bounds)}
 
     def _one_type(self, found: BundleType | None, verb: str) -> BundleType:
         if found is None:
             raise InferenceError(
                 f"what `{self.name}` {verb} has no one type that fits every size",
-                at=locate(definition_of(self._subject.function)),
+                at=self._subject.place,
                 help="return the same shape on every path, with one kind of item in each list",
             )
         return found
 
     def _preconditions(self, reading: Reading) -> tuple[str, ...]:
-        anything = Facts()
+        anything = self._facts.chain[0]
         needed = shorten(self._facts.cond, anything)
         lines = [] if needed is TRUE else as_lines(condition_to_sympy(needed, anything))
         for text, place in reading.preconditions:
@@ -173,28 +89,61 @@ class Family:
         """The bound on a named cost.
 
         Raises:
-            InferenceError: An opaque box does not declare the cost, or no bound can be found.
+            InferenceError: An opaque box does not declare the cost, no bound can be found, or
+                a small size that was traced contradicts the bound.
         """
         named_cost(name)
         if name not in self._bounds:
-            body, facts = self._outline.body, self._facts
-            with deep_stack():
-                if name in DEPTHS:
-                    found = depth(body, name, facts)
-                    value, is_exact = found.value, found.is_exact
-                else:
-                    value, exact = count(body, name, self._outline.takes(facts), facts)
-                    is_exact = exact.__bool__
-            self._bounds[name] = Bound(name, value, is_exact, self._subject, facts)
+            with exclusive(), deep_stack():
+                if name not in self._bounds:
+                    self._bounds[name] = self._work_out(name)
         return self._bounds[name]
+
+    def _work_out(self, name: str) -> Bound:
+        exact: bool | Callable[[], bool]
+        evidence = self._evidence
+        if name in DEPTHS:
+            found = depth(self._body, name, self._facts)
+            value = found.value
+
+            def exact() -> bool:
+                is_exact = found.is_exact()
+                evidence.check_cost(name, value, is_exact)
+                return is_exact
+
+        else:
+            value, exact = count(self._body, name, self._inputs, self._facts)
+        evidence.check_cost(name, value, is_exact=exact is True)
+        return Bound(name, value, exact, self._subject.sizes, self._facts)
+
+    def _known(self, name: str, needs_declaring: bool = False) -> Bound | None:
+        """The bound, or None if none can be found. This alone may pass over an InferenceError."""
+        try:
+            return self.bound(name)
+        except MismatchError:
+            raise
+        except InferenceError as error:
+            if needs_declaring and isinstance(error, UndeclaredError) and not error.is_recursive:
+                raise
+            return None
 
     def bounds(self) -> dict[str, Bound]:
         """The bound on each named cost that has one."""
-        found = {}
-        for name in COSTS:
-            with contextlib.suppress(InferenceError):
-                found[name] = self.bound(name)
-        return found
+        return {name: bound for name in COSTS if (bound := self._known(name))}
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """The lines under the table: what its figures leave out, and how to count that."""
+        return self._remarks_on(self.bounds())
+
+    def _remarks_on(self, names: Collection[str]) -> tuple[str, ...]:
+        hosts = dict.fromkeys(host for name in names for host in HIDDEN_FROM.get(name, ()))
+        lines = hidden_gates({host: _amount(self._known(host)) for host in hosts})
+        if "depth" in names and "qubits" in names and (qubits := self._known("qubits")):
+            with exclusive(), deep_stack():
+                if may_reuse_qubits(self._body, self._inputs, qubits._value, self._facts):
+                    lines += reuse_may_add_depth()
+        return tuple(lines)
 
     def prove(self, /, **costs: object) -> Verdict:
         """Tries to prove that each named cost is at most its expression, at every size.
@@ -209,29 +158,33 @@ class Family:
                 f"there is nothing to prove: `{self.name}` has no `@bounded`",
                 help="name a claim, as in `prove(depth=2 * n)`",
             )
+        with exclusive():
+            outcomes = self._outcomes(costs)
+        statuses = {outcome.status for outcome in outcomes}
+        return Verdict(
+            status=next(each for each in ("refuted", "unknown", "proved") if each in statuses),
+            counterexample=next((each.sizes for each in outcomes if each.sizes is not None), None),
+            reasons=tuple(outcome.text for outcome in outcomes),
+            preconditions=self.preconditions,
+            remarks=self._remarks_on(costs or self.declared),
+        )
+
+    def _outcomes(self, costs: dict[str, object]) -> list[claims.Outcome]:
         subject, facts = self._subject, self._facts
         wanted = [claims.stated(name, limit, subject) for name, limit in costs.items()]
         wanted = wanted or [claims.declared(n, self._claims.get(n), facts) for n in self.declared]
-        outcomes = [claims.judge(claim, self._value(claim), subject, facts) for claim in wanted]
-        if self._recurses and not costs:
-            outcomes = [
-                claims.inner_breach(claim, subject, facts) or outcome
-                for claim, outcome in zip(wanted, outcomes)
-            ]
-        statuses = {outcome.status for outcome in outcomes}
-        status = next(each for each in ("refuted", "unknown", "proved") if each in statuses)
-        sizes = next((each.sizes for each in outcomes if each.sizes is not None), None)
-        return Verdict(status, sizes, tuple(outcome.text for outcome in outcomes))
-
-    def _value(self, claim: claims.Claim) -> Term | None:
-        try:
-            return self.bound(claim.name)._value
-        except UndeclaredError as error:
-            if not error.is_recursive:
-                raise
-        except InferenceError:
-            pass
-        return None
+        outcomes = []
+        for claim in wanted:
+            bound = self._known(claim.name, needs_declaring=True)
+            outcome = claims.judge(claim, bound._value if bound else None, subject, facts)
+            if self._recurses and not costs:
+                outcome = claims.inner_breach(claim, subject, facts) or outcome
+            if outcome.status == "proved" and claim.limit is not None:
+                self._evidence.check_cost(claim.name, claim.limit, is_exact=False)
+                if not costs:
+                    self._evidence.check_declared(claim.name)
+            outcomes.append(outcome)
+        return outcomes
 
     def __repr__(self) -> str:
         return f"Family({self.input_type}, {self.output_type})"
@@ -250,4 +203,13 @@ class Family:
             cases = ["unknown"] if bound is None else as_lines(bound.expr)
             lines.append(f"{name:<{margin}} {sign} {cases[0]}")
             lines += [f"{'':<{margin + 3}} {case}" for case in cases[1:]]
-        return "\n".join(lines)
+        remarks = self._remarks_on(bounds)
+        return "\n".join([*lines, "", *remarks] if remarks else lines)
+
+
+def _amount(bound: Bound | None) -> int | bool | None:
+    """How many gates a bound counts, or True if there may be some but there is no one number."""
+    if bound is None:
+        return None
+    value = bound._value
+    return True if value.atoms or (value.constant and not bound.exact) else int(value.constant)

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Sequence
 
-from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import TRUE, ge
+from quipc.checking.integers.terms import ge
+from quipc.checking.metering import Meter, UntracedError
 from quipc.checking.reading.result import Obligation
-from quipc.checking.witness import Sizes, Subject, TooLargeError, is_raised_at, is_tracers
+from quipc.checking.witness import (
+    STEPS_TO_CONFIRM,
+    STEPS_TO_LOOK,
+    Sizes,
+    Subject,
+    is_raised_at,
+    is_tracers,
+)
 from quipc.errors import BundleTypeError, InferenceError, QuipcError
 
-_SECONDS_TO_CONFIRM = 10.0
-_SECONDS_TO_LOOK = 0.3
 _MOST_OBLIGATIONS = 4
 _SMALL = 4
 
@@ -25,12 +29,10 @@ def _error(obligation: Obligation, sizes: Sizes | None) -> QuipcError:
     )
 
 
-def try_size(
-    subject: Subject, sizes: Sizes, seconds: float, failed: Sequence[Obligation] = ()
-) -> None:
-    """Traces one size, and raises if that shows a fault. Raises TooLargeError if it cannot say."""
+def _try_size(subject: Subject, sizes: Sizes, steps: int, failed: Sequence[Obligation]) -> None:
+    """Traces one size, and raises if that shows a fault. Raises UntracedError if it cannot say."""
     try:
-        subject.trace(sizes, seconds)
+        subject.trace(sizes, Meter(steps))
     except Exception as error:
         if isinstance(error, QuipcError) and is_tracers(error):
             error.counterexample = sizes
@@ -68,13 +70,11 @@ def confirm(subject: Subject, failed: Sequence[Obligation]) -> None:
             tried.append(sizes)
             is_first = number == 0 and not is_refusal
             try:
-                try_size(
-                    subject, sizes, _SECONDS_TO_CONFIRM if is_first else _SECONDS_TO_LOOK, failed
-                )
+                _try_size(subject, sizes, STEPS_TO_CONFIRM if is_first else STEPS_TO_LOOK, failed)
             except QuipcError as error:
                 _suggest_minimum(error, each, subject, sizes)
                 raise
-            except TooLargeError:
+            except UntracedError:
                 # The proof is trusted where it is about sizes alone, and nothing went wrong before.
                 if (
                     is_first
@@ -96,11 +96,3 @@ def unproved(failed: Sequence[Obligation]) -> QuipcError:
         at=first.place,
         help="index lists by sums of loop counters and sizes, or `assert` what makes this safe",
     )
-
-
-def look_at_smallest(subject: Subject, facts: Facts) -> None:
-    """Lets the tracer check what does not depend on the size, such as annotations and angles."""
-    sizes = subject.smallest(facts, TRUE)
-    if sizes is not None and all(value <= 64 for value in sizes.values()):
-        with contextlib.suppress(TooLargeError):
-            try_size(subject, sizes, _SECONDS_TO_LOOK)

@@ -5,20 +5,22 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable
 
-from quipc.checking import faults
+from quipc.checking import crosscheck, faults
+from quipc.checking.exclusion import exclusive
 from quipc.checking.family import Family
 from quipc.checking.integers.rewriting import possibly
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE
+from quipc.checking.metering import Meter, UntracedError
 from quipc.checking.reading.reader import read
-from quipc.checking.witness import Subject, TooLargeError
-from quipc.errors import InferenceError, locate
-from quipc.ir.types import as_type
-from quipc.tracing.signatures import annotated_types, as_function, definition_of, name_of
+from quipc.checking.witness import Subject
+from quipc.errors import InferenceError
+from quipc.ir.types import BundleType, as_type
+from quipc.tracing.signatures import annotated_types, as_function
 
 # How many turns of loops of known length are run one by one: at first, and after a failure.
 _UNROLLING = (32, 2048)
-_SECONDS_TO_RAISE = 2.0
+_STEPS_TO_RAISE = 2_000_000
 
 
 def infer(f: Callable[..., object], /, *types: object, **params: object) -> Family:
@@ -34,7 +36,8 @@ def infer(f: Callable[..., object], /, *types: object, **params: object) -> Fami
 
     Raises:
         QuipcError: The tracer's own error at some size, which is its `counterexample`.
-        InferenceError: The code is outside what can be followed.
+        InferenceError: The code is outside what can be followed, or a small size that is traced
+            contradicts what was inferred.
 
     Examples:
         >>> def chain(qs):
@@ -46,8 +49,15 @@ def infer(f: Callable[..., object], /, *types: object, **params: object) -> Fami
         >>> family.output_type, family.bound("depth").expr
         (Qubit**n, n)
     """
-    name = name_of(as_function(f, "infer"))
+    as_function(f, "infer")
     shapes = tuple([as_type(written) for written in types] or annotated_types(f, params))
+    with exclusive():
+        return _infer(f, shapes, params)
+
+
+def _infer(
+    f: Callable[..., object], shapes: tuple[BundleType, ...], params: dict[str, object]
+) -> Family:
     for unroll in _UNROLLING:
         reading = read(f, shapes, params, unroll)
         subject = Subject(f, shapes, params, reading.sizes)
@@ -60,12 +70,13 @@ def infer(f: Callable[..., object], /, *types: object, **params: object) -> Fami
         raise faults.unproved(failed)
     facts = Facts().given(possibly(reading.passes))
     if reading.outline is None or not facts.allows(TRUE):
-        with contextlib.suppress(TooLargeError):
-            subject.trace(subject.smallest(Facts(), TRUE) or {}, _SECONDS_TO_RAISE)
+        sizes = subject.smallest(facts.chain[0], TRUE) or {}
+        with contextlib.suppress(UntracedError):
+            subject.trace(sizes, Meter(_STEPS_TO_RAISE))
+            raise crosscheck.never_raises(subject, sizes)
         raise InferenceError(
-            f"`{name}` raises at every size",
-            at=reading.place or locate(definition_of(f)),
+            f"`{subject.name}` raises at every size",
+            at=reading.place or subject.place,
             help="give types and parameters that pass its checks",
         )
-    faults.look_at_smallest(subject, facts)
-    return Family(subject, reading, facts)
+    return Family(subject, reading, facts, crosscheck.gather(subject, reading, facts))

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+import copy
+import dataclasses
 import functools
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from types import CellType, FunctionType
+from types import BuiltinMethodType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 import sympy
 
 from quipc.algebra.opaque import opaque
-from quipc.checking.bounded import bounded
+from quipc.checking import copying
 from quipc.checking.wrappers import wrapper_kind
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Opaque
-from quipc.ir.types import ListType, RecordType, TupleType
+from quipc.ir.types import BundleType, ListType, RecordType, TupleType, make_record, record_fields
 from quipc.tracing import scopes
 from quipc.tracing.combinators import ControlledFunction, InverseFunction
-from quipc.tracing.decorator import circuit
+
+_PLAIN = frozenset({int, float, complex, bool, str, type(None)})
 
 
 def _declared(circ: Circ) -> Opaque | None:
@@ -25,9 +29,20 @@ def _declared(circ: Circ) -> Opaque | None:
     return node if isinstance(node, Opaque) and not node.controls else None
 
 
-def _referred(function: FunctionType) -> dict[str, Any]:
-    outside = scopes.outside_names(function)
-    return {name: outside[name] for name in scopes.names_used(function) if name in outside}
+def _is_users(function: object) -> bool:
+    if not isinstance(function, FunctionType):
+        return False
+    return not scopes.home_of(function).startswith("quipc") and not scopes.is_library(function)
+
+
+def _attributes(thing: Any) -> dict[str, Any]:
+    """The fields of a record, or of an object that the user's own `__init__` has filled."""
+    if isinstance(thing, type | ModuleType):
+        return {}
+    if fields := record_fields(type(thing)):
+        return {name: getattr(thing, name) for name in fields if hasattr(thing, name)}
+    is_plain = isinstance(thing, SimpleNamespace) or _is_users(type(thing).__init__)
+    return getattr(thing, "__dict__", {}) if is_plain else {}
 
 
 def _inside(thing: Any) -> Iterator[Any]:
@@ -37,85 +52,116 @@ def _inside(thing: Any) -> Iterator[Any]:
         yield from thing.parts
     elif type(thing) in (list, tuple, dict):
         yield from thing.values() if isinstance(thing, dict) else thing
-    elif isinstance(thing, Circ) and (node := _declared(thing)):
-        yield from (thing.input_type, thing.output_type, node.declared)
+    elif isinstance(thing, Circ):
+        if node := _declared(thing):
+            yield from (thing.input_type, thing.output_type, node.declared)
     elif isinstance(thing, functools.partial):
         yield from (thing.func, thing.args, thing.keywords)
     elif isinstance(thing, ControlledFunction | InverseFunction):
         yield thing.function
+    elif isinstance(thing, MethodType):
+        yield from (thing.__func__, thing.__self__)
     elif wrapper_kind(thing):
-        yield thing.__wrapped__
-    elif (isinstance(thing, FunctionType) and not scopes.home_of(thing).startswith("quipc")) and (
-        not scopes.is_library(thing)
-    ):
-        yield from (thing.__defaults__, thing.__kwdefaults__, *_referred(thing).values())
+        yield from (thing.__wrapped__, *copying.own_bounds(thing).values())
+    elif _is_users(thing):
+        yield from (thing.__defaults__, thing.__kwdefaults__, *copying.referred(thing).values())
+    else:
+        yield from _attributes(thing).values()
 
 
-def _has_symbols(root: Any) -> bool:
-    seen, waiting = {id(root): root}, [root]
-    for thing in waiting:
-        if isinstance(thing, sympy.Expr) and thing.free_symbols:
-            return True
-        new = {id(part): part for part in _inside(thing) if id(part) not in seen}
-        seen |= new
-        waiting += new.values()
-    return False
+class Reach:
+    """All that can be reached from some objects, and which of that leads to a `Nat`.
+
+    Attributes:
+        things: The objects, but for plain numbers and text.
+        size: How many references were followed.
+    """
+
+    def __init__(self, *roots: object) -> None:
+        self.things: list[Any] = [roots]
+        self.size = 0
+        holders: dict[int, list[int]] = defaultdict(list)
+        for thing in self.things:
+            for part in _inside(thing):
+                self.size += 1
+                if type(part) not in _PLAIN:
+                    if id(part) not in holders:
+                        self.things.append(part)
+                    holders[id(part)].append(id(thing))
+        self.things += [x.__self__ for x in self.things if isinstance(x, BuiltinMethodType)]
+        waiting = [id(x) for x in self.things if isinstance(x, sympy.Expr) and x.free_symbols]
+        self._symbolic: set[int] = set()
+        while waiting:
+            self._symbolic.add(key := waiting.pop())
+            waiting += holders.pop(key, ())
+
+    def is_symbolic(self, thing: object) -> bool:
+        return id(thing) in self._symbolic
+
+
+def number_at(expr: Any, sizes: Mapping[str, int]) -> int | float:
+    """An expression's value. A `Nat` that has no size takes its minimum."""
+    numbers = {s: sympy.Integer(sizes.get(s.name, s.minimum)) for s in expr.free_symbols}
+    value = expr.xreplace(numbers) if expr.is_polynomial() else expr.subs(numbers).doit()
+    return int(value) if value.is_Integer else float(value)
+
+
+def type_at(shape: BundleType, sizes: Mapping[str, int]) -> BundleType:
+    found: BundleType = Specialiser(sizes, Reach(shape))(shape)
+    return found
 
 
 class Specialiser:
-    """Copies only what holds a `Nat`, and each such function once."""
+    """Copies only what holds a `Nat`, and each such function or object once."""
 
-    def __init__(self, sizes: Mapping[str, int]) -> None:
-        self._sizes = sizes
+    def __init__(self, sizes: Mapping[str, int], reach: Reach) -> None:
+        self._sizes, self._reach = sizes, reach
         self._made: dict[int, Any] = {}
 
     def __call__(self, thing: Any) -> Any:
-        if id(thing) in self._made:
-            return self._made[id(thing)]
-        if not _has_symbols(thing):
+        if not self._reach.is_symbolic(thing):
             return thing
+        if id(thing) not in self._made:
+            self._made[id(thing)] = self._copy(thing)
+        return self._made[id(thing)]
+
+    def _each(self, named: Mapping[Any, Any]) -> dict[Any, Any]:
+        return {key: self(item) for key, item in named.items()}
+
+    def _copy(self, thing: Any) -> Any:
         if isinstance(thing, sympy.Expr):
-            value = thing.subs({s: self._sizes.get(s.name, s.minimum) for s in thing.free_symbols})
-            return int(value) if value.is_Integer else float(value)
-        if isinstance(thing, dict):
-            return {key: self(item) for key, item in thing.items()}
+            return number_at(thing, self._sizes)
+        if type(thing) is dict:
+            return self._each(thing)
+        if kind := wrapper_kind(thing):
+            bounds = self._each(copying.own_bounds(thing))
+            return copying.decorated(kind, self(thing.__wrapped__), bounds)
         if isinstance(thing, FunctionType):
             return self._function(thing)
+        if isinstance(thing, ControlledFunction | InverseFunction):
+            return dataclasses.replace(thing, function=self(thing.function))
+        if not isinstance(thing, tuple) and (attributes := _attributes(thing)):
+            made = self._made[id(thing)] = copy.copy(thing)
+            for name, value in self._each(attributes).items():
+                object.__setattr__(made, name, value)
+            return made
         parts = [self(part) for part in _inside(thing)]
         if isinstance(thing, Circ):
             return opaque(thing.name, parts[0], parts[1], **parts[2])
         if isinstance(thing, functools.partial):
             return functools.partial(parts[0], *parts[1], **parts[2])
-        if isinstance(thing, ControlledFunction):
-            return ControlledFunction(parts[0], thing.n, thing.on)
         if isinstance(thing, RecordType):
             return RecordType(thing.cls, parts)
-        return (
-            type(thing)(*parts)
-            if isinstance(thing, ListType | InverseFunction)
-            else type(thing)(parts)
-        )
+        if isinstance(thing, tuple):
+            return make_record(type(thing), parts)
+        return type(thing)(*parts if isinstance(thing, ListType | MethodType) else [parts])
 
-    def _function(self, function: Any) -> Any:
-        kind = wrapper_kind(function)
-        if kind is not None:
-            inner = self(function.__wrapped__)
-            if kind != "bounded":
-                return circuit(boxed=kind == "boxed")(inner)
-            own = function.bounds.keys() - getattr(inner, "bounds", {}).keys()
-            return bounded(**{name: self(function.bounds[name]) for name in own})(inner)
-        code, names = function.__code__, dict(function.__globals__)
-        cells = {name: CellType() for name in code.co_freevars}
-        defaults = self(function.__defaults__)
-        made = FunctionType(code, names, function.__name__, defaults, tuple(cells.values()))
-        made.__kwdefaults__, made.__annotations__ = (
-            self(function.__kwdefaults__),
-            function.__annotations__,
+    def _function(self, function: FunctionType) -> FunctionType:
+        header = copying.header_of(function)
+        header = header._replace(
+            defaults=self(header.defaults), keyword_defaults=self(header.keyword_defaults)
         )
+        made = copying.unbound(function.__code__, header, function.__globals__)
         self._made[id(function)] = made
-        for name, thing in _referred(function).items():
-            if name in cells:
-                cells[name].cell_contents = self(thing)
-            else:
-                names[name] = self(thing)
+        copying.bind(made, self._each(copying.referred(function)))
         return made

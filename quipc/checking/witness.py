@@ -2,54 +2,89 @@
 
 from __future__ import annotations
 
-import itertools
-import sys
-import time
 import traceback
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 
+from quipc.checking import pickling
+from quipc.checking.copying import without_bounds
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import Cond, Term
-from quipc.checking.specialising import Specialiser
-from quipc.errors import BoundError, LimitError, Place, QuipcError
+from quipc.checking.metering import TOO_LARGE, Meter, UntracedError, is_core
+from quipc.checking.side_effects import generators_among, rewinding, silenced
+from quipc.checking.specialising import Reach, Specialiser
+from quipc.errors import BoundError, LimitError, Place, QuipcError, locate, show_number
 from quipc.ir.circ import Circ
 from quipc.ir.types import BundleType
 from quipc.tracing.boxing import box
+from quipc.tracing.signatures import definition_of, name_of
 
 Sizes = dict[str, int]
-_MOST_WIRES = 300_000
+# Budgets for a `Meter`. A million steps take about a second.
+STEPS_TO_CONFIRM = 10_000_000
+STEPS_TO_LOOK = 400_000
+_STEPS_FOR_A_WIRE = 30
+_REFERENCES_IN_A_STEP = 4
 _LARGEST_EXPONENT = 10**6
-_CALLS_BETWEEN_LOOKS = 2_000
 
 
-class TooLargeError(BaseException):
-    """Tracing would take too long. It is no `Exception`, so the user's code lets it pass."""
+def point_of(variables: Mapping[str, Term], sizes: Mapping[str, int]) -> Point:
+    return {variables[name].atom: value for name, value in sizes.items()}
 
 
-@dataclass(frozen=True)
-class Subject:
-    """What `infer` was asked about."""
+def show_sizes(sizes: Sizes) -> str:
+    return ", ".join(f"{name} = {show_number(k)}" for name, k in sizes.items())
 
+
+def at_sizes(sizes: Sizes) -> str:
+    """`at n = 3, `, to begin a clause. It is empty for a family with no sizes."""
+    return f"at {show_sizes(sizes)}, " if sizes else ""
+
+
+class _Call(NamedTuple):
     function: Any
     types: tuple[BundleType, ...]
-    params: Mapping[str, object]
-    sizes: Mapping[str, Term]
+    params: dict[str, object]
 
-    def named(self, point: Point) -> Sizes:
-        return {name: point[size.atom] for name, size in self.sizes.items()}
 
-    def point(self, sizes: Mapping[str, int]) -> Point:
-        return {self.sizes[name].atom: value for name, value in sizes.items()}
+class Subject:
+    """What `infer` was asked about.
+
+    Attributes:
+        sizes: The variable for each `Nat`, by name.
+        place: Where the function is defined.
+    """
+
+    def __init__(
+        self,
+        function: Any,
+        types: tuple[BundleType, ...],
+        params: Mapping[str, object],
+        sizes: Mapping[str, Term],
+    ) -> None:
+        self.sizes, self.name = dict(sizes), name_of(function)
+        self.place = locate(definition_of(function))
+        # It is None after pickling, if the function or a parameter could not come along.
+        self._call: _Call | None = _Call(function, types, _own_copy(dict(params)))
+        self._reach: Reach | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_call": pickling.pack(self._call), "_reach": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _call=pickling.unpack(state["_call"]))
+
+    @property
+    def function(self) -> Any:
+        return self._call.function if self._call else None
 
     def smallest(self, facts: Facts, cond: Cond) -> Sizes | None:
         point = facts.smallest(cond, list(self.sizes.values()))
-        return None if point is None else self.named(point)
+        return None if point is None else {k: point[size.atom] for k, size in self.sizes.items()}
 
     def candidates(self, facts: Facts, cond: Cond, count: int) -> Iterator[Sizes]:
         """Sizes at which a condition may hold: the smallest few, and then ever larger ones."""
@@ -66,35 +101,44 @@ class Subject:
                 cond &= terms.ge(measure, sum(found.values()) * 3 // 2)
                 cond &= grown if facts.allows(cond & grown) else terms.TRUE
 
-    def trace(self, sizes: Sizes, seconds: float, function: Any = None) -> Circ:
-        """The circuit at these sizes. Raises what the tracer raises, or TooLargeError."""
-        fill = Specialiser(sizes)
-        deadline, calls = time.process_time() + seconds, itertools.count(1)
+    def _specialised(self, sizes: Sizes, meter: Meter) -> tuple[_Call, Reach]:
+        if self._call is None:
+            raise UntracedError("cannot be traced, as the function could not be pickled")
+        function, types, params = self._call
+        reach = self._reach = self._reach or Reach(function, types, params)
+        # The parameters are copied for each trace.
+        meter.left -= reach.size // _REFERENCES_IN_A_STEP
+        if any(value > _LARGEST_EXPONENT for value in sizes.values()) and _has_powers(types):
+            raise UntracedError(TOO_LARGE)
+        fill = Specialiser(sizes, reach)
+        return _Call(fill(function), fill(types), _own_copy(fill(params))), reach
 
-        def watch(*_: object) -> None:
-            if next(calls) % _CALLS_BETWEEN_LOOKS == 0 and time.process_time() > deadline:
-                raise TooLargeError
-
-        if self.has_powers and any(value > _LARGEST_EXPONENT for value in sizes.values()):
-            raise TooLargeError
-        types = [fill(each) for each in self.types]
-        if sum(each.wire_count for each in types) > _MOST_WIRES * seconds / 10:
-            raise TooLargeError
-        params = {name: _own_copy(fill(value)) for name, value in self.params.items()}
-        earlier = sys.gettrace()
-        sys.settrace(watch)
+    def can_specialise(self, sizes: Sizes) -> bool:
+        """Whether the types and opaque boxes that the function is given exist at these sizes."""
         try:
-            return box(fill(function or self.function), *types, **params)
-        except (LimitError, MemoryError, RecursionError):
-            raise TooLargeError from None
-        finally:
-            sys.settrace(earlier)
+            self._specialised(sizes, Meter(0))
+        except QuipcError:
+            return False
+        return True
 
-    @property
-    def has_powers(self) -> bool:
-        """Whether a size is an exponent in the types, so that they cannot even be written out."""
-        counts = (sympy.sympify(each.wire_count) for each in self.types)
-        return any(p.exp.free_symbols for count in counts for p in count.atoms(sympy.Pow))
+    def trace(self, sizes: Sizes, meter: Meter, checks_bounds: bool = True) -> Circ:
+        """The circuit at these sizes. Raises what the tracer raises, or UntracedError."""
+        (function, types, params), reach = self._specialised(sizes, meter)
+        if sum(each.wire_count for each in types) * _STEPS_FOR_A_WIRE > meter.left:
+            raise UntracedError(TOO_LARGE)
+        function = function if checks_bounds else without_bounds(function)
+        try:
+            with silenced(), rewinding(generators_among(reach.things)), meter.running():
+                circ = box(function, *types, **params)
+        except (LimitError, MemoryError, RecursionError):
+            raise UntracedError(TOO_LARGE) from None
+        return circ
+
+
+def _has_powers(types: tuple[BundleType, ...]) -> bool:
+    """Whether a size is an exponent in the types, so that they cannot even be written out."""
+    counts = (sympy.sympify(each.wire_count) for each in types)
+    return any(p.exp.free_symbols for count in counts for p in count.atoms(sympy.Pow))
 
 
 def _own_copy(value: Any) -> Any:
@@ -107,9 +151,8 @@ def _own_copy(value: Any) -> Any:
 def is_tracers(error: BaseException) -> bool:
     """Whether quipc found a fault, as opposed to the code's own `raise` or a declared bound."""
     *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-    home = frame.f_globals.get("__name__", "")
-    is_core = home.startswith("quipc.") and not home.startswith("quipc.stdlib")
-    return isinstance(error, QuipcError) and is_core and not isinstance(error, BoundError)
+    is_own = is_core(str(frame.f_globals.get("__name__")))
+    return isinstance(error, QuipcError) and is_own and not isinstance(error, BoundError)
 
 
 def is_raised_at(error: BaseException, place: Place | None) -> bool:

@@ -5,13 +5,16 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable
 
-from quipc.algebra.costs import cost
+from quipc.algebra.costs import COSTS, cost
+from quipc.algebra.depth import Depth
+from quipc.algebra.layers import Layers
+from quipc.algebra.width import Width
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.simplify import choose, simplify, tidy
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.sums import ceiling, maximum, summation
-from quipc.checking.integers.terms import ONE, ZERO, Term, ge, larger, within
+from quipc.checking.integers.terms import ZERO, Term, ge, larger, within
 from quipc.checking.skeleton import (
     Body,
     Branch,
@@ -28,12 +31,13 @@ from quipc.checking.skeleton import (
 )
 from quipc.errors import InferenceError, Place
 from quipc.ir.builder import wrap
+from quipc.ir.declared import costs_under
 from quipc.ir.nodes import Call, Control, Op
 from quipc.ir.table import GATES
 from quipc.ir.types import Bit, Qubit
 
-WIDTHS = {"width": (1, 1), "qubits": (1, 0), "bits": (0, 1)}
-DEPTHS = ("depth", "t_depth", "toffoli_depth")
+WIDTHS = {name: algebra for name, algebra in COSTS.items() if isinstance(algebra, Width)}
+DEPTHS = tuple(name for name, algebra in COSTS.items() if isinstance(algebra, Depth))
 # No cost tells four controls from three.
 _MOST_CONTROLS = 3
 
@@ -61,8 +65,7 @@ def traced_circuit(leaf: Traced, qubits: int, bits: int) -> Call:
 def _traced_cost(leaf: Traced, name: str) -> Term:
     def under(qubits: int, bits: int) -> Term:
         node = traced_circuit(leaf, qubits, bits)
-        idle = wrap(node).inputs if name in WIDTHS else ()
-        given = sum(WIDTHS[name][kind is Bit] for kind in idle)
+        given = WIDTHS[name].identity(node.inputs) if name in WIDTHS else 0
         return terms.term(cost(wrap(node), name) - given)
 
     controls = leaf.controls
@@ -73,13 +76,14 @@ def _traced_cost(leaf: Traced, name: str) -> Term:
 
 def _declared_cost(leaf: Declared, name: str) -> Term:
     """What `Opaque.costs` gives, and for a width only what the box adds to its inputs."""
-    has_qubits, has_bits = leaf.controls.qubits is not ZERO, leaf.controls.bits is not ZERO
-    survives = name in ("gates", "measurements", *WIDTHS)
-    survives |= not has_qubits and name not in (*DEPTHS, "layers")
-    known = name if survives or not (has_qubits or has_bits) else None
-    if leaf.inductive and (has_qubits or has_bits) and name not in (*WIDTHS, "measurements"):
-        known = "controlled gates"
-    if known is None or known not in leaf.costs:
+    qubits, bits = int(leaf.controls.qubits is not ZERO), int(leaf.controls.bits is not ZERO)
+    survives = name in costs_under({name: 0}, qubits, bits)
+    if leaf.inductive and (qubits or bits):
+        # A control may add swaps and flips, which an induction has to count for itself.
+        key = name if name in WIDTHS or name == "measurements" else "controlled gates"
+    else:
+        key = name if survives else ""
+    if key not in leaf.costs:
         if leaf.inductive:
             what = "the recursive"
             advice = f"give `@bounded({name}=...)` a bound that holds for a call whenever it "
@@ -87,16 +91,18 @@ def _declared_cost(leaf: Declared, name: str) -> Term:
             how = "has no bound that induction proves for"
         else:
             what, advice = "the opaque box", f"declare it, as in `opaque(..., {name}=...)`"
-            how = "does not declare" if known else "under a control has no known"
+            how = "does not declare" if survives else "under a control has no known"
         error = UndeclaredError(f"{what} `{leaf.name}` {how} `{name}`", at=leaf.place, help=advice)
         error.is_recursive = leaf.inductive
         raise error
-    found = leaf.costs[known]
+    found = leaf.costs[key]
     return found - weighted(leaf.takes, name) if name in WIDTHS else found
 
 
 def weighted(wires: tuple[Term, Term], name: str) -> Term:
-    return wires[0] * WIDTHS[name][0] + wires[1] * WIDTHS[name][1]
+    qubits, bits = wires
+    weigh = WIDTHS[name].identity
+    return qubits * int(weigh((Qubit,))) + bits * int(weigh((Bit,)))
 
 
 def leaf_cost(leaf: Leaf, name: str) -> Term:
@@ -108,7 +114,7 @@ def leaf_cost(leaf: Leaf, name: str) -> Term:
     if name in WIDTHS:
         return weighted(leaf.net, name)
     gate, times = (
-        (leaf.gate, ONE) if isinstance(leaf, Step) else ("swap", getattr(leaf, "swaps", ZERO))
+        (leaf.gate, terms.ONE) if isinstance(leaf, Step) else ("swap", getattr(leaf, "swaps", ZERO))
     )
     return times * by_count(
         leaf.controls.qubits, lambda k: _gate_cost(gate, k, name), _MOST_CONTROLS
@@ -184,7 +190,7 @@ class Counter:
             return self._summed(part, self.total, facts)
         if isinstance(part, Branch):
             return self._chosen(part, self.total, facts)
-        if isinstance(part, Parallel) and self.name == "layers":
+        if isinstance(part, Parallel) and isinstance(COSTS[self.name], Layers):
             return self._longest(part.body, facts)
         return self.total(part.body, facts)
 

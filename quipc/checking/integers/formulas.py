@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from fractions import Fraction
 from typing import Any
@@ -10,8 +11,9 @@ from typing import Any
 import sympy
 
 from quipc.checking.integers import terms
+from quipc.checking.integers.rewriting import rebuild, substitute
 from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import Atom, Cond, Term, ge
+from quipc.checking.integers.terms import Atom, Cond, Node, Term, ge
 from quipc.ir.nat import Nat
 
 
@@ -100,6 +102,38 @@ def symbol(size: Atom) -> Nat:
 
 def to_sympy(value: Term, facts: Facts) -> Any:
     """An expression that equals the term wherever the facts hold."""
+    return _expression(_with_distinct_indices(value, facts), facts)
+
+
+def condition_to_sympy(cond: Cond, facts: Facts) -> Any:
+    return _relation(_with_distinct_indices(cond, facts), facts)
+
+
+# One variable for each name, so that a sum gives an equal expression each time.
+_named_index = functools.cache(terms.variable)
+
+
+def _with_distinct_indices(whole: Node, facts: Facts) -> Any:
+    """Gives each sum an index whose name nothing else has, so that the text means the formula."""
+    taken = {a.args[0].lstrip("_") for a in whole.atoms | facts.atoms if a.op == "var"}
+    supply = itertools.chain("ijkl", (f"i{k}" for k in itertools.count(1)))
+    names = (name for name in supply if name not in taken)
+
+    @functools.cache
+    def visit(node: Node) -> Any:
+        if not terms.atoms_of(node, "sum"):
+            return terms.bare(node) if isinstance(node, Atom) else node
+        if node.op != "sum":
+            return rebuild(node, visit)
+        index, count, body, is_natural = node.args
+        named = _named_index(next(names))
+        body = substitute(body, {index: named})
+        return terms.open_sum(named, visit(count), visit(body), is_natural)
+
+    return visit(whole)
+
+
+def _expression(value: Term, facts: Facts) -> Any:
     value = _without_fixed_floors(value, facts)
     choices = terms.atoms_of(value, "ite")
     expr = sympy.Add(
@@ -146,23 +180,22 @@ def _atom(factor: Atom, facts: Facts) -> Any:
     if op == "ite":
         return _choice(args[0], args[1], args[2], facts)
     if op == "div":
-        return sympy.floor(to_sympy(args[0], facts) / to_sympy(args[1], facts))
+        return sympy.floor(_expression(args[0], facts) / _expression(args[1], facts))
     if op == "sum":
         index, count, body, _ = args
-        inner = to_sympy(body, facts.given(terms.within(index, count)))
+        inner = _expression(body, facts.given(terms.within(index, count)))
         return sympy.Sum(inner, (_index(index.atom), 0, _not_negative(count, facts) - 1))
     if op == "pow":
         return sympy.Integer(args[0]) ** _not_negative(args[1], facts)
     return sympy.ceiling(sympy.log(_not_negative(args[0], facts) + 1, 2))
 
 
-@functools.lru_cache(maxsize=256)
 def _index(factor: Atom) -> Any:
-    return sympy.Dummy(factor.args[0], integer=True, dummy_index=factor.args[1])
+    return sympy.Dummy(factor.args[0], integer=True, dummy_index=int(factor.args[1]))
 
 
 def _not_negative(value: Term, facts: Facts) -> Any:
-    expr = to_sympy(value, facts)
+    expr = _expression(value, facts)
     return expr if facts.implies(ge(value, 0)) else sympy.Max(0, expr)
 
 
@@ -170,7 +203,7 @@ def _indicator(cond: Cond, facts: Facts) -> Any:
     if cond.joins:
         pick = sympy.Min if cond.op == "and" else sympy.Max
         return pick(*(_indicator(part, facts) for part in cond.args), evaluate=False)
-    value = to_sympy(cond.args[0], facts)
+    value = _expression(cond.args[0], facts)
     if cond.op == "ge":
         return (1 + sympy.sign(2 * value + 1)) / 2
     return sympy.sign(value) ** 2 if cond.op == "ne" else 1 - sympy.sign(value) ** 2
@@ -181,37 +214,37 @@ def _choice(cond: Cond, yes: Term, no: Term, facts: Facts) -> Any:
     if not any(a.op not in ("var", "div") for a in yes.atoms | no.atoms):
         for pick, gap in ((sympy.Max, yes - no), (sympy.Min, no - yes)):
             if here.implies(ge(gap, 0)) and there.implies(ge(0, gap)):
-                return pick(to_sympy(yes, facts), to_sympy(no, facts))
+                return pick(_expression(yes, facts), _expression(no, facts))
     if terms.atoms_of(cond, "sum"):
         # sympy would lift the cases out of a sum in a condition, and the sum's index with them.
         chosen = _indicator(cond, facts)
-        return chosen * to_sympy(yes, facts) + (1 - chosen) * to_sympy(no, facts)
-    rest = to_sympy(no, there)
+        return chosen * _expression(yes, facts) + (1 - chosen) * _expression(no, facts)
+    rest = _expression(no, there)
     others = rest.args if isinstance(rest, sympy.Piecewise) else [(rest, True)]
-    return sympy.Piecewise((to_sympy(yes, here), condition_to_sympy(cond, facts)), *others)
+    return sympy.Piecewise((_expression(yes, here), _relation(cond, facts)), *others)
 
 
-def condition_to_sympy(cond: Cond, facts: Facts) -> Any:
+def _relation(cond: Cond, facts: Facts) -> Any:
     if cond.joins:
         join = sympy.And if cond.op == "and" else sympy.Or
-        return join(*(condition_to_sympy(part, facts) for part in cond.args))
+        return join(*(_relation(part, facts) for part in cond.args))
     difference = cond.args[0]
     for floor in terms.atoms_of(cond, "div"):
         top, bottom = floor.args
         if cond.op == "ge":
             rest = terms.mod(top, 2)
             if bottom is terms.term(2) and difference in (-rest, rest - 1):
-                return condition_to_sympy(terms.eq(rest, int(difference is rest - 1)), facts)
+                return _relation(terms.eq(rest, int(difference is rest - 1)), facts)
             continue
         for rest in (terms.mod(top, bottom) - difference, terms.mod(top, bottom) + difference):
             if not rest.atoms and not bottom.atoms and 0 <= rest.constant < bottom.constant:
-                left = sympy.Mod(to_sympy(top - top.constant, facts), bottom.constant)
+                left = sympy.Mod(_expression(top - top.constant, facts), bottom.constant)
                 relation = sympy.Eq if cond.op == "eq" else sympy.Ne
                 return relation(left, (rest.constant - top.constant) % bottom.constant)
     left = terms.polynomial({m: c for m, c in difference.args if c > 0 and m})
     if not left.args:
         left = difference.constant - difference
         relation = {"ge": sympy.Le, "eq": sympy.Eq, "ne": sympy.Ne}[cond.op]
-        return relation(to_sympy(left, facts), difference.constant)
+        return relation(_expression(left, facts), difference.constant)
     relation = {"ge": sympy.Ge, "eq": sympy.Eq, "ne": sympy.Ne}[cond.op]
-    return relation(to_sympy(left, facts), to_sympy(left - difference, facts))
+    return relation(_expression(left, facts), _expression(left - difference, facts))

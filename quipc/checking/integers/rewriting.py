@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from quipc.checking.integers import terms
@@ -32,9 +32,13 @@ def rebuild(node: Node, change: Callable[[Any], Any]) -> Any:
     """The node made again, in normal form, with `change` applied to each node directly in it."""
     if isinstance(node, Term):
         return terms.total(math.prod(map(change, m), start=terms.term(c)) for m, c in node.args)
-    args = [change(arg) if isinstance(arg, Node) else arg for arg in node.args]
-    builder = _BUILDERS.get(node.op)
-    return builder(*args) if builder else terms.atom(node.op, *args)
+    return build(node.op, [change(arg) if isinstance(arg, Node) else arg for arg in node.args])
+
+
+def build(op: str, args: Iterable[Any]) -> Any:
+    """The condition, or the term for the atom, that has these parts."""
+    builder = _BUILDERS.get(op)
+    return builder(*args) if builder else terms.atom(op, *args)
 
 
 def substitute(node: _E, mapping: Mapping[Term, Term]) -> _E:

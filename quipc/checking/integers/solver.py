@@ -5,23 +5,22 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import z3
-
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point, conjuncts, evaluate
 from quipc.checking.integers.terms import FALSE, TRUE, Atom, Cond, Node, Term, eq, ge, lt
+from quipc.ir.smt import Budget, Solver
 
 # z3's step count is the limit that normally binds, so answers do not depend on the machine's
 # load. The clock is there for the procedures that do not count their steps.
-QUICK = {"rlimit": 150_000, "timeout": 2_000}
-THOROUGH = {"rlimit": 4_000_000, "timeout": 8_000}
+QUICK = Budget(steps=150_000, milliseconds=2_000)
+THOROUGH = Budget(steps=4_000_000, milliseconds=8_000)
 _REFINEMENTS = 12
 _LARGEST_EXPONENT = 10_000
+_MOST_DIGITS = 4_000
 _SPECIAL = ("pow", "bits", "div", "var", "sum")
 
 
@@ -92,9 +91,8 @@ class _Session:
     """One z3 solver, whose stack follows the facts last asked about."""
 
     def __init__(self) -> None:
-        self.context = z3.Context()
-        self.solver = z3.SimpleSolver(ctx=self.context)
-        self.solver.set(**QUICK)
+        self.solver: Solver | None = None
+        self.thorough: Solver | None = None
         self.stack: list[Facts] = []
         self.texts: dict[Node, str] = {}
         self.declarations: dict[str, str] = {}
@@ -135,58 +133,56 @@ class _Session:
         self.declarations.setdefault(name, f"(declare-fun {name} ({'Int ' * len(inputs)}) Int)")
         return f"({name} {' '.join(map(self.text, inputs))})" if inputs else name
 
-    def _add(self, conds: Iterable[Cond]) -> None:
+    def _add(self, solver: Solver, conds: Iterable[Cond]) -> None:
         body = "".join(f"(assert {self.text(cond)})" for cond in conds)
         new = list(self.declarations.values())[self.declared :]
         self.declared += len(new)
-        self.solver.from_string("".join(new) + body)
+        solver.add("".join(new) + body)
 
     def check(self, facts: Facts, cond: Cond, thorough: bool, wanted: list[Atom]) -> Point | bool:
         """The wanted values if `cond` can hold, False if it cannot, and True if z3 gave up."""
         if self.effort > self.limit:
             raise _SpentError
-        chain = facts.chain
+        # It is put back only at the end. After an interrupt, its stack may not be `self.stack`.
+        solver, self.solver = self.solver, None
+        if solver is None:
+            solver, self.stack, self.declared = Solver(QUICK, "incremental"), [], 0
+        self._follow(solver, facts.chain)
+        extra = [cond, *_axioms(a for a in facts.atoms | cond.atoms if a.op in _SPECIAL)]
+        solver.push()
+        self._add(solver, extra)
+        answer = self._answer(solver, wanted)
+        solver.pop()
+        if answer is True and thorough:
+            # A solver that is never popped may use stronger methods for products.
+            fresh, self.thorough = self.thorough or Solver(THOROUGH), None
+            fresh.clear()
+            body = "".join(f"(assert {self.text(c)})" for c in [*facts.conds, *extra])
+            fresh.add("".join(self.declarations.values()) + body)
+            answer, self.thorough = self._answer(fresh, wanted), fresh
+        self.solver = solver
+        return answer
+
+    def _follow(self, solver: Solver, chain: list[Facts]) -> None:
         shared = 0
         while shared < min(len(chain), len(self.stack)) and chain[shared] is self.stack[shared]:
             shared += 1
         if shared < len(self.stack):
-            self.solver.pop(len(self.stack) - shared)
+            solver.pop(len(self.stack) - shared)
         for link in chain[shared:]:
-            self.solver.push()
-            self._add([link.cond])
+            solver.push()
+            self._add(solver, [link.cond])
         self.stack = chain
-        extra = [cond, *_axioms(a for a in facts.atoms | cond.atoms if a.op in _SPECIAL)]
-        self.solver.push()
-        try:
-            self._add(extra)
-            answer = self._answer(self.solver, wanted)
-        finally:
-            self.solver.pop()
-        if answer is True and thorough:
-            # A solver that is never popped may use stronger methods for products.
-            fresh = z3.Solver(ctx=self.context)
-            fresh.set(**THOROUGH)
-            body = "".join(f"(assert {self.text(c)})" for c in [*facts.conds, *extra])
-            fresh.from_string("".join(self.declarations.values()) + body)
-            answer = self._answer(fresh, wanted)
-        return answer
 
-    def _answer(self, solver: Any, wanted: list[Atom]) -> Point | bool:
-        start = time.thread_time()
+    def _answer(self, solver: Solver, wanted: list[Atom]) -> Point | bool:
         result = solver.check()
-        self.effort += max(1, int((time.thread_time() - start) * 1000))
-        if result != z3.sat:
-            return bool(result != z3.unsat)
-        model = solver.model() if wanted else None
-        point: Point = {}
-        for factor in wanted:
-            assert model is not None
-            found = model.eval(z3.Int(f"a{factor.serial}", self.context), model_completion=True)
-            digits = found.as_string()
-            if len(digits) > 4000:
-                return True
-            point[factor] = int(digits)
-        return point
+        self.effort += max(1, int(solver.seconds * 1000))
+        if result != "sat":
+            return result != "unsat"
+        values = solver.integers(f"a{factor.serial}" for factor in wanted) if wanted else []
+        if any(len(digits) > _MOST_DIGITS for digits in values):
+            return True
+        return dict(zip(wanted, map(int, values)))
 
 
 class Facts:
@@ -200,6 +196,9 @@ class Facts:
         self._children: dict[Cond, Facts] = {}
         self._answers: dict[Cond, bool] = {cond: True}
         self.simplified: dict[Node, Any] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _assuming, (terms.all_of(self.conds),)
 
     @property
     def conds(self) -> list[Cond]:
@@ -291,6 +290,10 @@ class Facts:
             better = self.example(cond & ge(middle, measure), sizes)
             best, low = (best, middle + 1) if better is None else (better, low)
         return best
+
+
+def _assuming(cond: Cond) -> Facts:
+    return Facts().given(cond)
 
 
 def _is_wrong(factor: Atom, value: int, point: Point) -> bool:

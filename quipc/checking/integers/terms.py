@@ -9,16 +9,15 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+import weakref
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, TypeVar
-from weakref import WeakValueDictionary
 
 Number = int | Fraction
 Monomial = tuple["Atom", ...]
 
 _serials = itertools.count()
-_interned: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
 _N = TypeVar("_N", bound="Node")
 # Reading a loop's body again builds the same small terms again.
 _remembered = functools.lru_cache(maxsize=20_000)
@@ -46,9 +45,40 @@ class Node:
         return f"{self.op}({', '.join(map(repr, self.args))})"
 
 
+class _Interned(dict[tuple[Any, ...], "weakref.ref[Any]"]):
+    """Each node by its parts. A `WeakValueDictionary` runs callbacks, which can drop a Ctrl-C."""
+
+    room = _LEAST_ROOM = 50_000
+
+    def add(self, key: tuple[Any, ...], node: Node) -> None:
+        self[key] = weakref.ref(node)
+        if len(self) > self.room:
+            # The latest go first, since a key keeps the earlier nodes in it alive.
+            keys = list(self)
+            while keys:
+                if self[last := keys.pop()]() is None:
+                    del self[last]
+            self.room = max(2 * len(self), self._LEAST_ROOM)
+
+
+_interned = _Interned()
+
+
+class _Identity(int):
+    """What tells a variable or an unknown from all others. Unpickled, it is a new one."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _new_identity, ()
+
+
+def _new_identity() -> _Identity:
+    return _Identity(next(_serials))
+
+
 def _make(kind: type[_N], op: str, args: tuple[Any, ...], inside: Iterable[Node]) -> _N:
     key = (op, args)
-    node: _N | None = _interned.get(key)
+    known = _interned.get(key)
+    node: _N | None = known() if known else None
     if node is None:
         node = kind()
         node.op, node.args, node.serial = op, args, next(_serials)
@@ -59,7 +89,7 @@ def _make(kind: type[_N], op: str, args: tuple[Any, ...], inside: Iterable[Node]
             node.atoms = frozenset(a for a in node.atoms if not a.mentions(args[0]))
         if isinstance(node, Atom):
             node.atoms |= {node}
-        _interned[key] = node
+        _interned.add(key, node)
     return node
 
 
@@ -207,7 +237,7 @@ FALSE = _make(Cond, "or", (), ())
 
 def variable(name: str) -> Term:
     """A variable unlike any other, whatever its name."""
-    return atom("var", name, next(_serials))
+    return atom("var", name, _new_identity())
 
 
 def size(name: str, minimum: int) -> Term:
@@ -221,7 +251,7 @@ def is_size(factor: Atom) -> bool:
 
 def unknown(*depends: Term) -> Term:
     """A new function of `depends`, about which nothing is known."""
-    return atom("unknown", next(_serials), *depends)
+    return atom("unknown", _new_identity(), *depends)
 
 
 def _join(op: str, parts: Iterable[Cond], absorbing: Cond) -> Cond:

@@ -1,0 +1,106 @@
+"""Runs the user's code within a budget of steps, which unlike time is the same on every machine."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+from typing import Any
+
+import sympy
+
+from quipc.ir.nat import Nat
+
+TOO_LARGE = "is too large to trace"
+
+
+class UntracedError(BaseException):
+    """A size cannot be traced. It is no `Exception`, so the user's code lets it pass.
+
+    Its text says why, and follows the sizes in a sentence.
+    """
+
+
+def is_core(module: str) -> bool:
+    """Whether a module is quipc's machinery. The library of circuits is like a user's code."""
+    return module.startswith("quipc.") and not module.startswith("quipc.stdlib")
+
+
+class Meter:
+    """A step is a call of a Python function, or a line outside quipc's machinery.
+
+    An import is free and is never cut short. One call into compiled code is one step, however long.
+
+    Attributes:
+        left: The steps that remain.
+    """
+
+    def __init__(self, steps: int) -> None:
+        self.left = steps
+        self._is_importing = False
+        self._offsets: dict[FrameType, int] = {}
+        self._stopped: UntracedError | None = None
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Raises UntracedError if the block uses up the steps, even if the block catches it."""
+        earlier, self._stopped = sys.gettrace(), None
+        try:
+            sys.settrace(self._on_call)
+            yield
+        except Exception:
+            if self._stopped is None:
+                raise
+        finally:
+            sys.settrace(earlier)
+            self._offsets.clear()
+        if self._stopped is not None:
+            raise self._stopped
+
+    def _stop(self, reason: str) -> None:
+        self._stopped = UntracedError(reason)
+        raise self._stopped
+
+    def _on_call(self, frame: FrameType, event: str, arg: object) -> Any:
+        if self._is_importing:
+            return None
+        module = str(frame.f_globals.get("__name__"))
+        if module.startswith(("importlib._bootstrap", "_frozen_importlib")):
+            self._is_importing, frame.f_trace_lines = True, False
+            return self._on_import
+        self.left -= 1
+        if self.left < 0 and not _may_clean_up(frame, module):
+            self._stop(TOO_LARGE)
+        if module.startswith("sympy.") and _is_given_a_nat(frame):
+            # The code would take `n == 2` as false, and so make a circuit of no size at all.
+            self._stop("cannot be traced, as the code finds a `Nat` where no number can be put")
+        return None if is_core(module) else self._on_line
+
+    def _on_import(self, frame: FrameType, event: str, arg: object) -> Any:
+        self._is_importing = event != "return"
+        return self._on_import
+
+    def _on_line(self, frame: FrameType, event: str, arg: object) -> Any:
+        self.left -= event == "line"
+        if self.left < 0 and event == "line":
+            # Only a jump back stops it. At another line, it might skip the exit of a `with`.
+            if self._offsets.get(frame, -1) >= frame.f_lasti:
+                self._stop(TOO_LARGE)
+            self._offsets[frame] = frame.f_lasti
+        return self._on_line
+
+
+def _may_clean_up(frame: FrameType, module: str) -> bool:
+    """Whether a call may be an `__exit__` that must run, or a finaliser that drops exceptions."""
+    code = frame.f_code
+    is_generator = bool(code.co_flags & inspect.CO_GENERATOR)
+    return is_generator or code.co_name.startswith("__") or "weakref" in module
+
+
+def _is_given_a_nat(frame: FrameType) -> bool:
+    caller = str(frame.f_back.f_globals.get("__name__")) if frame.f_back else ""
+    if caller.startswith("sympy.") or is_core(caller):
+        return False
+    return any(isinstance(x, sympy.Expr) and x.has(Nat) for x in frame.f_locals.values())

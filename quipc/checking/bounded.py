@@ -30,6 +30,11 @@ def _as_limit(value: Any, name: str) -> int | float:
         ) from None
 
 
+def _before_rounding(limit: int | float) -> int | float:
+    """The most that a limit may have meant. `n * (n + 1) / 2` is a float, and inexact if large."""
+    return limit * (1 + 2**-48) if isinstance(limit, float) and limit >= 2**53 else limit
+
+
 def _limit_of(
     name: str, bound: Any, f: Callable[..., Any]
 ) -> Callable[[Mapping[str, object]], int | float]:
@@ -95,7 +100,8 @@ def bounded(**bounds: float | Callable[..., Any]) -> Callable[[F], F]:
 
             def check(circ: Circ) -> None:
                 for name, limit_for in limits.items():
-                    if (found := cost(circ, name)) > (limit := limit_for(bound.arguments)):
+                    found, limit = cost(circ, name), limit_for(bound.arguments)
+                    if found > _before_rounding(limit):
                         site = (
                             definition_of(written)
                             if callable(written := bounds[name])

@@ -18,7 +18,7 @@ from quipc.errors import InferenceError
 from quipc.ir.types import BundleType, as_type
 from quipc.tracing.signatures import annotated_types, as_function
 
-# How many turns of loops of known length are run one by one: at first, and after a failure.
+# How many iterations of loops of known length are unrolled: at first, and after a failure.
 _UNROLLING = (32, 2048)
 _STEPS_TO_RAISE = 2_000_000
 

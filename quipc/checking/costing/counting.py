@@ -18,7 +18,11 @@ from quipc.checking.integers.terms import ZERO, Term, ge, larger, within
 from quipc.checking.skeleton import (
     Body,
     Branch,
+    Computed,
+    Controls,
     Declared,
+    Descent,
+    Group,
     Leaf,
     Loop,
     Parallel,
@@ -27,19 +31,20 @@ from quipc.checking.skeleton import (
     Step,
     Traced,
     by_count,
+    emitted,
     leaves_in,
 )
 from quipc.errors import InferenceError, Place
 from quipc.ir.builder import wrap
 from quipc.ir.declared import costs_under
-from quipc.ir.nodes import Call, Control, Op
+from quipc.ir.nodes import Call, Control, Op, unreachable
 from quipc.ir.table import GATES
 from quipc.ir.types import Bit, Qubit
 
 WIDTHS = {name: algebra for name, algebra in COSTS.items() if isinstance(algebra, Width)}
 DEPTHS = tuple(name for name, algebra in COSTS.items() if isinstance(algebra, Depth))
 # No cost tells four controls from three.
-_MOST_CONTROLS = 3
+MOST_CONTROLS = 3
 
 
 class UndeclaredError(InferenceError):
@@ -70,7 +75,7 @@ def _traced_cost(leaf: Traced, name: str) -> Term:
 
     controls = leaf.controls
     return by_count(
-        controls.qubits, lambda k: by_count(controls.bits, lambda b: under(k, b), 1), _MOST_CONTROLS
+        controls.qubits, lambda k: by_count(controls.bits, lambda b: under(k, b), 1), MOST_CONTROLS
     )
 
 
@@ -107,18 +112,24 @@ def weighted(wires: tuple[Term, Term], name: str) -> Term:
 
 def leaf_cost(leaf: Leaf, name: str) -> Term:
     """A leaf's own cost. For a width, it is the most wires that the leaf adds at any time."""
+    leaf = emitted(leaf)
     if isinstance(leaf, Declared):
         return _declared_cost(leaf, name)
     if isinstance(leaf, Traced):
         return _traced_cost(leaf, name)
     if name in WIDTHS:
         return weighted(leaf.net, name)
-    gate, times = (
-        (leaf.gate, terms.ONE) if isinstance(leaf, Step) else ("swap", getattr(leaf, "swaps", ZERO))
-    )
-    return times * by_count(
-        leaf.controls.qubits, lambda k: _gate_cost(gate, k, name), _MOST_CONTROLS
-    )
+    if isinstance(leaf, Step):
+        return _row_cost(leaf.gate, leaf.controls, name)
+    if isinstance(leaf, Shuffle):
+        return leaf.swaps * _row_cost("swap", leaf.controls, name)
+    if isinstance(leaf, Descent):
+        return ZERO
+    unreachable(leaf)
+
+
+def _row_cost(gate: str, controls: Controls, name: str) -> Term:
+    return by_count(controls.qubits, lambda k: _gate_cost(gate, k, name), MOST_CONTROLS)
 
 
 def net(body: Body, facts: Facts, name: str = "width") -> Term:
@@ -135,8 +146,10 @@ def net(body: Body, facts: Facts, name: str = "width") -> Term:
         elif isinstance(part, Branch):
             yes, no = net(part.yes, facts.given(part.cond), name), net(part.no, facts, name)
             parts.append(choose(part.cond, yes, no, facts))
-        else:
+        elif isinstance(part, Group | Parallel | Computed):
             parts.append(net(part.body, facts, name))
+        else:
+            unreachable(part)
     return terms.total(parts)
 
 
@@ -176,7 +189,7 @@ class Counter:
 
     def own(self, leaf: Leaf) -> Term:
         value = self._weigh(leaf)
-        is_loose = isinstance(leaf, Shuffle) or getattr(leaf, "inductive", False)
+        is_loose = isinstance(leaf, Shuffle) or (isinstance(leaf, Declared) and leaf.inductive)
         self.exact &= not (is_loose and value is not ZERO)
         return value
 
@@ -192,7 +205,9 @@ class Counter:
             return self._chosen(part, self.total, facts)
         if isinstance(part, Parallel) and isinstance(COSTS[self.name], Layers):
             return self._longest(part.body, facts)
-        return self.total(part.body, facts)
+        if isinstance(part, Group | Parallel | Computed):
+            return self.total(part.body, facts)
+        unreachable(part)
 
     def _summed(self, loop: Loop, measure: Callable[[Body, Facts], Term], facts: Facts) -> Term:
         inside = facts.given(within(loop.index, loop.count))
@@ -208,8 +223,8 @@ class Counter:
         )
         return terms.ite(facts.decide(part.cond) if yes is not no else part.cond, yes, no)
 
-    def _over_turns(self, loop: Loop, value: Term, facts: Facts) -> Term:
-        """The most that a value, which is not negative, is on any turn."""
+    def _over_iterations(self, loop: Loop, value: Term, facts: Facts) -> Term:
+        """The most that a value, which is not negative, is on any iteration."""
         value = self.worst(value, facts.given(within(loop.index, loop.count)), loop.place)
         if value is ZERO:
             return ZERO
@@ -222,11 +237,13 @@ class Counter:
         for part in items:
             if isinstance(part, Loop):
                 each = self._longest(part.body, facts.given(within(part.index, part.count)))
-                value = self._over_turns(part, each, facts)
+                value = self._over_iterations(part, each, facts)
             elif isinstance(part, Branch):
                 value = self._chosen(part, self._longest, facts)
-            else:
+            elif isinstance(part, Leaf | Group | Parallel | Computed):
                 value = self._total(part, facts)
+            else:
+                unreachable(part)
             longest = simplify(larger(longest, value), facts)
         return longest
 
@@ -250,13 +267,18 @@ class Counter:
             return self._chosen(part, self.peak, facts)
         if isinstance(part, Parallel):
             return self._side_by_side(part.body, facts)
-        if not isinstance(part, Loop):
+        if isinstance(part, Group | Computed):
             return self.peak(part.body, facts)
+        if isinstance(part, Loop):
+            return self._loop_peak(part, facts)
+        unreachable(part)
+
+    def _loop_peak(self, part: Loop, facts: Facts) -> Term:
         inside = facts.given(within(part.index, part.count))
         each = self.worst(net(part.body, inside, self.name), inside, part.place)
         earlier = terms.variable("i")
         before = summation(substitute(each, {part.index: earlier}), earlier, part.index, inside)
-        most = self._over_turns(part, before + self.peak(part.body, inside), facts)
+        most = self._over_iterations(part, before + self.peak(part.body, inside), facts)
         return larger(most, ZERO)
 
     def _side_by_side(self, items: Body, facts: Facts) -> Term:
@@ -265,7 +287,9 @@ class Counter:
                 return self._summed(part, self._side_by_side, facts)
             if isinstance(part, Branch):
                 return self._chosen(part, self._side_by_side, facts)
-            return self.peak((part,), facts)
+            if isinstance(part, Leaf | Group | Parallel | Computed):
+                return self.peak((part,), facts)
+            unreachable(part)
 
         return terms.total(map(one, items))
 

@@ -211,7 +211,7 @@ class _Analysis:
             return Depth(part.weight, lambda: True)
         assert isinstance(part, Loop)
         each = self.depth(part.body, facts.given(within(part.index, part.count))).value
-        if _turns_are_apart(part, facts):
+        if _iterations_are_independent(part, facts):
             most, _ = maximum(each, part.index, part.count, facts)
             return Depth(choose(ge(part.count, 1), most, ZERO, facts))
         return Depth(summation(each, part.index, part.count, facts))
@@ -225,8 +225,8 @@ def _may_meet(first: tuple[Touch, ...], second: tuple[Touch, ...], facts: Facts)
     return bool(shared) and facts.allows(share_a_wire(owners, first + second))
 
 
-def _turns_are_apart(loop: Loop, facts: Facts) -> bool:
-    """Whether no two turns of a loop share a wire."""
+def _iterations_are_independent(loop: Loop, facts: Facts) -> bool:
+    """Whether no two iterations of a loop share a wire."""
     touches = skeleton.touches_in((loop,))
     return len(touches) < 200 and facts.implies(
         ~share_a_wire([(loop.index,)] * len(touches), touches)

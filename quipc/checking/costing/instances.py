@@ -82,13 +82,13 @@ _Front: TypeAlias = dict[Hashable, frozenset[Instance]]
 def run(body: Body, point: Point, ends: int | None, most: int) -> list[Instance]:
     """The instances at these sizes. Raises OverflowError if there are more than `most`.
 
-    With `ends`, a long loop runs only that many of its first and last turns, and two in the
-    middle. Constraints that are linear in the indices are at their tightest there.
+    With `ends`, a long loop runs only that many of its first and last iterations, and two in
+    the middle. Constraints that are linear in the indices are at their tightest there.
     """
     found: list[Instance] = []
     budget = itertools.count(4 * most, -1)
 
-    def turns(count: Term, point: Point) -> Iterable[int]:
+    def iterations(count: Term, point: Point) -> Iterable[int]:
         size = int(evaluate(count, point))
         if ends is None or size <= 2 * ends + 2:
             return range(size)
@@ -98,7 +98,7 @@ def run(body: Body, point: Point, ends: int | None, most: int) -> list[Instance]
         if next(budget) < -16 * most:
             raise OverflowError("too many wires")
         if over:
-            for k in turns(over[0][1], point):
+            for k in iterations(over[0][1], point):
                 yield from wires(touch, over[1:], {**point, over[0][0].atom: k})
         elif holds(touch.cond, point):
             yield touch.register, *(evaluate(part, point) for part in touch.index)
@@ -108,7 +108,7 @@ def run(body: Body, point: Point, ends: int | None, most: int) -> list[Instance]
             raise OverflowError("too many instances")
         for part in inner:
             if isinstance(part, Loop):
-                for k in turns(part.count, point):
+                for k in iterations(part.count, point):
                     visit(part.body, {**point, part.index.atom: k}, front)
             elif isinstance(part, Branch):
                 yes, no = holds(possibly(part.cond), point), holds(possibly(~part.cond), point)

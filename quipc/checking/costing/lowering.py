@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from quipc.checking import skeleton
-from quipc.checking.costing.counting import Counter, traced_circuit
+from quipc.checking.costing.counting import MOST_CONTROLS, Counter, traced_circuit
 from quipc.checking.costing.instances import Work
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import possibly
@@ -15,9 +15,13 @@ from quipc.checking.integers.terms import FALSE, TRUE, ZERO, within
 from quipc.checking.skeleton import (
     Body,
     Branch,
+    Computed,
+    Declared,
+    Descent,
     Group,
     Leaf,
     Loop,
+    Parallel,
     Part,
     Shuffle,
     Step,
@@ -26,7 +30,7 @@ from quipc.checking.skeleton import (
     leaves_in,
 )
 from quipc.ir.builder import wrap
-from quipc.ir.nodes import Op, qubit_controls
+from quipc.ir.nodes import Op, qubit_controls, unreachable
 from quipc.ir.table import ASSUMPTIONS
 from quipc.ir.unrolling import Unrolled, flat_size
 
@@ -53,17 +57,19 @@ class Lowering:
             no = self.body(part.no, facts.given(possibly(~cond))) if cond is not TRUE else ()
             self.counter.exact &= not (cond.vague and bool(yes or no))
             return skeleton.branch(cond, yes, no)
-        if not isinstance(part, Leaf):
+        if isinstance(part, Group | Parallel | Computed):
             inner = self.body(part.body, facts)
             return (Group(inner),) if len(inner) > 1 else inner
-        opened = self._opened(part) if isinstance(part, Traced) else None
-        return self._leaf(part, facts) if opened is None else self.body(opened, facts)
+        if isinstance(part, Leaf):
+            opened = self._opened(part) if isinstance(part, Traced) else None
+            return self._leaf(part, facts) if opened is None else self.body(opened, facts)
+        unreachable(part)
 
     def _leaf(self, leaf: Leaf, facts: Facts) -> Body:
         weight = self.counter.worst(simplify(self.counter.own(leaf), facts), facts, leaf.place)
         if isinstance(leaf, Step) and leaf.gate in ASSUMPTIONS:
             return ()
-        self.counter.exact &= not isinstance(leaf, Shuffle | Traced)
+        self.counter.exact &= _is_one_step(leaf)
         found = []
         for touch in leaf.touches + leaf.controls.touches:
             self.counter.exact &= not touch.cond.vague
@@ -81,7 +87,8 @@ class Lowering:
         controls = leaf.controls
         if leaf.ins is None or leaf.outs is None or controls.qubits.atoms or controls.bits.atoms:
             return None
-        qubits, bits = min(int(controls.qubits.constant), 3), min(int(controls.bits.constant), 1)
+        qubits = min(int(controls.qubits.constant), MOST_CONTROLS)
+        bits = min(int(controls.bits.constant), 1)
         circ = wrap(traced_circuit(leaf, qubits, bits))
         if flat_size(circ) > _MOST_OPENED:
             return None
@@ -99,6 +106,16 @@ class Lowering:
             quantum = skeleton.Controls((), terms.term(qubit_controls(node.controls)))
             body.append(Step(touches, node.gate.name, controls=quantum))
         return tuple(body)
+
+
+def _is_one_step(leaf: Leaf) -> bool:
+    """Whether a depth holds all the leaf's wires from its start to its end, as `Work` does."""
+    leaf = skeleton.emitted(leaf)
+    if isinstance(leaf, Step | Declared | Descent):
+        return True
+    if isinstance(leaf, Shuffle | Traced):
+        return False
+    unreachable(leaf)
 
 
 def whole_registers(body: Body) -> tuple[Body, bool]:

@@ -85,7 +85,7 @@ def _fields(node: Node, index: dict[int, int]) -> dict[Key, Any]:
             fields = {"opaque": node.name, "costs": costs, "returns": returns}
         case _:
             unreachable(node)
-    if isinstance(node, Call | Opaque) and node.inverted:
+    if node.inverted:
         fields["inverted"] = True
     if node.controls:
         fields["controls"] = [control.on for control in node.controls]

@@ -29,7 +29,7 @@ class Vocabulary:
 
 
 class ExpressionParser:
-    """Takes expressions, names and types from the self._tokens.
+    """Takes expressions, names and types from the tokens.
 
     Attributes:
         mentioned: The names used since it was last emptied.

@@ -6,6 +6,7 @@ import importlib
 import linecache
 import os
 import sys
+import warnings
 from collections.abc import Iterable
 from itertools import islice
 from types import CodeType, FrameType, ModuleType
@@ -341,6 +342,14 @@ class QuipcWarning(UserWarning):
         >>> issubclass(quipc.QuipcWarning, UserWarning)
         True
     """
+
+
+def warn(message: str, *, help: str) -> None:
+    """Issues a `QuipcWarning` at the user's line."""
+    level, frame, user = 1, sys._getframe(), user_frame()
+    while user is not None and frame is not user and frame.f_back is not None:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(f"{message}\nhelp: {help}", QuipcWarning, level)
 
 
 class MissingExtraError(QuipcError, ImportError):

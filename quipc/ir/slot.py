@@ -7,12 +7,14 @@ from typing import Any, NoReturn
 
 from quipc.errors import TraceError
 
+# No handle has this as its owner, so a gate that meets it leaves its fast path.
+NOBODY = object()
+
 
 class NoTrace:
     """What the slot holds outside every trace."""
 
-    # No handle has this as its owner, so every gate leaves its fast path and comes to `refuse`.
-    fast = object()
+    fast = NOBODY
 
     def apply(self, circ: object, wires: tuple[object, ...]) -> NoReturn:
         self.refuse("a Circ was applied")

@@ -12,6 +12,7 @@ from typing import Annotated, Any, NoReturn, TypeAlias
 
 from quipc.errors import BundleTypeError, LinearityError, Site, TraceError
 from quipc.ir import limits
+from quipc.ir.hints import field_hints, resolved
 
 # An int, or a sympy expression over `Nat`s.
 Size: TypeAlias = Any
@@ -308,6 +309,7 @@ def as_type(written: object) -> BundleType:
         items = [as_type(item) for item in written]
         if len(set(items)) < 2:
             return ListType(items[0] if items else Qubit, len(items))
+    written = resolved(written)
     origin, arguments = typing.get_origin(written), typing.get_args(written)
     if origin is Annotated:
         size = annotated_size(written)
@@ -317,7 +319,7 @@ def as_type(written: object) -> BundleType:
     if origin is tuple and Ellipsis not in arguments:
         return TupleType(arguments)
     if origin is None and isinstance(written, type) and (fields := record_fields(written)):
-        hints = typing.get_type_hints(written, None, {"Qubit": Qubit, "Bit": Bit}, True)
+        hints = field_hints(written, {"Qubit": Qubit, "Bit": Bit})
         return RecordType(written, (hints.get(name) for name in fields))
     if origin is list:
         raise BundleTypeError(

@@ -8,6 +8,7 @@ from quipc.errors import ConsumedWireError, user_site
 from quipc.ir.builder import boundary
 from quipc.ir.controlling import control_steps
 from quipc.ir.nodes import Control, Parallel, qubit_controls
+from quipc.ir.slot import NOBODY
 from quipc.ir.types import Qubit
 from quipc.tracing import diagnostics
 from quipc.tracing.bundles import Bundle, kind_of
@@ -47,7 +48,7 @@ class control:
         self._trace = trace = active("`control` was used")
         self._site = user_site()
         self._wires = trace.check(self._handles)
-        self._mark = trace.begin()
+        self._mark = trace.begin(self._site)
         held = Held(diagnostics.borrowed, self._site)
         for handle in self._handles:
             handle._owner = held
@@ -85,7 +86,7 @@ class ancillas:
     def __enter__(self) -> list[Qubit]:
         self._trace = trace = active("`ancillas` was used")
         self._site = caller()
-        self._mark = trace.begin()
+        self._mark = trace.begin(self._site, alone=trace.items is not None)
         try:
             work: list[Qubit] = start("qinit", 0, self._count, self._site)
         except BaseException:
@@ -127,9 +128,9 @@ class parallel:
     def __enter__(self) -> None:
         self._trace = trace = active("`parallel` was used")
         self._site = user_site()
-        self._mark = trace.begin()
+        self._mark = trace.begin(self._site)
         self._items = trace.items = Items()
-        trace.fast = None
+        trace.turn.fast = NOBODY
 
     def __exit__(self, *_: object) -> None:
         trace, first = self._trace, self._mark.start

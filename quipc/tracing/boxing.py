@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -47,9 +48,12 @@ class trace:
         if self._recorder is not None:
             raise TraceError("a trace runs only once", help="write `with quipc.trace(...)` anew")
         self._site = user_site()
-        self._recorder = recorder = Recorder(self._input_type)
+        frame = sys._getframe(1)
+        while frame.f_globals.get("__name__") == "contextlib" and frame.f_back is not None:
+            frame = frame.f_back
+        self._recorder = recorder = Recorder(self._input_type, frame, frame.f_lasti)
         self.inputs = bundle(self._input_type, iter(recorder.handles(recorder.inputs, self._site)))
-        self._token = CURRENT.set(recorder)
+        self._token = CURRENT.set(recorder.turn)
         building.__enter__()
         return self
 
@@ -70,7 +74,7 @@ class trace:
         recorder = self._recorder
         if recorder is not None:
             require_open(recorder, "`output` was called")
-        if recorder is None or CURRENT.get() is not recorder or recorder.depth:
+        if recorder is None or CURRENT.get() is not recorder.turn or recorder.depth:
             raise TraceError(
                 "`output` must be called directly in its trace's `with` block",
                 help="call it after any inner trace, `control`, `parallel` or `ancillas` block",

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import copy
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, ClassVar, Protocol, TypeAlias, TypeVar
 
-from quipc.errors import BundleTypeError, a_type
+from quipc.errors import BundleTypeError, a_type, warn
 from quipc.ir.types import (
     UNIT,
     Bit,
@@ -22,6 +23,7 @@ from quipc.ir.types import (
     make_record,
     record_fields,
 )
+from quipc.tracing.scopes import is_users_frame
 
 
 class Dataclass(Protocol):
@@ -33,13 +35,22 @@ Bundle: TypeAlias = "Qubit | Bit | Sequence[Bundle] | Dataclass"
 Q = TypeVar("Q", bound=QubitBundle)
 W = TypeVar("W", bound=Bundle)
 
-_WIRES = frozenset({Qubit, Bit})
+WIRES = frozenset({Qubit, Bit})
 _SEQUENCES = list, tuple
-_ATOMS = frozenset({int, float, complex, bool, str, bytes, type(None)})
+ATOMS = frozenset({int, float, complex, bool, str, bytes, type(None)})
 
 
 class Bits(list[Any]):
-    """A list of bits. A plain list would make `if bits == 1:` quietly false."""
+    """A list of bits. With a plain list, `if bits == 1:` and `if bits:` would quietly mislead."""
+
+    def __bool__(self) -> bool:
+        if len(self) > 0 and is_users_frame(sys._getframe(1)):
+            warn(
+                "a list of bits is true because it is not empty, whatever the bits will hold",
+                help="put the gates that depend on them in `with quipc.control(bits, on=...):`, "
+                "or write `len(bits) > 0` if that is what you mean",
+            )
+        return len(self) > 0
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, tuple):
@@ -86,22 +97,22 @@ def contents(value: object) -> Sequence[Any] | None:
 
 def wires_of(value: Any) -> list[Wire]:
     """The handles in `value`, in flat order."""
-    if type(value) in _WIRES:
+    if type(value) in WIRES:
         return [value]
-    items = None if type(value) in _ATOMS else contents(value)
+    items = None if type(value) in ATOMS else contents(value)
     if not items:
         return []
     kinds = set(map(type, items))
-    if kinds <= _WIRES:
+    if kinds <= WIRES:
         return list(items)
-    return [] if kinds <= _ATOMS else [wire for item in items for wire in wires_of(item)]
+    return [] if kinds <= ATOMS else [wire for item in items for wire in wires_of(item)]
 
 
 def _holds_wires(value: Any) -> bool:
-    if type(value) in _WIRES:
+    if type(value) in WIRES:
         return True
-    items = None if type(value) in _ATOMS else contents(value)
-    if not items or (type(items[0]) in _ATOMS and _ATOMS.issuperset(map(type, items))):
+    items = None if type(value) in ATOMS else contents(value)
+    if not items or (type(items[0]) in ATOMS and ATOMS.issuperset(map(type, items))):
         return False
     return any(map(_holds_wires, items))
 
@@ -112,11 +123,11 @@ def replace_wires(value: Any, new: Iterator[Any]) -> Any:
     What holds no wire is kept as it is, apart from an empty list, which may be an empty register.
     """
     kind = type(value)
-    if kind in _WIRES:
+    if kind in WIRES:
         return next(new)
-    if kind in _ATOMS:
+    if kind in ATOMS:
         return value
-    if (kind is list or kind is Bits) and _WIRES.issuperset(map(type, value)):
+    if (kind is list or kind is Bits) and WIRES.issuperset(map(type, value)):
         return register(islice(new, len(value)))
     if not _holds_wires(value):
         return value
@@ -137,7 +148,7 @@ def replace_wires(value: Any, new: Iterator[Any]) -> Any:
 def bundle(shape: BundleType, wires: Iterator[Wire]) -> Any:
     """The bundle of type `shape` made of the next `wires`."""
     if isinstance(shape, ListType):
-        if shape.element in _WIRES:
+        if shape.element in WIRES:
             return register(islice(wires, shape.size))
         return [bundle(shape.element, wires) for _ in range(shape.size)]
     if isinstance(shape, TupleType):
@@ -161,14 +172,14 @@ def shape_of_all(values: Iterable[object]) -> BundleType:
 
 
 def _shape(value: Any, ragged: bool) -> BundleType | None:
-    if type(value) in _WIRES:
+    if type(value) in WIRES:
         return kind_of(value)
     items = contents(value)
     if items is None:
         return None
-    if items and _ATOMS.issuperset(kinds := set(map(type, items))):
+    if items and ATOMS.issuperset(kinds := set(map(type, items))):
         return None
-    if isinstance(value, list) and (not value or (len(kinds) == 1 and kinds <= _WIRES)):
+    if isinstance(value, list) and (not value or (len(kinds) == 1 and kinds <= WIRES)):
         return ListType(kinds.pop() if value else Qubit, len(value))
     parts = [shape for item in items if (shape := _shape(item, ragged)) is not None]
     if len(parts) < len(items) or isinstance(value, dict):
@@ -190,11 +201,11 @@ def _shape(value: Any, ragged: bool) -> BundleType | None:
 
 def plain_parts(value: object) -> Iterator[object]:
     """Whatever keeps `value` from being a bundle."""
-    if type(value) not in _WIRES:
+    if type(value) not in WIRES:
         items = None if isinstance(value, dict) else contents(value)
         if items is None:
             yield value
-        elif not _WIRES.issuperset(map(type, items)):
+        elif not WIRES.issuperset(map(type, items)):
             for item in items:
                 yield from plain_parts(item)
 
@@ -206,9 +217,9 @@ def is_bundle(value: object) -> bool:
 
 def describe(value: object) -> str:
     """A value's type, for a message."""
-    if type(value) not in _WIRES and is_bundle(value):
+    if type(value) not in WIRES and is_bundle(value):
         return repr(shape_of(value))
-    if type(value) in _ATOMS and not (isinstance(value, int) and value.bit_length() > 100):
+    if type(value) in ATOMS and not (isinstance(value, int) and value.bit_length() > 100):
         text = repr(value)
         return text if len(text) <= 40 else f"{text[:37]}..."
     if isinstance(value, list | tuple):
@@ -231,7 +242,7 @@ def fits(value: object, shape: BundleType) -> bool:
     if isinstance(shape, ListType):
         if not isinstance(value, list) or len(value) != shape.size:
             return False
-        if shape.element in _WIRES:
+        if shape.element in WIRES:
             return set(map(type, value)) <= {shape.element}
         return all(fits(item, shape.element) for item in value)
     if isinstance(shape, TupleType):

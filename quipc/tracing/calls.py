@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -38,11 +39,17 @@ def _callee(f: Function, arguments: Arguments) -> Callee:
     return Callee(name_of(f), code_of(f), by_name(f, *arguments))
 
 
-class Inline:
+class Wrapper:
+    """Runs a user's `function`. What else it holds is quipc's own, and changes no circuit."""
+
+    function: Function
+
+
+class Inline(Wrapper):
     """A function that runs in the current trace, and consumes its arguments as a gate does."""
 
     def __init__(self, f: Function) -> None:
-        self._function = f
+        self.function = f
         self._definition = definition_of(f)
         self.calling = f"`{name_of(f)}` was called"
 
@@ -58,14 +65,14 @@ class Inline:
         values = (*args, *kwargs.values())
         given = wires_of(values)
         ins = trace.check(given)
-        mark = trace.begin()
+        mark = trace.begin(site)
         trace.outermost = False
         trace.consume(given, site)
         others = len(trace.live)
         fresh = trace.handles(ins, self._definition)
         try:
             positional, named = _with_wires(args, kwargs, iter(fresh))
-            result = self._function(*positional, **named)
+            result = self.function(*positional, **named)
             returned = wires_of(result)
             try:
                 outs = trace.check(returned)
@@ -73,7 +80,7 @@ class Inline:
             except LinearityError:
                 balanced = False
             if not balanced:
-                callee = _callee(self._function, _with_wires(args, kwargs, iter(fresh)))
+                callee = _callee(self.function, _with_wires(args, kwargs, iter(fresh)))
                 outs = _account_for(trace, mark, ins, result, callee)
             if check_result is not None:
                 result = check_result(result)
@@ -148,10 +155,10 @@ def record(
     type_result: Callable[[Any], BundleType] = shape_of,
 ) -> Recording:
     """Traces `f` alone, on the `arguments` that are made from the new trace's inputs."""
-    trace = Recorder(input_type)
+    trace = Recorder(input_type, sys._getframe())
     fresh = trace.handles(trace.inputs, definition_of(f) or user_site())
     args, kwargs = arguments(iter(fresh))
-    token = CURRENT.set(trace)
+    token = CURRENT.set(trace.turn)
     try:
         with building:
             result = f(*args, **kwargs)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import inspect
 from collections.abc import Callable
@@ -15,7 +14,7 @@ from quipc.ir.circ import Circ
 from quipc.ir.types import BundleType, Wire
 from quipc.tracing.bundles import contents, describe, is_bundle, shape_of_all, type_of, wires_of
 from quipc.tracing.recorder import Held, Recorder
-from quipc.tracing.scopes import instructions
+from quipc.tracing.scopes import closure_of, defaults_of, instructions, is_core
 from quipc.tracing.signatures import as_function, name_of, signature_of
 
 R = TypeVar("R", covariant=True)
@@ -29,12 +28,9 @@ def _is_live(handle: Wire) -> bool:
 def _reachable(value: Any, home: object) -> list[object]:
     """What `value` refers to. Globals count only in `home`, lest every library be searched."""
     if isinstance(value, FunctionType):
-        if str(value.__globals__.get("__name__")).startswith("quipc."):
+        if is_core(str(value.__globals__.get("__name__"))):
             return [getattr(value, "__wrapped__", None)]
-        found = [*(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
-        for cell in value.__closure__ or ():
-            with contextlib.suppress(ValueError):
-                found.append(cell.cell_contents)
+        found = [*defaults_of(value).values(), *closure_of(value).values()]
         if value.__globals__ is home:
             names = [i.argval for i in instructions(value.__code__) if i.opname == "LOAD_GLOBAL"]
             found += map(value.__globals__.get, names)

@@ -5,27 +5,50 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar, cast, overload
+from types import FunctionType
+from typing import Any, NamedTuple, TypeVar, cast, overload
 
 from quipc.errors import BundleTypeError
 from quipc.ir.nodes import Call
 from quipc.ir.types import Wire
 from quipc.tracing.annotations import Annotation, hints_of
 from quipc.tracing.bundles import describe, wires_of
-from quipc.tracing.calls import Inline, Recording, record_like
-from quipc.tracing.memo import Memo, key_of
-from quipc.tracing.recorder import active
-from quipc.tracing.signatures import POSITIONAL, Arguments, Function, definition_of, name_of
+from quipc.tracing.calls import Inline, Recording, Wrapper, record_like
+from quipc.tracing.memo import Memo
+from quipc.tracing.recorder import Recorder, active
+from quipc.tracing.scopes import defaults_of
+from quipc.tracing.signatures import (
+    POSITIONAL,
+    Arguments,
+    Function,
+    definition_of,
+    full_signature,
+    name_of,
+)
+from quipc.tracing.snapshots import Snapshot
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+class _Checks(NamedTuple):
+    by_name: dict[str, Annotation | None]
+    by_position: list[Annotation | None]
+    more_positions: Annotation | None
+    more_names: Annotation | None
+    result: Annotation | None
+
+
 class _Contract:
-    """A function's annotations, ready to check. Made at the first call, when all names exist."""
+    """A function's annotations, ready to check. Read at the first call, when all names exist."""
 
     def __init__(self, f: Function) -> None:
+        self._function = f
+
+    @functools.cached_property
+    def checks(self) -> _Checks:
+        f = self._function
         name, definition = name_of(f), definition_of(f)
-        parameters = inspect.signature(f).parameters.values()
+        parameters = full_signature(f).parameters.values()
         checks = {
             key: Annotation(
                 hint,
@@ -37,33 +60,37 @@ class _Contract:
             for key, hint in hints_of(f).items()
         }
         by_kind = {p.kind: checks.get(p.name) for p in parameters}
-        self.result = checks.get("return")
-        self._by_name = {p.name: checks.get(p.name) for p in parameters}
-        self._by_position = [checks.get(p.name) for p in parameters if p.kind in POSITIONAL]
-        self._more_positions = by_kind.get(inspect.Parameter.VAR_POSITIONAL)
-        self._more_names = by_kind.get(inspect.Parameter.VAR_KEYWORD)
+        return _Checks(
+            {p.name: checks.get(p.name) for p in parameters},
+            [checks.get(p.name) for p in parameters if p.kind in POSITIONAL],
+            by_kind.get(inspect.Parameter.VAR_POSITIONAL),
+            by_kind.get(inspect.Parameter.VAR_KEYWORD),
+            checks.get("return"),
+        )
+
+    def in_order(self, kwargs: Mapping[str, Any]) -> dict[str, Any]:
+        """Keyword arguments in the order of the signature, which is the order of their wires."""
+        return {name: kwargs[name] for name in (*self.checks.by_name, *kwargs) if name in kwargs}
 
     def accept(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Arguments:
-        """The arguments, checked, with the keywords in the order of the signature."""
-        checks = self._by_position + [self._more_positions] * (len(args) - len(self._by_position))
+        """The arguments, checked and in order."""
+        by_name, by_position, more_positions, more_names, _ = self.checks
+        checks = by_position + [more_positions] * (len(args) - len(by_position))
         args = tuple([check(value) if check else value for check, value in zip(checks, args)])
-        named = {}
-        for name in [*filter(kwargs.__contains__, self._by_name), *kwargs] if kwargs else ():
-            if name not in named:
-                check = self._by_name.get(name, self._more_names)
-                named[name] = check(kwargs[name]) if check else kwargs[name]
+        named = self.in_order(kwargs) if kwargs else {}
+        for name, value in named.items():
+            if check := by_name.get(name, more_names):
+                named[name] = check(value)
         return args, named
 
 
-def _inline(f: Function) -> Function:
+def _inline(f: Function, contract: _Contract) -> Function:
     run = Inline(f)
-    contract = functools.cache(lambda: _Contract(f))
 
     @functools.wraps(f)
     def call(*args: Any, **kwargs: Any) -> Any:
-        checks = contract()
         active(run.calling)
-        return run(*checks.accept(args, kwargs), checks.result)
+        return run(*contract.accept(args, kwargs), contract.checks.result)
 
     return call
 
@@ -82,41 +109,65 @@ def bind(
         ) from None
 
 
-def _boxed(f: Function) -> Function:
-    inline, signature, name = _inline(f), inspect.signature(f), name_of(f)
-    calling, memo = f"`{name}` was called", Memo(f)
-    # Binding is slow, and a call that gives every argument by position needs none.
-    kinds = [parameter.kind for parameter in signature.parameters.values()]
-    arity = len(kinds) if set(kinds) <= set(POSITIONAL) else None
+class _Box(Wrapper):
+    """A boxed function: its parameters, and what it remembers."""
 
-    def recall(args: tuple[Any, ...], kwargs: Mapping[str, Any]) -> tuple[Recording, list[Wire]]:
-        values: Iterable[object] = args
-        if kwargs or len(args) != arity:
-            bound = bind(f, signature, args, kwargs)
+    def __init__(self, f: Function) -> None:
+        self.calling = f"`{name_of(f)}` was called"
+        self.wrapper: Function | None = None
+        self.function, self._name, self._memo = f, name_of(f), Memo(f)
+        self._contract = _Contract(f)
+        self._inline = _inline(f, self._contract)
+        self._signature = full_signature(f)
+        parameters = self._signature.parameters
+        self._names = tuple(parameters)
+        # A decorator under `@circuit` can tell an argument by position from one by keyword.
+        is_decorated = hasattr(f, "__wrapped__") or hasattr(f, "__signature__")
+        self._is_bare = type(f) is FunctionType and not is_decorated
+        # Binding is slow, and a call that gives every argument by position needs none.
+        is_positional = all(parameter.kind in POSITIONAL for parameter in parameters.values())
+        self._arity = len(parameters) if is_positional else None
+
+    def recall(
+        self, trace: Recorder, args: tuple[Any, ...], kwargs: Mapping[str, Any]
+    ) -> tuple[Recording, list[Wire]]:
+        """The recording for a call, and the wires that the call is given."""
+        values: Iterable[tuple[str, object]]
+        if not kwargs and len(args) == self._arity:
+            values = zip(self._names, args)
+        elif self._is_bare:
+            bound = bind(self.function, self._signature, args, kwargs)
             args, kwargs = bound.args, bound.kwargs
-            bound.apply_defaults()
-            values = bound.arguments.values()
-        given = wires_of((*args, *kwargs.values()))
-        key = tuple(map(key_of, values))
-        return memo.get(key, lambda: record_like(inline, args, kwargs, name)), given
+            given = defaults_of(cast(FunctionType, self.function)) | bound.arguments
+            values = [(name, given.get(name, ())) for name in self._names]
+        else:
+            kwargs = self._contract.in_order(kwargs)
+            values = [("args", (args, kwargs))]
+        wires = wires_of((*args, *kwargs.values()))
+        record = functools.partial(record_like, self._inline, args, kwargs, self._name)
+        return self._memo.get(trace, Snapshot(values), record), wires
+
+
+def _boxed(f: Function) -> Function:
+    box = _Box(f)
 
     @functools.wraps(f)
     def call(*args: Any, **kwargs: Any) -> Any:
-        trace = active(calling)
-        recording, given = recall(args, kwargs)
+        trace = active(box.calling)
+        recording, given = box.recall(trace, args, kwargs)
         return recording.run(trace, given, lambda ins: trace.add(Call(recording.circ), ins))
 
-    vars(call).update(boxed=True, _recall=(call, recall))
+    box.wrapper = call
+    vars(call).update(boxed=True, _box=box)
     return call
 
 
 def record_part(f: Function, args: tuple[Any, ...], name: str) -> Recording:
     """Like `record_like`, but a boxed function gives the box that it has, under its own name."""
+    box = getattr(f, "_box", None)
     # A decorator above `@circuit` copies the attribute, and must not be skipped.
-    owner, recall = getattr(f, "_recall", (None, None))
-    if owner is f and recall is not None:
-        recording: Recording = recall(args, {})[0]
-        return recording
+    if isinstance(box, _Box) and box.wrapper is f:
+        return box.recall(active(box.calling), args, {})[0]
     return record_like(f, args, {}, name)
 
 
@@ -133,7 +184,7 @@ def circuit(f: F | None = None, /, *, boxed: bool = False) -> F | Callable[[F], 
     Args:
         f: The function.
         boxed: Trace it once for each argument type and parameter value, and record each call as
-            one step. It is traced again if something that it reads from outside changes.
+            one step. Where quipc cannot tell that a call gives the same circuit, it traces again.
 
     Examples:
         >>> @quipc.circuit
@@ -154,6 +205,6 @@ def circuit(f: F | None = None, /, *, boxed: bool = False) -> F | Callable[[F], 
                 f"`{name_of(function)}` is a coroutine or generator, so a call runs no gates",
                 help="make it a plain `def` that returns its wires",
             )
-        return cast(F, _boxed(function) if boxed else _inline(function))
+        return cast(F, _boxed(function) if boxed else _inline(function, _Contract(function)))
 
     return decorate if f is None else decorate(f)

@@ -1,7 +1,8 @@
 """Recording a gate: a fast path for bare qubits, and the general path that it falls back on.
 
 The fast paths are written out for each arity, because a loop would double the time per gate.
-Each is called by a gate function, so the user's frame is two up.
+Each is called by a gate function, so the user's frame is two up. Each makes its handles first,
+since a call is where Python may switch threads, and none should come between check and record.
 """
 
 from __future__ import annotations
@@ -32,11 +33,10 @@ def caller(depth: int = 1) -> Site:
 
 def _one(op: Op, q: Any) -> Any:
     """Records a one-qubit gate on a qubit, or on each qubit of a bundle."""
-    trace = _current()
-    if type(q) is not Qubit or q._owner is not trace.fast:
+    frame, r = _getframe(2), _new(Qubit)
+    trace = _current().fast
+    if type(q) is not Qubit or q._owner is not trace:
         return layer(op, q, caller(2))
-    frame = _getframe(2)
-    r = _new(Qubit)
     q._owner = r._made = frame.f_code, frame.f_lasti
     r._owner = trace
     r._wire = wire = q._wire
@@ -53,13 +53,11 @@ one: Callable[[Op, Q], Q] = _one
 
 def two(op: Op, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
     """Records a gate on two qubits."""
-    trace = _current()
-    fast = trace.fast
-    if not (type(a) is type(b) is Qubit and a._owner is b._owner is fast and a is not b):
+    frame, c, d = _getframe(2), _new(Qubit), _new(Qubit)
+    trace = _current().fast
+    if not (type(a) is type(b) is Qubit and a._owner is b._owner is trace and a is not b):
         a, b = fixed(op, (a, b), caller(2))
         return a, b
-    frame = _getframe(2)
-    c, d = _new(Qubit), _new(Qubit)
     a._owner = b._owner = c._made = d._made = frame.f_code, frame.f_lasti
     c._owner = d._owner = trace
     c._wire = i = a._wire
@@ -76,16 +74,16 @@ def two(op: Op, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
 
 def three(op: Op, a: Qubit, b: Qubit, c: Qubit) -> tuple[Qubit, Qubit, Qubit]:
     """Records a gate on three qubits."""
-    trace = _current()
+    frame = _getframe(2)
+    d, e, f = _new(Qubit), _new(Qubit), _new(Qubit)
+    trace = _current().fast
     if not (
         type(a) is type(b) is type(c) is Qubit
-        and a._owner is b._owner is c._owner is trace.fast
+        and a._owner is b._owner is c._owner is trace
         and a is not b is not c is not a
     ):
         a, b, c = fixed(op, (a, b, c), caller(2))
         return a, b, c
-    frame = _getframe(2)
-    d, e, f = _new(Qubit), _new(Qubit), _new(Qubit)
     a._owner = b._owner = c._owner = d._made = e._made = f._made = frame.f_code, frame.f_lasti
     d._owner = e._owner = f._owner = trace
     d._wire, e._wire, f._wire = i, j, k = wires = a._wire, b._wire, c._wire

@@ -1,127 +1,253 @@
-"""What a boxed function remembers, keyed by the types of its wires and the rest's contents."""
+"""What a boxed function remembers, and the rule for when a call may reuse it."""
 
 from __future__ import annotations
 
-import functools
-import pickle
-import sys
+import copy
+import os
+import time
 import weakref
 from collections import deque
-from collections.abc import Callable, Hashable, Mapping, Sequence, Set
-from types import FunctionType, MethodType, ModuleType
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any
 
-from quipc.errors import BundleTypeError
+from quipc.errors import TraceError, warn
 from quipc.ir.circ import Circ
-from quipc.ir.types import Bit, Qubit, record_fields
-from quipc.tracing.bundles import Bits, describe, kind_of
+from quipc.tracing.bundles import replace_wires, wires_of
+from quipc.tracing.callers import tally_read
 from quipc.tracing.calls import Recording
-from quipc.tracing.surroundings import Surroundings
+from quipc.tracing.reach import Reach
+from quipc.tracing.recorder import Recorder
+from quipc.tracing.signatures import Function, definition_of, name_of
+from quipc.tracing.snapshots import Named, Snapshot, likeness
+from quipc.tracing.understood import is_users
 
 _RECENT = 256
-_BY_VALUE = frozenset({int, bool, str, bytes, range, type(None)})
+_CHECK = "QUIPC_CHECK_BOXES"
+# Tracing again is worth a warning after this many steps, or this long. A call itself takes about
+# as long as `_STEPS_OF_A_CALL` gates.
+_COSTLY_STEPS = 20_000
+_COSTLY_SECONDS = 1.0
+_STEPS_OF_A_CALL = 20
+
+# While a call is being checked, the entries that have been checked within it.
+_checked: ContextVar[set[_Entry] | None] = ContextVar("quipc.checked", default=None)
+
+
+@dataclass(eq=False)
+class _Entry:
+    """A recording that may be reused while `reach` is unchanged.
+
+    Attributes:
+        shared: The parts of the arguments that the function can also reach by another way.
+        kept: If the result must be copied for each caller, the parts of it that must not be.
+        alive: What the key holds the ids of.
+    """
+
+    circ: weakref.ref[Circ]
+    result: object
+    reach: Reach
+    shared: list[tuple[int, int]]
+    kept: dict[int, object] | None
+    alive: object
+
+    def fresh_result(self) -> object:
+        return self.result if self.kept is None else copy.deepcopy(self.result, dict(self.kept))
+
+
+def _shared(arguments: Snapshot, reach: Reach) -> list[tuple[int, int]]:
+    return [pair for pair in arguments.seen.items() if reach.touches(pair[0])]
+
+
+class _NotReusableError(Exception):
+    """Says why a recording serves its own call alone."""
+
+
+def _kept(result: object, arguments: Snapshot, reach: Reach) -> dict[int, object] | None:
+    """What a copy of `result` for another caller must share with it. None if it needs no copy."""
+    parts = Snapshot([("", part) for part in _top_parts(result)], reach.seen)
+    own, roots = parts.changeable(), {k: root.value for k, root in parts.roots.items()}
+    if not own.keys().isdisjoint(arguments.seen):
+        raise _NotReusableError("it returns a part of its arguments that can change")
+    if not roots.keys() <= reach.seen.keys() or not all(map(_is_copied_exactly, own.values())):
+        raise _NotReusableError("it returns an object that quipc cannot copy")
+    if not own:
+        return None
+    handles = wires_of(result)
+    renewed = Snapshot([("", replace_wires(result, iter(handles)))], reach.seen)
+    if own.keys().isdisjoint(renewed.seen):
+        return None
+    return roots | {id(handle): handle for handle in handles}
+
+
+def _top_parts(result: Any) -> Sequence[object]:
+    # A snapshot is quickest on registers that are not inside anything.
+    return result if type(result) is tuple else [result]
+
+
+def _is_copied_exactly(value: object) -> bool:
+    hooks = {"__deepcopy__", "__reduce__", "__reduce_ex__", "__getstate__", "__setstate__"}
+    hooks |= {"__new__", "__getattr__", "__setitem__", "append", "extend"}
+    if type(value).__module__ == "numpy":
+        return getattr(value, "base", None) is None
+    return all(hooks.isdisjoint(vars(cls)) for cls in type(value).__mro__ if is_users(cls))
 
 
 class Memo:
     """The recordings that a circuit still uses, and the latest few, so that sweeps stay small."""
 
-    def __init__(self, f: object) -> None:
-        self._f = f
-        self._around: Surroundings | None = None
-        self._known: dict[Hashable, tuple[weakref.ref[Circ], object, list[Surroundings]]] = {}
+    def __init__(self, f: Function) -> None:
+        self._function = Named(name_of(f), f)
+        self._entries: dict[Hashable, _Entry] = {}
+        self._bodies: weakref.WeakValueDictionary[Hashable, Circ] = weakref.WeakValueDictionary()
         self._recent: deque[Circ] = deque(maxlen=_RECENT)
+        self._repeats: deque[Hashable] = deque()
+        self._latest: tuple[tuple[int, ...], Reach, object] | None = None
+        self._steps = 0
+        self._seconds = 0.0
+        self._has_warned = False
 
-    def get(self, key: Hashable, record: Callable[[], Recording]) -> Recording:
-        """The recording for a key. It is made anew if what it may have read has changed."""
-        entry = self._known.get(key)
-        circ = entry and entry[0]()
-        if entry and circ and all(map(Surroundings.are_unchanged, entry[2])):
-            return Recording(circ, entry[1])
-        if self._around is None or not self._around.are_unchanged():
-            self._around = Surroundings([self._f])
-        watched = [self._around, *(Surroundings([f]) for f in _functions_in(key))]
-        recording = record()
-        for each in watched:
-            each.ignore_changed()
-        weak = weakref.ref(recording.circ, lambda _: self._known.pop(key, None))
-        self._known[key] = weak, recording.result, watched
-        self._recent.append(recording.circ)
-        return recording
+    def get(
+        self, trace: Recorder, arguments: Snapshot, record: Callable[[], Recording]
+    ) -> Recording:
+        """What `record` would give, which is to trace the function on these arguments."""
+        entry, cause = self._entries.get(arguments.key), None
+        if entry is not None and (circ := entry.circ()) is not None:
+            reach = entry.reach
+            if changed := reach.changed():
+                cause = f"`{changed}` changes between its calls"
+            elif arguments.seen and _shared(arguments, reach) != entry.shared:
+                cause = "an argument is, in some calls only, an object that it also reads elsewhere"
+            elif (reach.counters or reach.logs) and (read := tally_read(reach, trace.opening)):
+                return self._trace_again(record, f"it adds to `{read}`, which its callers may read")
+            else:
+                recording = Recording(circ, entry.fresh_result())
+                if os.environ.get(_CHECK, "0") not in ("", "0"):
+                    self._check(entry, recording, record)
+                return recording
+            self._share(circ)
+        return self._trace(arguments, record, cause)
 
+    def _reach(self, arguments: Snapshot) -> Reach:
+        roots, latest = tuple(arguments.roots), self._latest
+        if latest is None or latest[0] != roots or latest[1].changed():
+            reach = Reach([self._function, *arguments.roots.values()])
+            self._latest = latest = roots, reach, arguments.roots
+        return latest[1]
 
-def _functions_in(key: object) -> set[FunctionType]:
-    found, waiting = set(), [key]
-    while waiting:
-        if type(part := waiting.pop()) is tuple:
-            waiting += part
-        elif isinstance(part, FunctionType):
-            found.add(part)
-    return found
+    def _trace(
+        self, arguments: Snapshot, record: Callable[[], Recording], cause: str | None
+    ) -> Recording:
+        """Traces the function, and remembers the recording if it can serve again."""
+        key, reach = arguments.key, self._reach(arguments)
+        self._entries.pop(key, None)
+        if reach.unknown is not None:
+            name, what = reach.unknown
+            return self._trace_again(record, f"it reaches `{name}`, which is {what}")
+        start = time.process_time()
+        made, result = record()
+        try:
+            if changed := arguments.changed() or reach.changed():
+                raise _NotReusableError(f"it changes `{changed}`")
+            kept = _kept(result, arguments, reach)
+        except _NotReusableError as error:
+            self._charge(made, start, str(error))
+            return Recording(self._share(made), result)
+        # Hashing a body takes time, and plain new arguments seldom give an old one.
+        circ = self._share(made) if cause or arguments.roots or self._bodies else made
+        if circ is not made:
+            self._limit_repeats(key)
+            if cause:
+                self._charge(made, start, cause)
+        self._recent.append(circ)
+        weak = weakref.ref(circ, lambda _: self._entries.pop(key, None))
+        alive = arguments.roots, arguments.pinned
+        entry = _Entry(weak, result, reach, _shared(arguments, reach), kept, alive)
+        entry.result = entry.fresh_result()
+        self._entries[key] = entry
+        return Recording(circ, result)
 
+    def _limit_repeats(self, key: Hashable) -> None:
+        """A lambda in a loop makes endless keys for one body, which would keep them all alive."""
+        self._repeats.append(key)
+        if len(self._repeats) > 16 * _RECENT:
+            self._entries.pop(self._repeats.popleft(), None)
 
-def key_of(value: Any, within: tuple[int, ...] = ()) -> Hashable:
-    """A snapshot of `value`, equal to another only if a function would treat the two alike."""
-    kind: Any = list if type(value) is Bits else type(value)
-    if kind is Qubit or kind is Bit:
-        return kind_of(value)
-    if kind in _BY_VALUE:
-        return kind, value
-    if kind is float or kind is complex:
-        # By text, which tells -0.0 from 0.0 and makes a NaN equal to itself.
-        return kind, repr(value)
-    if isinstance(value, Circ):
-        return kind, value.name, value
-    if isinstance(value, FunctionType | ModuleType | type):
-        return value
-    if id(value) in within:
-        return "cycle", within.index(id(value))
-    return kind, _content(value, (*within, id(value)))
+    def _trace_again(self, record: Callable[[], Recording], cause: str) -> Recording:
+        start = time.process_time()
+        circ, result = record()
+        self._charge(circ, start, cause)
+        return Recording(self._share(circ), result)
 
+    def _share(self, circ: Circ) -> Circ:
+        """An equal body that is in use already, or else this one."""
+        known = self._bodies.setdefault(likeness(circ), circ)
+        return known if known == circ else circ
 
-def _content(value: Any, within: tuple[int, ...]) -> Hashable:
-    def keys(*items: object) -> Hashable:
-        return tuple([key_of(item, within) for item in items])
+    def _charge(self, circ: Circ, start: float, cause: str) -> None:
+        """Counts a tracing that could not be spared, and warns once when they add up."""
+        if self._steps:
+            self._seconds += time.process_time() - start
+            self._steps += len(circ.nodes)
+        self._steps += _STEPS_OF_A_CALL
+        is_costly = self._steps >= _COSTLY_STEPS or self._seconds >= _COSTLY_SECONDS
+        if is_costly and not self._has_warned:
+            self._has_warned = True
+            warn(
+                f"the boxed function `{self._function.name}` is traced anew at each call, "
+                f"which has become slow, because {cause}",
+                help="let it take what it needs from there as plain arguments, such as numbers, "
+                "lists or arrays, and return what it would change",
+            )
 
-    if type(value) in (list, tuple, Bits):
-        kinds = set(map(type, value))
-        if kinds == {Qubit}:
-            return len(value)
-        return (int, tuple(value)) if kinds == {int} else keys(*value)
-    numpy = sys.modules.get("numpy")
-    if numpy is not None and isinstance(value, numpy.ndarray | numpy.generic):
-        data = key_of(value.tolist(), within) if value.dtype.hasobject else value.tobytes()
-        return value.dtype, value.shape, data
-    if isinstance(value, Mapping):
-        return keys(*value.items())
-    if isinstance(value, Set):
-        return frozenset(key_of(item, within) for item in value)
-    if isinstance(value, MethodType):
-        return keys(value.__func__, value.__self__)
-    if isinstance(value, functools.partial):
-        return keys(value.func, value.args, value.keywords)
-    if (fields := record_fields(type(value))) is not None:
-        return keys(*[getattr(value, name, None) for name in fields])
-    if isinstance(value, Sequence) and not isinstance(value, str):
-        return keys(*value)
-    if not any("__eq__" in vars(cls) for cls in type(value).__mro__[:-1]):
-        slots = [n for cls in type(value).__mro__ for n in getattr(cls, "__slots__", ())]
-        return value, keys(
-            getattr(value, "__dict__", None), *[getattr(value, n, None) for n in slots]
+    def _check(self, entry: _Entry, reused: Recording, record: Callable[[], Recording]) -> None:
+        """Traces the call anyway. Within it each box is checked once, or nesting would explode."""
+        checked = _checked.get() or set()
+        if entry in checked:
+            return
+        checked.add(entry)
+        token = _checked.set(checked)
+        try:
+            traced = record()
+        finally:
+            _checked.reset(token)
+        if traced.circ != reused.circ:
+            difference = _difference(reused.circ, traced.circ)
+        elif _plain_key(traced.result, entry.reach) != _plain_key(reused.result, entry.reach):
+            difference = "it returns other plain values"
+        else:
+            return
+        name, f = self._function
+        raise TraceError(
+            f"{_CHECK} found that this call of the boxed function `{name}` would reuse a box "
+            f"that tracing no longer gives: {difference}",
+            notes=[("it is defined here", definition_of(f))],
+            help="it depends on something that quipc takes to be fixed; pass that as an argument, "
+            "or drop `boxed=True`",
         )
-    try:
-        hash(value)
-    except TypeError:
-        return _pickled(value)
-    hashable: Hashable = value
-    return hashable
 
 
-def _pickled(value: object) -> bytes:
-    try:
-        return pickle.dumps(value)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        raise BundleTypeError(
-            f"a boxed function is traced once for each parameter value, and {describe(value)} "
-            "can be neither hashed nor pickled, so its value cannot be told",
-            help="pass its data as numbers, lists or dicts, or drop `boxed=True`",
-        ) from None
+def _plain_key(result: object, reach: Reach) -> Hashable:
+    parts = Snapshot([("", part) for part in _top_parts(result)], reach.seen)
+    # Two runs make two objects, so their identity cannot count here.
+    pinned = {("pinned", id(value)) for value in parts.pinned}
+    return tuple([part for part in parts.key if part not in pinned])
+
+
+def _difference(old: Circ, new: Circ) -> str:
+    for k, (was, now) in enumerate(zip(old.steps(), new.steps())):
+        if was != now:
+            return f"step {k} was {was[0]} on wires {was[1]}, and is now {now[0]} on wires {now[1]}"
+    if len(old.nodes) != len(new.nodes):
+        return f"it had {len(old.nodes)} steps, and now has {len(new.nodes)}"
+    return "it returns its wires in another order or shape"
+
+
+def key_of(value: object) -> Hashable:
+    """The content of `value`, to tell later whether something has changed it in place."""
+    whole = Snapshot([("", value)])
+    # A library's container counts by the items that it shows.
+    others = [root.value for root in whole.roots.values() if isinstance(root.value, Collection)]
+    shown = [list(each.items() if isinstance(each, Mapping) else each) for each in others]
+    return whole.key, repr(shown)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+import threading
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from types import FrameType
 from typing import Any, NamedTuple
 
 from quipc.errors import BundleTypeError, QuipcError, Site, TraceError, user_site
@@ -13,7 +15,7 @@ from quipc.ir.nodes import Call, Controls
 from quipc.ir.obstacles import node_obstacles, require_control
 from quipc.ir.opening import hold_in_place
 from quipc.ir.routes import follow
-from quipc.ir.slot import CURRENT, NO_TRACE
+from quipc.ir.slot import CURRENT, NO_TRACE, NOBODY
 from quipc.ir.types import BundleType, Wire, agree
 from quipc.tracing import diagnostics
 from quipc.tracing.bundles import bundle, describe, fits_spread, wires_of
@@ -44,11 +46,48 @@ class Items:
     parked: list[Wire] = field(default_factory=list)
 
 
+class Turn:
+    """The right to add steps to a trace, which is what the slot for the current trace holds.
+
+    A task or a thread that is started inside a trace inherits its turn. A call or a block takes a
+    new one until it ends, so that the gates of another task cannot land inside it.
+
+    Attributes:
+        fast: The recorder, while a gate may append to it with no more ado. Otherwise it is
+            something that owns no handle, so one comparison checks handle, trace and turn.
+        site: Where the call or the block began.
+    """
+
+    __slots__ = ("fast", "site", "trace")
+
+    def __init__(self, trace: Recorder, site: Site | None) -> None:
+        self.trace, self.site = trace, site
+        self.fast: object = trace
+
+    def apply(self, circ: Circ, wires: tuple[object, ...]) -> Any:
+        return self.trace.apply(circ, wires)
+
+
+@dataclass
+class Opening:
+    """Where the outermost of the open traces began.
+
+    Attributes:
+        block: If a `with` statement of `frame` began it, that statement's offset.
+        tallies_read: What has been found out about the code that runs in it.
+    """
+
+    frame: FrameType
+    block: int | None
+    tallies_read: dict[Hashable, str | None] = field(default_factory=dict)
+
+
 class Mark(NamedTuple):
     """The state of a trace where a call or a block began."""
 
     start: int
     first_wire: int
+    turn: Turn
     items: Items | None
     outermost: bool
     controls: Controls
@@ -60,8 +99,7 @@ class Recorder(Builder):
 
     Attributes:
         live: The handle of each wire that is alive.
-        fast: The recorder itself while a gate may append to it with no more ado. Otherwise it is
-            something that owns no handle, so one comparison checks both handle and trace.
+        turn: The one turn that may add steps now.
         items: The parallel block that the next step would be an item of.
         controls: Those of the open `control` blocks. Each is added to its steps as its block ends.
         outermost: Whether a call now would be an outermost one in a `control` block.
@@ -69,10 +107,15 @@ class Recorder(Builder):
         broken: The call, if any, that an exception left half done beyond undoing.
     """
 
-    def __init__(self, input_type: BundleType) -> None:
+    def __init__(self, input_type: BundleType, frame: FrameType, block: int | None = None) -> None:
         super().__init__(input_type)
+        outer = getattr(CURRENT.get(), "trace", None)
+        self.opening: Opening = (
+            Opening(frame, block) if not outer or outer.closed else outer.opening
+        )
         self.live: dict[int, Wire] = {}
-        self.fast: object = self
+        self.turn = Turn(self, None)
+        self._lock = threading.RLock()
         self.items: Items | None = None
         self.controls: Controls = ()
         self.control_site: Site | None = None
@@ -119,19 +162,58 @@ class Recorder(Builder):
             handle._owner = site
             del live[handle._wire]
 
-    def begin(self) -> Mark:
-        """Opens a call or a block, all of which is one item if this is a parallel block."""
-        state = self.items, self.outermost, self.controls, self.control_site
-        self.items, self.fast = None, self
-        self.depth += 1
-        return Mark(len(self.nodes), len(self.kinds), *state)
+    def begin(self, site: Site | None, alone: bool = True) -> Mark:
+        """Opens a call or a block, all of which is one item if this is a parallel block.
+
+        If it must be `alone`, other tasks and threads are refused until it ends.
+        """
+        with self._lock:
+            mark = self._open()
+            if alone:
+                self.turn = Turn(self, site)
+                CURRENT.set(self.turn)
+            self.turn.fast = self
+        return mark
 
     def end(self, mark: Mark, site: Site | None, results: Wires = ()) -> None:
         """Closes what `begin` opened."""
-        start, _, self.items, self.outermost, self.controls, self.control_site = mark
+        with self._lock:
+            if self.closed:
+                return
+            if CURRENT.get() is not self.turn:
+                self.broken.append(site)
+                raise self._out_of_turn()
+            self.turn.fast = NOBODY
+            self.turn = mark.turn
+            CURRENT.set(self.turn)
+            self._close(mark, site, results)
+
+    def _out_of_turn(self) -> TraceError:
+        return TraceError(
+            "two tasks or threads share this trace, and they are not in the same call or block, "
+            "so the gates of one would land in the other's",
+            notes=[
+                ("this one is in what begins here", getattr(CURRENT.get(), "site", None)),
+                ("the other is in what begins here", self.turn.site),
+            ],
+            help="do not `await` inside `control` or `parallel`; or let each task make its own "
+            "Circ, with `quipc.box` or `quipc.trace`, and apply those in turn",
+        )
+
+    def _open(self) -> Mark:
+        if CURRENT.get() is not self.turn:
+            raise self._out_of_turn()
+        self.turn.fast = NOBODY
+        state = self.turn, self.items, self.outermost, self.controls, self.control_site
+        self.items = None
+        self.depth += 1
+        return Mark(len(self.nodes), len(self.kinds), *state)
+
+    def _close(self, mark: Mark, site: Site | None, results: Wires = ()) -> None:
+        start, _, _, self.items, self.outermost, self.controls, self.control_site = mark
         self.depth -= 1
-        self.fast = self if self.items is None else None
         if self.items is None:
+            self.turn.fast = self
             return
         if len(self.nodes) > start:
             self.items.spans.append((start, len(self.nodes)))
@@ -155,22 +237,23 @@ class Recorder(Builder):
 
         It is all or nothing. A call gives its input and output `types`, and a gate none.
         """
-        ins = self.check(handles)
-        mark = self.begin()
-        try:
-            outs = build(ins)
-            if self.controls:
-                for node in self.nodes[mark.start :]:
-                    require_control(node_obstacles(node), self.controls, self.control_site)
-            if types and mark.outermost:
-                outs = self.settle(mark.start, ins, outs, types)
-        except BaseException:
-            self.cut(mark.start)
-            self.end(mark, site)
-            raise
-        self.consume(handles, site)
-        fresh = self.handles(outs, site)
-        self.end(mark, site, outs)
+        with self._lock:
+            ins = self.check(handles)
+            mark = self._open()
+            try:
+                outs = build(ins)
+                if self.controls:
+                    for node in self.nodes[mark.start :]:
+                        require_control(node_obstacles(node), self.controls, self.control_site)
+                if types and mark.outermost:
+                    outs = self.settle(mark.start, ins, outs, types)
+            except BaseException:
+                self.cut(mark.start)
+                self._close(mark, site)
+                raise
+            self.consume(handles, site)
+            fresh = self.handles(outs, site)
+            self._close(mark, site, outs)
         return fresh
 
     def settle(self, start: int, ins: Wires, outs: Wires, types: Types) -> Wires:
@@ -222,7 +305,9 @@ class Recorder(Builder):
 
     def close(self) -> None:
         """Ends the trace. Its dead handles still refer to it, so it lets go of its steps."""
-        self.closed, self.fast = True, None
+        self.closed, self.turn.fast = True, NOBODY
+        # Its frame would keep the user's variables alive.
+        vars(self).pop("opening", None)
         self.nodes, self.ins, self.outs, self.kinds, self.live = [], [], [], [], {}
 
 
@@ -236,11 +321,11 @@ def require_open(recorder: Recorder, what: str) -> None:
 
 def active(what: str) -> Recorder:
     """The trace being recorded. `what` says what needs one, for the error if there is none."""
-    recorder: Recorder = CURRENT.get()
-    if not isinstance(recorder, Recorder):
+    turn = CURRENT.get()
+    if not isinstance(turn, Turn):
         NO_TRACE.refuse(what)
-    require_open(recorder, what)
-    return recorder
+    require_open(turn.trace, what)
+    return turn.trace
 
 
 def _mismatch(circ: Circ, wires: tuple[object, ...]) -> BundleTypeError:

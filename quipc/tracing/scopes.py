@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import builtins
-import contextlib
 import dis
 import functools
+import sys
 import sysconfig
 from collections import ChainMap
-from collections.abc import Iterator
-from types import CodeType, FunctionType, ModuleType
+from collections.abc import Iterator, Mapping
+from functools import partial
+from types import CellType, CodeType, FrameType, FunctionType, ModuleType
 from typing import Any
+
+# The value of a variable that has none.
+MISSING = object()
 
 
 @functools.cache
@@ -27,18 +31,51 @@ def codes_in(code: CodeType) -> Iterator[CodeType]:
 
 def instructions(code: CodeType) -> Iterator[dis.Instruction]:
     """A function's bytecode, with that of the functions and comprehensions inside it."""
-    yield from dis.get_instructions(code)
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from instructions(constant)
+    return (step for inner in codes_in(code) for step in dis.get_instructions(inner))
+
+
+def cells_of(function: FunctionType) -> dict[str, CellType]:
+    return dict(zip(function.__code__.co_freevars, function.__closure__ or ()))
+
+
+def held(cell: CellType) -> Any:
+    try:
+        return cell.cell_contents
+    except ValueError:
+        return MISSING
+
+
+def closure_of(function: FunctionType) -> dict[str, Any]:
+    """The variables of enclosing functions that it uses, but for those not assigned yet."""
+    values = {name: held(cell) for name, cell in cells_of(function).items()}
+    return {name: value for name, value in values.items() if value is not MISSING}
+
+
+def defaults_of(function: FunctionType) -> dict[str, Any]:
+    """The default values of its parameters, as they are now."""
+    code, defaults = function.__code__, function.__defaults__ or ()
+    names = code.co_varnames[: code.co_argcount]
+    return dict(zip(names[len(names) - len(defaults) :], defaults)) | (
+        function.__kwdefaults__ or {}
+    )
 
 
 def outside_names(function: FunctionType) -> ChainMap[str, Any]:
-    cells = {}
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
-        with contextlib.suppress(ValueError):
-            cells[name] = cell.cell_contents
-    return ChainMap(cells, function.__globals__, vars(builtins))
+    return ChainMap(closure_of(function), function.__globals__, vars(builtins))
+
+
+def _builtin(names: dict[str, Any], name: str) -> Any:
+    return names[name] if name in names else vars(builtins).get(name, MISSING)
+
+
+def variable_reader(function: FunctionType, scope: str, name: str) -> partial[Any] | None:
+    """What gives the value, at any time, of a "global" or a "cell". None for a "local"."""
+    if scope == "cell":
+        return partial(held, cells_of(function)[name])
+    if scope == "local":
+        return None
+    names = function.__globals__
+    return partial(dict.get if name in names else _builtin, names, name)
 
 
 def names_used(function: FunctionType) -> set[str]:
@@ -54,11 +91,35 @@ def home_of(thing: object) -> str:
     return home if isinstance(home, str) else type(thing).__module__
 
 
+def is_core(home: str) -> bool:
+    """Whether a module is part of quipc's machinery. `quipc.stdlib` counts as users' code."""
+    return f"{home}.".startswith("quipc.") and not f"{home}.".startswith("quipc.stdlib.")
+
+
+def _is_installed(file: str) -> bool:
+    return file.startswith((*library_folders(), "<frozen"))
+
+
+def _uses_quipc(names: Mapping[str, object]) -> bool:
+    homes = [str(names.get("__name__")), *map(home_of, list(names.values()))]
+    return any(home.startswith("quipc") for home in homes)
+
+
 def is_library(function: FunctionType) -> bool:
     """Whether a function is from an installed package that does not use quipc."""
-    file = function.__code__.co_filename
-    if not file.startswith((*library_folders(), "<frozen")) or home_of(function).startswith(
-        "quipc"
-    ):
+    return _is_installed(function.__code__.co_filename) and not _uses_quipc(function.__globals__)
+
+
+@functools.lru_cache(maxsize=1024)
+def is_library_module(module: ModuleType) -> bool:
+    """Likewise for a module, which may also be built into Python."""
+    file = vars(module).get("__file__")
+    if not isinstance(file, str):
+        return module.__name__ in sys.builtin_module_names
+    return _is_installed(file) and not _uses_quipc(vars(module))
+
+
+def is_users_frame(frame: FrameType) -> bool:
+    if is_core(str(frame.f_globals.get("__name__"))):
         return False
-    return not any(home_of(thing).startswith("quipc") for thing in function.__globals__.values())
+    return not _is_installed(frame.f_code.co_filename) or _uses_quipc(frame.f_globals)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
@@ -14,7 +13,7 @@ from quipc.tracing.bundles import describe, shape_of_all
 from quipc.tracing.calls import Inline
 from quipc.tracing.decorator import bind
 from quipc.tracing.parameters import as_angle
-from quipc.tracing.signatures import as_function, definition_of, name_of
+from quipc.tracing.signatures import as_function, definition_of, full_signature, name_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -31,6 +30,11 @@ def _as_limit(value: Any, name: str) -> int | float:
         ) from None
 
 
+def _before_rounding(limit: int | float) -> int | float:
+    """The most that a limit may have meant. `n * (n + 1) / 2` is a float, and inexact if large."""
+    return limit * (1 + 2**-48) if isinstance(limit, float) and limit >= 2**53 else limit
+
+
 def _limit_of(
     name: str, bound: Any, f: Callable[..., Any]
 ) -> Callable[[Mapping[str, object]], int | float]:
@@ -38,9 +42,9 @@ def _limit_of(
     if not callable(bound):
         limit = _as_limit(bound, name)
         return lambda arguments: limit
-    offered = inspect.signature(f).parameters
+    offered = full_signature(f).parameters
     wanted: list[str] = []
-    for parameter in inspect.signature(bound).parameters.values():
+    for parameter in full_signature(bound).parameters.values():
         if parameter.kind is parameter.VAR_KEYWORD:
             wanted += offered
         elif parameter.name in offered and parameter.kind is not parameter.VAR_POSITIONAL:
@@ -86,7 +90,7 @@ def bounded(**bounds: float | Callable[..., Any]) -> Callable[[F], F]:
                 f"`{name_of(f)}` already has a bound on `{name}`", help="keep only the tighter one"
             )
         limits = {name: _limit_of(name, bound, f) for name, bound in bounds.items()}
-        run, signature = Inline(f), inspect.signature(f)
+        run, signature = Inline(f), full_signature(f)
 
         @functools.wraps(f)
         def call(*args: Any, **kwargs: Any) -> Any:
@@ -96,7 +100,8 @@ def bounded(**bounds: float | Callable[..., Any]) -> Callable[[F], F]:
 
             def check(circ: Circ) -> None:
                 for name, limit_for in limits.items():
-                    if (found := cost(circ, name)) > (limit := limit_for(bound.arguments)):
+                    found, limit = cost(circ, name), limit_for(bound.arguments)
+                    if found > _before_rounding(limit):
                         site = (
                             definition_of(written)
                             if callable(written := bounds[name])

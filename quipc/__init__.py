@@ -16,8 +16,9 @@ _NAMES = {
     "algebra.profile": ("profile",),
     "algebra.resources": ("resources",),
     "checking.bounded": ("bounded",),
-    "checking.family": ("Bound", "Family", "Verdict"),
+    "checking.family": ("Family",),
     "checking.infer": ("infer",),
+    "checking.results": ("Bound", "Verdict"),
     "ir.nat": ("Nat",),
     "drawing.draw": ("Drawing", "draw"),
     "errors": (
@@ -96,8 +97,9 @@ if TYPE_CHECKING:
     from quipc.algebra.profile import profile
     from quipc.algebra.resources import resources
     from quipc.checking.bounded import bounded
-    from quipc.checking.family import Bound, Family, Verdict
+    from quipc.checking.family import Family
     from quipc.checking.infer import infer
+    from quipc.checking.results import Bound, Verdict
     from quipc.drawing.draw import Drawing, draw
     from quipc.errors import (
         AlgebraLawError,

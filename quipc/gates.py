@@ -7,7 +7,6 @@ takes any bundle of qubits, and acts on them all as one parallel layer.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from itertools import product
 
 from quipc.ir.nodes import Op
 from quipc.ir.table import GATES
@@ -72,7 +71,7 @@ _RZX = parametrised(Op.of("rzx"))
 _CCX = Op.of("x", on=(1, 1))
 _CCZ = Op.of("z", on=(1, 1))
 _CSWAP = Op.of("swap", on=(1,))
-_QAND = {on: Op.of("qand", *on) for on in product((0, 1), repeat=2)}
+_QAND = Op.of("qand")
 _UNAND = Op.of("unand")
 _GPHASE = parametrised(Op.of("gphase"))
 
@@ -474,7 +473,8 @@ def qand(a: Qubit, b: Qubit, on: int | Sequence[int] | None = None) -> tuple[Qub
         >>> quipc.box(qand, Qubit, Qubit)
         Circ(Qubit * Qubit, Qubit * Qubit * Qubit)
     """
-    a, b, both = fixed(_QAND[tuple(as_pattern(on, 2))], (a, b), caller())
+    site = caller()
+    a, b, both = fixed(_QAND.with_params(tuple(as_pattern(on, 2)), site), (a, b), site)
     return a, b, both
 
 

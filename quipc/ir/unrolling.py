@@ -7,7 +7,7 @@ from collections.abc import Generator
 from quipc.ir import limits
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Node, Parallel
+from quipc.ir.nodes import Forms, Node, Parallel
 from quipc.ir.opening import opened
 from quipc.ir.routes import Routes, power
 from quipc.ir.stepping import Inside, Stepper
@@ -27,12 +27,15 @@ def _size(circ: Circ) -> Generator[Circ, int, int]:
 
 
 def _stored_size(circ: Circ) -> Generator[Circ, int, int]:
-    """About the flat size, and quick however many patterns of controls the bodies run under."""
+    """At most the flat size, and quick however many patterns of controls the bodies run under."""
     total = 0
     for node in circ.nodes:
         total += not node.bodies
-        for run in node.runs:
-            total += node.times * (yield run.body)
+        sizes = []
+        for body in node.bodies:
+            sizes.append((yield body))
+        # Only one of a box's forms runs.
+        total += min(sizes) if isinstance(node, Forms) else node.times * sum(sizes)
     return total
 
 

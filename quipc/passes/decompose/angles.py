@@ -13,6 +13,7 @@ _EIGHTH = math.pi / 4
 _COARSE = 2.0**20
 # Past this k the angle of `rk` would underflow, and its gate would be taken for the identity.
 _FINEST = 1000
+_UNDERFLOW = math.ldexp(math.tau, -_FINEST)
 
 
 class Angle(NamedTuple):
@@ -45,7 +46,7 @@ class Angle(NamedTuple):
         if not radians:
             return 0
         count = round(radians / _EIGHTH) if abs(radians) < _COARSE else 0
-        close = abs(radians - count * _EIGHTH) <= max(1e-14, 2 * math.ulp(radians))
+        close = abs(radians - count * _EIGHTH) <= _tolerance(radians)
         return count if count and close else None
 
     @property
@@ -70,6 +71,36 @@ def total(*angles: float) -> float:
     """The sum, which is 0 if the terms cancel but for rounding."""
     result = math.fsum(angles)
     return 0.0 if abs(result) <= 1e-15 * math.fsum(map(abs, angles)) else result
+
+
+def drift(gate: Gate, params: Params) -> float:
+    """How far the rounding of angles can move a gate's decomposition, in operator norm.
+
+    It is for the basis "clifford+t", where most angles are only halved, which is exact. The float
+    `n * math.pi / 4` is read as that multiple of π/4.
+    """
+    if gate.matrix is None or not params:
+        return 0.0
+    if len(params) > 1:
+        # Some ten sums of its angles may each be taken for a multiple of π/4.
+        return 20 * _tolerance(min(max(map(abs, params)), 4 * _COARSE))
+    angle = Angle.of_phase(gate, params) or Angle(params[0])
+    size = abs(angle.radians)
+    if angle.k is not None:
+        return 0.0 if angle.exact else size * 2.0**-54 + _UNDERFLOW
+    count = round(size / _EIGHTH) if size < 4 * _COARSE else 0
+    gap = abs(size - count * _EIGHTH)
+    if not gap and size <= math.tau and not (gate.rotates and count % 2):
+        return 0.0
+    if count and gap <= 4 * _tolerance(size):
+        # It, its half or its quarter may be taken for a multiple.
+        return 2 * gap + 4 * math.ulp(size)
+    return _UNDERFLOW if gate.rotates or size <= math.pi else 8 * math.ulp(math.pi)
+
+
+def _tolerance(radians: float) -> float:
+    """How near to a multiple of π/4 an angle is taken for it."""
+    return max(1e-14, 2 * math.ulp(radians))
 
 
 def euler(matrix: Matrix) -> tuple[float, float, float, float]:

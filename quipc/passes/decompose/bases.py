@@ -11,7 +11,7 @@ from quipc.ir.table import GATES, Matrix, Params
 from quipc.passes.decompose.angles import Angle, euler, total
 
 # The phase gates by each multiple of π/4, with at most one T.
-_EIGHTHS = ((), ("t",), ("s",), ("s", "t"), ("z",), ("z", "t"), ("sdg",), ("tdg",))
+EIGHTHS = ((), ("t",), ("s",), ("s", "t"), ("z",), ("z", "t"), ("sdg",), ("tdg",))
 _CLIFFORD_T = ("x", "y", "z", "h", "s", "sdg", "t", "tdg", "gphase")
 
 # Circuits on the wires a, b and c, where `ab` is a `cx` from a to b.
@@ -84,7 +84,7 @@ class Basis:
     def phase(self, angle: Angle, wire: int) -> None:
         """Appends diag(1, exp(i angle))."""
         if (count := angle.eighths) is not None:
-            for name in _EIGHTHS[count % 8]:
+            for name in EIGHTHS[count % 8]:
                 self.single(name, wire)
         else:
             self._fine_phase(angle, wire)

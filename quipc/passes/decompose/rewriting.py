@@ -34,6 +34,7 @@ from quipc.ir.types import Bit, Qubit, type_of_wires
 from quipc.ir.walk import fact, walk
 from quipc.passes.decompose.angles import reduced, total
 from quipc.passes.decompose.bases import Basis
+from quipc.passes.decompose.borrowing import Borrowing, idle_qubits
 from quipc.passes.decompose.erasure import erasure
 from quipc.passes.decompose.recipes import Recipe, Steps, assemble, span
 from quipc.passes.decompose.synthesis import Synthesis
@@ -48,6 +49,9 @@ class Options:
 
     basis: type[Basis]
     measured: bool = False
+    borrow: bool = False
+    # Adding phases up rounds them, which an error bound over many repeats cannot afford.
+    sums_phases: bool = True
 
 
 class Rewriter:
@@ -65,45 +69,55 @@ class Rewriter:
     def _visit(self, request: _Request) -> Generator[_Request, Circ, Circ]:
         _, inverted, controls = request
         circ = variant(*request)
-        recipes: dict[int, Recipe | None] = {}
-        for node in circ.nodes:
-            if id(node) in recipes:
-                continue
-            if isinstance(node, Op):
-                recipes[id(node)] = self._gate(node)
-            elif isinstance(node, Call):
-                recipes[id(node)] = yield from self._call(node)
-            elif isinstance(node, Computed | Parallel):
-                recipes[id(node)] = yield from self._block(node)
-            elif isinstance(node, Forms):
-                recipes[id(node)] = yield from self._forms(node)
-            elif isinstance(node, Opaque):
-                recipes[id(node)] = None
-            else:
-                unreachable(node)
+        idle = idle_qubits(circ) if self._options.borrow else [None] * len(circ.nodes)
+        # A node has one recipe for where a qubit is idle, and one for where none is.
+        known: tuple[dict[int, Recipe | None], ...] = {}, {}
+        recipes = []
+        for node, spare in zip(circ.nodes, idle):
+            found = known[has_idle := spare is not None]
+            if id(node) not in found:
+                found[id(node)] = yield from self._node(node, has_idle)
+            recipes.append(found[id(node)])
         name = f"inverse({circ.name})" if inverted and circ.name else circ.name
         name = f"controlled({name})" if controls and name else name
-        if any(recipes.values()):
-            return assemble(
-                circ, [recipes[id(n)] for n in circ.nodes], [None] * len(circ.nodes), name
-            )
+        if any(recipes):
+            return assemble(circ, recipes, idle, name)
         return circ if name == circ.name else circ.named(name)
 
-    def _synthesis(self, node: Node) -> Synthesis:
-        return Synthesis(self._options.basis(), span(node), self._options.measured)
+    def _node(self, node: Node, has_idle: bool) -> _Task:
+        if isinstance(node, Op):
+            return self._gate(node, has_idle)
+        if isinstance(node, Call):
+            return (yield from self._call(node, has_idle))
+        if isinstance(node, Computed | Parallel):
+            return (yield from self._block(node))
+        if isinstance(node, Forms):
+            return (yield from self._forms(node))
+        if isinstance(node, Opaque):
+            return None
+        unreachable(node)
 
-    def _gate(self, op: Op) -> Recipe | None:
+    def _synthesis(self, node: Node, has_idle: bool) -> Synthesis:
+        basis, measured, size = self._options.basis(), self._options.measured, span(node)
+        if not self._options.borrow:
+            return Synthesis(basis, size, measured)
+        # Those of its own qubits that it both takes and leaves are there to borrow, too.
+        kinds = enumerate(zip(node.inputs, node.outputs))
+        own = [k for k, (taken, left) in kinds if taken is left is Qubit]
+        return Borrowing(basis, size + 1, measured, own + [size] * has_idle)
+
+    def _gate(self, op: Op, has_idle: bool) -> Recipe | None:
         if not _is_unitary(op):
             return None
         # An AND's claim keeps its line.
-        key = op.gate, op.params, op.controls, None if op.gate.matrix else op.site
+        key = op.gate, op.params, op.controls, has_idle, None if op.gate.matrix else op.site
         if key not in self._gates:
-            self._gates[key] = self._synthesise(op)
+            self._gates[key] = self._synthesise(op, has_idle)
         return self._gates[key]
 
-    def _synthesise(self, op: Op) -> Recipe | None:
+    def _synthesise(self, op: Op, has_idle: bool) -> Recipe | None:
         qubits, negative, bits = _sorted_controls(op.controls)
-        synthesis = self._synthesis(op)
+        synthesis = self._synthesis(op, has_idle)
         basis, targets = synthesis.basis, tuple(range(len(op.controls), span(op)))
         if op.gate.matrix and not negative and basis.has(op.gate.name, op.params, len(qubits)):
             return None
@@ -114,14 +128,14 @@ class Rewriter:
                 synthesis.conjunction(op, qubits, *targets)
         basis.flush()
         steps, phase = basis.steps, reduced(total(*map(reduced, basis.phases)))
-        if not bits:
+        if not bits and self._options.sums_phases:
             return Recipe(self._measuring(steps), phase)
         tests = tuple([op.controls[k] for k in bits])
         if phase:
             steps.append((Op.of("gphase", phase), ()))
         steps = [
             (part.with_controls(tests + part.controls), bits + wires)
-            if _is_unitary(part)
+            if bits and _is_unitary(part)
             else (part, wires)
             for part, wires in steps
         ]
@@ -147,13 +161,13 @@ class Rewriter:
             )
         return self._ands[key]
 
-    def _call(self, call: Call) -> _Task:
+    def _call(self, call: Call, has_idle: bool) -> _Task:
         if call.is_opaque:
             return None
         qubits, negative, bits = _sorted_controls(call.controls)
         # Controls are gathered once for a whole box, unless its one gate can do that as well.
         most = 1 if call.times * _reached(call.body) > 1 else max(len(qubits), 1)
-        synthesis = self._synthesis(call)
+        synthesis = self._synthesis(call, has_idle)
         basis = synthesis.basis
         with synthesis.negated(negative), synthesis.gathered(qubits, most) as few:
             basis.flush()
@@ -185,7 +199,9 @@ class Rewriter:
         forwards = yield opened(node), False, ()
         undoing = invert_node(node)
         assert isinstance(undoing, Forms)
-        if obstacles(node.body).inverse or chosen(undoing).circ is chosen(node).circ:
+        there, back = chosen(node), chosen(undoing)
+        mirrored = there.circ is back.circ and there.inverted != back.inverted
+        if mirrored or obstacles(node.body).inverse:
             return Recipe(core=Call(forwards), controls=every)
         backwards = yield opened(undoing), False, ()
         # At most one of the two measures, and a body may not.

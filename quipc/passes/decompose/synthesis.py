@@ -142,11 +142,15 @@ class Synthesis:
         elif angle.is_whole:
             self._phase(angle.half, controls)
         else:
-            with self.gathered(controls, 1) as (control,):
+            with self.gathered(controls, self._most_for_flips(controls, target)) as few:
                 # The two phase gates differ from `rz` by phases that cancel.
                 for half in angle.half, -angle.half:
                     (basis.phase if half.exact else basis.rz)(half, target)
-                    basis.cx(control, target)
+                    self._flip(few, target)
+
+    def _most_for_flips(self, controls: Sequence[int], target: int) -> int:
+        """To how many wires the controls of a pair of flips are gathered."""
+        return 1
 
     def _u(
         self, theta: Angle, phi: float, lam: float, gamma: float, one: list[int], target: int

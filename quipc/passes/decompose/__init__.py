@@ -69,7 +69,7 @@ def decompose(
 
 
 def _checked_error(error: object, basis: str) -> float:
-    if not (isinstance(error, Real) and abs(error) < 1 and 0 < float(error) < 1):
+    if not (isinstance(error, Real) and error < 1 and not error <= 0 and float(error)):
         raise BundleTypeError(
             f"`error` must be a number above 0 and below 1, and it is {error!r}",
             help="give the distance that the whole circuit may be off by, such as `error=1e-6`; "

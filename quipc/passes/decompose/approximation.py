@@ -5,7 +5,6 @@ The errors of gates add up at worst, under any controls too. So every rotation g
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Generator
 from fractions import Fraction
@@ -16,6 +15,7 @@ from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque
 from quipc.ir.obstacles import obstacles
+from quipc.ir.table import ANDS
 from quipc.ir.walk import anywhere, stored_bodies, walk
 from quipc.passes.decompose.angles import drift
 from quipc.passes.decompose.rotations import Rotations
@@ -44,6 +44,11 @@ def approximated(exact: Circ, source: Circ, error: float) -> Circ:
 
 def _is_rotation(node: Node) -> bool:
     return isinstance(node, Op) and node.gate.name == "rz"
+
+
+def _claims(node: Node) -> bool:
+    """Whether it, or its inverse, ends a qubit with a claim."""
+    return isinstance(node, Op) and node.gate.name in ("qinit", "qterm", *ANDS)
 
 
 def _drift(node: Node) -> Fraction | int:
@@ -83,7 +88,7 @@ def _refuse_hidden_rotations(node: Node) -> None:
 def _claims_after_rotating(body: Circ) -> bool:
     """Whether one of its steps ends a qubit that was alive while a rotation ran."""
     started: dict[int, int] = {}
-    last = -math.inf
+    last = -1
     for time, (node, ins, outs) in enumerate(body.steps()):
         if _is_rotation(node) or any(anywhere(inner, _is_rotation) for inner in node.bodies):
             last = time
@@ -91,8 +96,8 @@ def _claims_after_rotating(body: Circ) -> bool:
                 return True
         if outs is not ins:
             started.update(dict.fromkeys(set(outs).difference(ins), time))
-            claims = not isinstance(node, Op) or node.gate.name in ("qterm", "unand")
-            if claims and any(started.get(w, -1) <= last for w in set(ins).difference(outs)):
+            claims = _claims(node) or any(anywhere(inner, _claims) for inner in node.bodies)
+            if claims and any(started.get(w, 0) <= last for w in set(ins).difference(outs)):
                 return True
     return False
 

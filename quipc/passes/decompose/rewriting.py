@@ -252,8 +252,10 @@ def _reached(circ: Circ) -> int:
     def visit(body: Circ) -> Generator[Circ, int, int]:
         found = 0
         for node in body.nodes:
-            found += 2 if isinstance(node, Forms) else isinstance(node, Op) and _is_unitary(node)
-            for run in node.runs:
+            # A declared controlled form gathers its controls as one gate does.
+            whole = isinstance(node, Forms) and node.controlled is not None
+            found += whole or (isinstance(node, Op) and _is_unitary(node))
+            for run in () if whole else node.runs:
                 found += node.times * (yield run.body) if run.controlled else 0
             if found > 1:
                 return 2

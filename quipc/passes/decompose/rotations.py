@@ -6,6 +6,7 @@ What Qiskit returns is multiplied out exactly and compared with the rotation bef
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -19,9 +20,12 @@ from quipc.passes.decompose.angles import reduced
 from quipc.passes.decompose.bases import EIGHTHS
 
 # Below this the search for one rotation takes seconds.
-FINEST_SHARE = 1e-40
+_FINEST_SHARE = 1e-40
 # Enough to take whole turns off the largest float, and to keep the finest share.
 _BITS = 1280
+# In seconds. Qiskit's shortest timeout is three times as long.
+_HARMLESS_PAUSE = 0.001
+_TRIES = 8
 _POWERS = {names[0]: power for power, names in enumerate(EIGHTHS) if len(names) == 1}
 
 
@@ -60,10 +64,10 @@ class Rotations:
         eighths = int(mp.nint(angle / (mp.pi / 4)))
         if abs(angle - eighths * mp.pi / 4) / 2 <= share:
             return [_Word(EIGHTHS[eighths % 8], -eighths)]
-        if share < FINEST_SHARE:
+        if share < _FINEST_SHARE:
             raise LimitError(
                 f"a rotation may be off by only {mp.nstr(self._share, 2)}, "
-                f"and the limit of the synthesis is {FINEST_SHARE:g}",
+                f"and the limit of the synthesis is {_FINEST_SHARE:g}",
                 help="raise `error`, or run fewer rotations: they share it equally",
             )
         # Qiskit takes turns off an angle with too few digits of π, and reads a float as its
@@ -86,7 +90,7 @@ class Rotations:
     def _searched(self, angle: float, share: Any) -> _Word:
         # Qiskit's results lie within about half of the error that it is given.
         for factor in 1.99, 0.99, 0.49:
-            word = _gridsynth(angle, min(float(share) * factor, 0.5))
+            word = _undisturbed(angle, min(float(share) * factor, 0.5))
             if word is not None and self._distance(word, self._decimal(angle)) <= share:
                 return word
         raise QuipcError(
@@ -95,16 +99,16 @@ class Rotations:
         )
 
     def _distance(self, word: _Word, angle: Any) -> Any:
-        """No less than the operator norm of the difference from `rz(angle)`."""
+        """The operator norm of the difference from `rz(angle)`."""
         mp = self._math
         roots = [mp.expjpi(mp.mpf(k) / 4) for k in range(4)]
         scale = mp.expjpi(mp.mpf(word.sixteenths) / 8) / mp.sqrt(2) ** word.gates.count("h")
-        squares = []
+        columns = []
         for k, sign in enumerate((-1, 1)):
             column = [scale * mp.fdot(entry, roots) for entry in _column(word.gates, k)]
             column[k] -= mp.expj(sign * angle / 2)
-            squares.append(column)
-        (a, c), (b, d) = squares
+            columns.append(column)
+        (a, c), (b, d) = columns
         # The larger singular value, from the sum of the two squared and from their product.
         mean, product = mp.fsum([a, b, c, d], absolute=True, squared=True) / 2, abs(a * d - b * c)
         return mp.sqrt(mean + mp.sqrt(abs(mean**2 - product**2)))
@@ -132,6 +136,19 @@ def _column(gates: tuple[str, ...], k: int) -> tuple[list[int], list[int]]:
             for _ in range(_POWERS[name]):
                 bottom = [-bottom[3], *bottom[:3]]
     return top, bottom
+
+
+def _undisturbed(angle: float, error: float) -> _Word | None:
+    """Qiskit's usual answer. It skips a candidate after some wall time, so a pause can alter it."""
+    answers = []
+    for _ in range(_TRIES):
+        start = time.perf_counter() - time.thread_time()
+        answer = _gridsynth(angle, error)
+        paused = time.perf_counter() - time.thread_time() - start
+        if paused < _HARMLESS_PAUSE or answers.count(answer) == 2:
+            break
+        answers.append(answer)
+    return answer
 
 
 def _gridsynth(angle: float, error: float) -> _Word | None:

@@ -93,6 +93,9 @@ def stored_bodies(
 
 def anywhere(circ: Circ, test: Callable[[Node], bool]) -> bool:
     """Whether a node at any depth passes `test`, under which the answer is remembered."""
+    known: bool | None = circ.facts.get(test)
+    if known is not None:
+        return known
 
     def visit(body: Circ) -> Generator[Circ, bool, bool]:
         for inner in body.bodies():

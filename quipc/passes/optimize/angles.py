@@ -98,7 +98,7 @@ def angle_of(op: Op) -> Angle | None:
 
 
 @cache
-def named_root(axis: str, turns: Fraction) -> Gate | None:
+def _named_root(axis: str, turns: Fraction) -> Gate | None:
     """The row with no parameter that turns about `axis` by this part of a turn, if there is one."""
     for gate in GATES.values():
         if gate.root is not None and gate.axes == axis and not gate.params:
@@ -106,6 +106,15 @@ def named_root(axis: str, turns: Fraction) -> Gate | None:
             if Fraction(sign, 2**k) % 1 == turns:
                 return gate
     return None
+
+
+@cache
+def product_of_roots(a: Gate, b: Gate) -> Gate | None:
+    """The row that does the work of two roots on one axis, if there is one."""
+    if a.root is None or b.root is None:
+        return None
+    turns = sum([Fraction(sign, 2**k) for k, sign in (a.root(), b.root())], _NONE)
+    return _named_root(a.axes, turns % 1)
 
 
 def period_of(op: Op) -> int:
@@ -123,7 +132,7 @@ def merged(op: Op, other: Op, total: Angle, exact: bool) -> Op | None:
         name = "p"
         turns = total.turns % 1
         if not kinds:
-            named = None if total.radians else named_root("z", turns)
+            named = None if total.radians else _named_root("z", turns)
             return None if named is None else Op(named, (), op.controls)
         if kinds == {"k"} and not total.radians:
             for row, part in ("rk", turns), ("rkdg", 1 - turns):

@@ -10,7 +10,7 @@ from quipc.ir.circ import Wires
 from quipc.ir.nodes import Op
 from quipc.ir.table import ANDS, ASSUMPTIONS, STARTS, Gate, Level
 from quipc.passes.optimize.ands import conjunction
-from quipc.passes.optimize.angles import angle_of, is_phase, merged, named_root
+from quipc.passes.optimize.angles import is_phase, merged, product_of_roots
 from quipc.passes.optimize.diagonal import exact_angle, op_of, phase_gate, whole_turns, z_rotation
 from quipc.passes.optimize.logic import FALSE, TRUE, Logic
 from quipc.passes.optimize.sweep import Item, Sweep
@@ -44,7 +44,7 @@ def _gate(sweep: Sweep, item: Item, gate: Gate, condition: int) -> None:
             sweep.remove(item)
             return
     # The roots on one axis may merge, and so may a row and its inverse.
-    kin = gate.axes if gate.root else (min(gate.name, gate.inverse or gate.name),)
+    kin = gate.axes if gate.root else frozenset((gate.name, gate.inverse))
     key = kin, targets, condition
     for other in sweep.partners(item, key, targets):
         if _merge(sweep, other, item):
@@ -95,15 +95,7 @@ def _merge(sweep: Sweep, earlier: Item, later: Item) -> bool:
     """Makes one gate or none of two that have the same targets and act on the same paths."""
     op, other = op_of(earlier), op_of(later)
     result = None
-    if op.gate.root:
-        own, added = angle_of(op), angle_of(other)
-        if own is None or added is None:
-            return False
-        if turns := own.plus(added).turns % 1:
-            if (row := named_root(op.gate.axes, turns)) is None:
-                return False
-            result = Op(row, (), op.controls)
-    elif op.gate.rotates:
+    if op.gate.rotates:
         own, added = exact_angle(earlier), exact_angle(later)
         assert own is not None and added is not None
         if not (total := own.plus(added)).is_multiple(2):
@@ -112,7 +104,9 @@ def _merge(sweep: Sweep, earlier: Item, later: Item) -> bool:
                 return False
             earlier.angle = total
     elif (op.gate.inverse, op.gate.invert(*op.params)) != (other.gate.name, other.params):
-        return False
+        if (row := product_of_roots(op.gate, other.gate)) is None:
+            return False
+        result = Op(row, (), op.controls)
     sweep.remove(later)
     if result is None:
         sweep.remove(earlier)

@@ -8,7 +8,6 @@ described by some choice of the unknowns. So what holds of the functions holds o
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from itertools import zip_longest
 from typing import NamedTuple
 
 from quipc.ir.circ import Step, Wires
@@ -121,7 +120,9 @@ class Sweep:
         if condition == FALSE or not controls or isinstance(item.node, Parallel):
             return condition
         # With fewer controls another form would run, which may have more gates.
-        if isinstance(item.node, Forms) or any(map(has_forms, item.node.bodies)):
+        if (bodies := item.node.bodies) and (
+            type(item.node) is Forms or any(map(has_forms, bodies))
+        ):
             return condition
         if len(literals) + len(also) == 1:
             needed = [] if condition == TRUE else [0]
@@ -175,7 +176,8 @@ class Sweep:
         """
         controls = len(item.node.controls)
         item.runs = runs = []
-        for wire, basis in zip_longest(item.ins, ("z" * controls + axes)[: len(item.ins)]):
+        for k, wire in enumerate(item.ins, -controls):
+            basis = "z" if k < 0 else axes[k] if axes else None
             run = self.last_run(wire)
             if run is None or basis is None or run.axis != basis:
                 self._runs[wire].append(run := Run(basis))

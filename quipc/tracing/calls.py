@@ -40,9 +40,10 @@ def _callee(f: Function, arguments: Arguments) -> Callee:
 
 
 class Wrapper:
-    """Runs a user's `function`. What else it holds is quipc's own, and changes no circuit."""
+    """Runs a user's `function` and `forms`. The rest is quipc's own, and changes no circuit."""
 
     function: Function
+    forms: tuple[Function, ...] = ()
 
 
 class Inline(Wrapper):

@@ -14,6 +14,7 @@ from quipc.ir.types import Wire
 from quipc.tracing.annotations import Annotation, hints_of
 from quipc.tracing.bundles import describe, wires_of
 from quipc.tracing.calls import Inline, Recording, Wrapper, record_like
+from quipc.tracing.forms import Declared, record_with_forms
 from quipc.tracing.memo import Memo
 from quipc.tracing.recorder import Recorder, active
 from quipc.tracing.scopes import defaults_of
@@ -110,12 +111,13 @@ def bind(
 
 
 class _Box(Wrapper):
-    """A boxed function: its parameters, and what it remembers."""
+    """A boxed function: its parameters, its declared forms, and what it remembers."""
 
-    def __init__(self, f: Function) -> None:
+    def __init__(self, f: Function, declared: Declared) -> None:
         self.calling = f"`{name_of(f)}` was called"
         self.wrapper: Function | None = None
-        self.function, self._name, self._memo = f, name_of(f), Memo(f)
+        self.function, self.declared, self.forms = f, declared, tuple(declared.given().values())
+        self._name, self._memo = name_of(f), Memo(f, self.forms)
         self._contract = _Contract(f)
         self._inline = _inline(f, self._contract)
         self._signature = full_signature(f)
@@ -144,12 +146,15 @@ class _Box(Wrapper):
             kwargs = self._contract.in_order(kwargs)
             values = [("args", (args, kwargs))]
         wires = wires_of((*args, *kwargs.values()))
-        record = functools.partial(record_like, self._inline, args, kwargs, self._name)
+        if self.forms:
+            record = functools.partial(record_with_forms, self._inline, self.declared, args, kwargs)
+        else:
+            record = functools.partial(record_like, self._inline, args, kwargs, self._name)
         return self._memo.get(trace, Snapshot(values), record), wires
 
 
-def _boxed(f: Function) -> Function:
-    box = _Box(f)
+def _boxed(f: Function, declared: Declared) -> Function:
+    box = _Box(f, declared)
 
     @functools.wraps(f)
     def call(*args: Any, **kwargs: Any) -> Any:
@@ -162,20 +167,46 @@ def _boxed(f: Function) -> Function:
     return call
 
 
-def record_part(f: Function, args: tuple[Any, ...], name: str) -> Recording:
-    """Like `record_like`, but a boxed function gives the box that it has, under its own name."""
+def _box_of(f: object) -> _Box | None:
     box = getattr(f, "_box", None)
     # A decorator above `@circuit` copies the attribute, and must not be skipped.
-    if isinstance(box, _Box) and box.wrapper is f:
+    return box if isinstance(box, _Box) and box.wrapper is f else None
+
+
+def declared_by(f: object) -> Declared:
+    """The forms that `@circuit` was given, if it is what made `f`."""
+    box = _box_of(f)
+    return Declared() if box is None else box.declared
+
+
+def record_part(f: Function, args: tuple[Any, ...], name: str) -> Recording:
+    """Like `record_like`, but a boxed function gives the box that it has, under its own name."""
+    if box := _box_of(f):
         return box.recall(active(box.calling), args, {})[0]
     return record_like(f, args, {}, name)
 
 
 @overload
-def circuit(f: F, /) -> F: ...
+def circuit(
+    f: F,
+    /,
+    *,
+    boxed: bool = False,
+    inverse: Function | None = None,
+    controlled: Function | None = None,
+) -> F: ...
 @overload
-def circuit(*, boxed: bool = False) -> Callable[[F], F]: ...
-def circuit(f: F | None = None, /, *, boxed: bool = False) -> F | Callable[[F], F]:
+def circuit(
+    *, boxed: bool = False, inverse: Function | None = None, controlled: Function | None = None
+) -> Callable[[F], F]: ...
+def circuit(
+    f: F | None = None,
+    /,
+    *,
+    boxed: bool = False,
+    inverse: Function | None = None,
+    controlled: Function | None = None,
+) -> F | Callable[[F], F]:
     """Makes a function consume its argument handles as a gate does.
 
     The body gets fresh handles in fresh containers, and must leak none. Its arguments and its
@@ -185,6 +216,11 @@ def circuit(f: F | None = None, /, *, boxed: bool = False) -> F | Callable[[F], 
         f: The function.
         boxed: Trace it once for each argument type and parameter value, and record each call as
             one step. Where quipc cannot tell that a call gives the same circuit, it traces again.
+        inverse: What runs wherever the function is inverted or uncomputed. It takes the result,
+            spread if that is a tuple, and the plain parameters by name, and returns the wire
+            arguments. It may measure. Either form implies `boxed`; `verify` checks its effect.
+        controlled: What runs wherever qubits control the function. It takes one control qubit and
+            then the function's arguments, and returns `(control, result)`.
 
     Examples:
         >>> @quipc.circuit
@@ -192,7 +228,14 @@ def circuit(f: F | None = None, /, *, boxed: bool = False) -> F | Callable[[F], 
         ...     return cx(h(a), b)
         >>> quipc.box(entangle)
         Circ(Qubit * Qubit, Qubit * Qubit)
+        >>> @quipc.circuit(controlled=cz)
+        ... def flip(q: Qubit) -> Qubit:
+        ...     return s(s(q))
+        >>> quipc.resources(quipc.controlled(quipc.box(flip))).counts
+        {'cz': 1}
     """
+    declared = Declared(inverse, controlled)
+    declared.require_callable()
 
     def decorate(function: F) -> F:
         if not callable(function) or isinstance(function, type):
@@ -205,6 +248,8 @@ def circuit(f: F | None = None, /, *, boxed: bool = False) -> F | Callable[[F], 
                 f"`{name_of(function)}` is a coroutine or generator, so a call runs no gates",
                 help="make it a plain `def` that returns its wires",
             )
-        return cast(F, _boxed(function) if boxed else _inline(function, _Contract(function)))
+        if boxed or declared.given():
+            return cast(F, _boxed(function, declared))
+        return cast(F, _inline(function, _Contract(function)))
 
     return decorate if f is None else decorate(f)

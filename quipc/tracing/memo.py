@@ -14,6 +14,8 @@ from typing import Any
 
 from quipc.errors import TraceError, warn
 from quipc.ir.circ import Circ
+from quipc.ir.nodes import Forms
+from quipc.tracing import pending
 from quipc.tracing.bundles import replace_wires, wires_of
 from quipc.tracing.callers import tally_read
 from quipc.tracing.calls import Recording
@@ -43,6 +45,7 @@ class _Entry:
         shared: The parts of the arguments that the function can also reach by another way.
         kept: If the result must be copied for each caller, the parts of it that must not be.
         alive: What the key holds the ids of.
+        scope: If it has placeholders for forms, the call outside of which it cannot serve.
     """
 
     circ: weakref.ref[Circ]
@@ -51,6 +54,7 @@ class _Entry:
     shared: list[tuple[int, int]]
     kept: dict[int, object] | None
     alive: object
+    scope: pending.Open | None = None
 
     def fresh_result(self) -> object:
         return self.result if self.kept is None else copy.deepcopy(self.result, dict(self.kept))
@@ -97,8 +101,9 @@ def _is_copied_exactly(value: object) -> bool:
 class Memo:
     """The recordings that a circuit still uses, and the latest few, so that sweeps stay small."""
 
-    def __init__(self, f: Function) -> None:
+    def __init__(self, f: Function, forms: Sequence[Function]) -> None:
         self._function = Named(name_of(f), f)
+        self._forms = [Named(name_of(form), form) for form in forms]
         self._entries: dict[Hashable, _Entry] = {}
         self._bodies: weakref.WeakValueDictionary[Hashable, Circ] = weakref.WeakValueDictionary()
         self._recent: deque[Circ] = deque(maxlen=_RECENT)
@@ -113,6 +118,8 @@ class Memo:
     ) -> Recording:
         """What `record` would give, which is to trace the function on these arguments."""
         entry, cause = self._entries.get(arguments.key), None
+        if entry is not None and entry.scope and entry.scope is not pending.outermost():
+            entry = None
         if entry is not None and (circ := entry.circ()) is not None:
             reach = entry.reach
             if changed := reach.changed():
@@ -123,7 +130,7 @@ class Memo:
                 return self._trace_again(record, f"it adds to `{read}`, which its callers may read")
             else:
                 recording = Recording(circ, entry.fresh_result())
-                if os.environ.get(_CHECK, "0") not in ("", "0"):
+                if os.environ.get(_CHECK, "0") not in ("", "0") and not entry.scope:
                     self._check(entry, recording, record)
                 return recording
             self._share(circ)
@@ -132,7 +139,7 @@ class Memo:
     def _reach(self, arguments: Snapshot) -> Reach:
         roots, latest = tuple(arguments.roots), self._latest
         if latest is None or latest[0] != roots or latest[1].changed():
-            reach = Reach([self._function, *arguments.roots.values()])
+            reach = Reach([self._function, *self._forms, *arguments.roots.values()])
             self._latest = latest = roots, reach, arguments.roots
         return latest[1]
 
@@ -165,6 +172,8 @@ class Memo:
         alive = arguments.roots, arguments.pinned
         entry = _Entry(weak, result, reach, _shared(arguments, reach), kept, alive)
         entry.result = entry.fresh_result()
+        if (scope := pending.outermost()) and pending.has_placeholders(circ):
+            entry.scope = scope
         self._entries[key] = entry
         return Recording(circ, result)
 
@@ -210,9 +219,12 @@ class Memo:
         token = _checked.set(checked)
         try:
             traced = record()
+            is_same = traced.circ == reused.circ or (
+                pending.essentials(traced.circ) == pending.essentials(reused.circ)
+            )
         finally:
             _checked.reset(token)
-        if traced.circ != reused.circ:
+        if not is_same:
             difference = _difference(reused.circ, traced.circ)
         elif _plain_key(traced.result, entry.reach) != _plain_key(reused.result, entry.reach):
             difference = "it returns other plain values"
@@ -237,6 +249,8 @@ def _plain_key(result: object, reach: Reach) -> Hashable:
 
 def _difference(old: Circ, new: Circ) -> str:
     for k, (was, now) in enumerate(zip(old.steps(), new.steps())):
+        if was != now and isinstance(was[0], Forms):
+            return "its body or one of its declared forms has changed"
         if was != now:
             return f"step {k} was {was[0]} on wires {was[1]}, and is now {now[0]} on wires {now[1]}"
     if len(old.nodes) != len(new.nodes):

@@ -289,7 +289,7 @@ class Reach:
         elif issubclass(kind, type):
             self._visit_class(name, value)
         elif issubclass(kind, Wrapper):
-            self._reach(name, [value.function])
+            self._reach(name, [value.function, *value.forms])
         elif kind is Circ:
             self._reach(name, records_of(value))
         elif issubclass(kind, _CONSTANTS) or id(value) in map(

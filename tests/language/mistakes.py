@@ -376,3 +376,70 @@ def bound_exceeded():
 
 def too_many_wires():
     box(layer, Qubit**10**9)
+
+
+def form_of_the_wrong_type():
+    def under_one(c, a, b):
+        return quipc.gates.ccx(c, a, b)
+
+    @circuit(controlled=under_one)
+    def f(a, b):
+        return cx(a, b)
+
+    box(f, Qubit, Qubit)
+
+
+def form_lacks_a_parameter():
+    def undo(q):
+        return rz(-0.5, q)
+
+    @circuit(inverse=undo)
+    def f(q, angle):
+        return rz(angle, q)
+
+    box(f, Qubit, angle=0.5)
+
+
+def form_is_no_function():
+    circuit(inverse=True)
+
+
+def form_leaks():
+    def undo(q, work):
+        return q
+
+    @circuit(inverse=undo)
+    def f(q):
+        return cx(q, qinit())
+
+    box(f, Qubit)
+
+
+def form_captures():
+    def main(c, q):
+        @circuit(controlled=lambda _, q: cx(c, q))
+        def f(q):
+            return x(q)
+
+        return c, f(q)
+
+    box(main, Qubit, Qubit)
+
+
+def form_of_a_body_that_measures():
+    @circuit(inverse=lambda b: qinit())
+    def f(q):
+        return measure(q)
+
+    box(f, Qubit)
+
+
+def form_without_end():
+    def undo(q):
+        return quipc.inverse(f)(q)
+
+    @circuit(inverse=undo)
+    def f(q):
+        return h(q)
+
+    box(f, Qubit)

@@ -3,19 +3,50 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from quipc.ir import limits
+from quipc.ir.circ import Circ
 from quipc.simulation.machine import FEW
+from quipc.simulation.survey import peak_qubits, spread
 
 _ADVICE = "`quipc.evaluate` runs reversible logic at any width, and costs need no simulation"
+# A circuit that could pass the limit is given up this many qubits below it, which takes little
+# time and memory.
+_MARGIN = 6
 
 
-def reserve(qubits: int, function: str) -> tuple[int, Callable[[int], None]]:
-    """Raises `LimitError` unless `qubits` can be simulated. Returns a register's arguments."""
+class Capacity(NamedTuple):
+    """A register's arguments."""
+
+    room: int
+    refuse: Callable[[int], None]
+
+
+def reserve(qubits: int, function: str) -> Capacity:
+    """Raises `LimitError` unless `qubits` can be simulated."""
 
     def refuse(needed: int) -> None:
         limits.SIMULATED_QUBITS.check(needed, f"`{function}` of this circuit", _ADVICE)
 
     refuse(qubits)
+    return Capacity(_amplitudes(0), refuse)
+
+
+def attempt(circ: Circ, function: str) -> Capacity:
+    """As `reserve`; but a circuit that could pass the limit may run while its state stays small."""
+    if (most := spread(circ)) <= limits.SIMULATED_QUBITS.value:
+        return reserve(most, function)
+
+    def refuse(needed: int) -> None:
+        subject = f"the state does not stay small, so `{function}` of this circuit"
+        limits.SIMULATED_QUBITS.check(max(needed, most), subject, _ADVICE)
+
+    # Every wire may come to differ among the terms, and takes a byte for each as they are paired.
+    return Capacity(_amplitudes(max(_MARGIN, peak_qubits(circ).bit_length() - 3)), refuse)
+
+
+def _amplitudes(spare_qubits: int) -> int:
     # No machine holds 2^48 amplitudes, and a limit raised further must not make a huge integer.
-    return max(1 << min(limits.SIMULATED_QUBITS.value, 48), 8 * FEW), refuse
+    qubits = min(limits.SIMULATED_QUBITS.value - spare_qubits, 48)
+    return max(1 << max(qubits, 0), 8 * FEW)

@@ -167,7 +167,8 @@ class Machine:
             inside = register.core.wires
             joining = [wire for wire in wires if wire not in inside]
             size = register.core.size << len(joining)
-            crowded = len(inside) + len(joining) > self._peak or size > FEW * shots
+            most = min(FEW * shots, register.room // 4)
+            crowded = len(inside) + len(joining) > self._peak or size > most
             if (copied or crowded) and size > FEW:
                 needed = sorted(copied.union(wire for wire in [*inside, *joining] if wire & 1))
                 if needed := [w for w in needed if w in inside or w in register.loose]:

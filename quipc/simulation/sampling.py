@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import operator
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from quipc.errors import BundleTypeError, show_number
+from quipc.errors import BundleTypeError
+from quipc.ir import limits
 from quipc.ir.circ import Circ
-from quipc.simulation.capacity import reserve
+from quipc.simulation.capacity import attempt
 from quipc.simulation.machine import Machine
 from quipc.simulation.register import Register
-from quipc.simulation.survey import runnable, spread, survey
-from quipc.simulation.values import bits_of, input_bits, writer
+from quipc.simulation.survey import runnable, survey
+from quipc.simulation.values import bits_of, input_bits, whole_number, writer
 
 _MOST_SHOTS = 2**63 - 1
 _REPORTS = 1000
@@ -45,9 +45,9 @@ def sample(
         wires is a tuple, and a dataclass that is not frozen is a named tuple.
 
     Raises:
-        SimulationError: A `qterm` or an assumption is false.
+        SimulationError: A `qterm`, `unand` or assumption is false.
         BundleTypeError: An input does not fit its type.
-        LimitError: The state could need more than 28 qubits.
+        LimitError: The state could need more than 28 qubits, and does not stay small.
 
     Examples:
         >>> import quipc
@@ -58,34 +58,21 @@ def sample(
     """
     circ = runnable(c, "sample")
     start = input_bits(circ, inputs)
-    shots = _whole(shots, "shots", _MOST_SHOTS)
+    shots = whole_number(shots, "shots", 0, _MOST_SHOTS)
     if seed is not None and not isinstance(seed, np.random.Generator):
-        seed = _whole(seed, "seed")
+        seed = whole_number(seed, "seed")
     if progress is not None and not callable(progress):
         raise BundleTypeError(
             f"`progress` must be a function, and it is of type {type(progress).__name__}",
             help="pass one that takes `(done, total)`",
         )
-    machine = Machine(circ, Register(*reserve(spread(circ), "sample")), start)
+    machine = Machine(circ, Register(*attempt(circ, "sample")), start)
     meter = _Meter(progress, survey(circ).size, shots)
     counts = _explore(machine, shots, np.random.default_rng(seed), meter) if shots else Counter()
     write = writer(circ.output_type, hashable=True)
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
     meter.finish()
     return Counter({write(number): count for number, count in ranked})
-
-
-def _whole(value: Any, name: str, most: int | None = None) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
-        found = f"of type {type(value).__name__}"
-    elif (number := operator.index(value)) < 0 or (most is not None and number > most):
-        found = show_number(number)
-    else:
-        return number
-    span = "0 or more" if most is None else f"from 0 to 2**{most.bit_length()} - 1"
-    raise BundleTypeError(
-        f"`{name}` must be an integer, {span}, and it is {found}", help=f"write `{name}=1000`"
-    )
 
 
 class _Meter:
@@ -128,11 +115,20 @@ def _explore(machine: Machine, shots: int, rng: np.random.Generator, meter: _Met
             for number, share in drawn.most_common():
                 waiting.append((machine, list(zip(needed, bits_of(number, len(needed)))), share))
         else:
+            _require_few_terms(machine)
             counts.update(_draw(machine.register, machine.results, shots, rng))
         if not waiting:
             return counts
         machine, outcome, shots = waiting.pop()
         machine = machine.given(outcome)
+
+
+def _require_few_terms(machine: Machine) -> None:
+    """Refuses output qubits in a superposition of more basis states than the limit allows."""
+    register = machine.register
+    loose = sum([not wire & 1 and wire in register.loose for wire in machine.results])
+    if loose > limits.SIMULATED_QUBITS.value:
+        register.refuse(loose)
 
 
 def _draw(
@@ -155,6 +151,8 @@ def _draw(
             numbers[core.values(wire, rows)] += mask
     for wire, mask in masks.items():
         if wire in register.loose:
+            if (outcomes := min(2 * len(shares), shots)) > register.room:
+                register.refuse((outcomes - 1).bit_length())
             low, high = (abs(amplitude) ** 2 for amplitude in register.loose[wire])
             ones = rng.binomial(shares, high / (low + high))
             shares = np.concatenate([shares - ones, ones])

@@ -42,7 +42,7 @@ def _read_inputs(shape: BundleType, inputs: Sequence[object]) -> int:
     """The flat value of `inputs`: the bundle whole, or its first few parts."""
     parts = _parts(shape)
     if len(inputs) == 1 and (not parts or _is_register(shape)):
-        return _read(shape, inputs[0], "the input")
+        return read(shape, inputs[0], "the input")
     if len(inputs) == 1 and parts and _items(inputs[0]) is not None:
         return _read_whole_or_first(shape, parts[0], inputs[0])
     if isinstance(shape, TupleType) and parts and len(inputs) > len(parts):
@@ -68,7 +68,7 @@ def _read_whole_or_first(shape: BundleType, first: BundleType, value: object) ->
     faults = {}
     for candidate, name in readings:
         try:
-            return _read(candidate, value, name)
+            return read(candidate, value, name)
         except BundleTypeError as fault:
             faults[name] = fault
     raise faults["the input"]
@@ -99,12 +99,13 @@ def _read_parts(shape: BundleType, items: Sequence[object], name: Callable[[int]
     number = shift = 0
     for k, (part, item) in enumerate(zip(_parts(shape) or (), items)):
         field = f" (`{shape.fields[k]}`)" if isinstance(shape, RecordType) else ""
-        number |= _read(part, item, name(k) + field) << shift
+        number |= read(part, item, name(k) + field) << shift
         shift += part.wire_count
     return number
 
 
-def _read(shape: BundleType, value: Any, name: str) -> int:
+def read(shape: BundleType, value: Any, name: str) -> int:
+    """The flat value of a whole bundle, which an error calls `name`."""
     items, parts = _items(value), _parts(shape)
     if items is not None and parts is not None:
         if len(items) != len(parts):
@@ -132,6 +133,52 @@ def _read(shape: BundleType, value: Any, name: str) -> int:
             + ("" if number < 0 else f", or build the circuit on {number.bit_length()} wires"),
         )
     return number
+
+
+def has_shape(shape: BundleType, value: object) -> bool:
+    """Whether `value` could be read, but for any integers in it that are out of range."""
+    items, parts = _items(value), _parts(shape)
+    if items is None or parts is None:
+        return items is None and _is_register(shape) and hasattr(value, "__index__")
+    return len(items) == len(parts) and all(map(has_shape, parts, items))
+
+
+def register_sizes(shape: BundleType) -> list[int]:
+    """The number of wires of each integer in a value, in flat order, leaving out empty ones."""
+    if _is_register(shape):
+        return [shape.wire_count] if shape.wire_count else []
+    return [size for part in _parts(shape) or () for size in register_sizes(part)]
+
+
+def shown(shape: BundleType, number: int | None) -> str:
+    """A flat value as text that can be passed back. None stands for any other state."""
+    if number is None:
+        return "a state that is not certain"
+    if _is_register(shape):
+        number &= (1 << shape.wire_count) - 1
+        # Python refuses to write a very long integer in decimal.
+        return str(number) if number.bit_length() <= 4096 else hex(number)
+    parts, shift = [], 0
+    for part in _parts(shape) or ():
+        parts.append(shown(part, number >> shift))
+        shift += part.wire_count
+    if isinstance(shape, ListType):
+        return f"[{', '.join(parts)}]"
+    return f"({', '.join(parts)}{',' * (len(parts) == 1)})"
+
+
+def whole_number(value: Any, name: str, least: int = 0, most: int | None = None) -> int:
+    """The option called `name`, checked to be an integer in range."""
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        found = f"of type {type(value).__name__}"
+    elif (number := operator.index(value)) < least or (most is not None and number > most):
+        found = show_number(number)
+    else:
+        return number
+    span = f"{least} or more" if most is None else f"from {least} to 2**{most.bit_length()} - 1"
+    raise BundleTypeError(
+        f"`{name}` must be an integer, {span}, and it is {found}", help=f"write `{name}=1000`"
+    )
 
 
 def writer(shape: BundleType, hashable: bool = False) -> Callable[[int], Any]:

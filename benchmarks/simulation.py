@@ -1,4 +1,4 @@
-"""The simulators beside Qiskit's, and what `decompose` and `evaluate` take on large circuits."""
+"""The simulators beside Qiskit's, and what `decompose`, `evaluate` and `verify` take at size."""
 
 from __future__ import annotations
 
@@ -129,7 +129,38 @@ def logic():
     report("the T count of mod_exp against its gate count", taken / counted, detail=detail)
 
 
+def verification():
+    n = 2048
+    gidney = quipc.box(stdlib.add, Qubit**n, Qubit**n, method="gidney")
+    bases = "toffoli", "clifford+t"
+    toffoli, exact = (quipc.decompose(gidney, basis, measured=True) for basis in bases)
+    cases = {
+        "as ANDs": gidney,
+        "with its measurements written out": toffoli,
+        "the same, flattened": quipc.flatten(toffoli),
+        "in Clifford+T": exact,
+    }
+
+    def check(c):
+        quipc.verify(c, lambda a, b: (a, (a + b) % 2**n))
+
+    def run(c):
+        quipc.evaluate(c, 3**1290, 5**880)
+
+    for what, c in cases.items():
+        for when, setup in ("first", lambda c=c: fresh(c)), ("later", lambda c=c: c):
+            ours, once = (seconds(f, setup, tries=5) for f in (check, run))
+            report(
+                f"verify of a 2,048-bit measured adder, {what}, {when} calls",
+                ours / once,
+                "x evaluate",
+                at_most=5,
+                detail=f"{ours:.3g} s for 64 inputs, against {once:.3g} s for one",
+            )
+
+
 if __name__ == "__main__":
     amplitudes()
     outcomes()
     logic()
+    verification()

@@ -13,7 +13,8 @@ from typing import Any, TypeAlias
 
 from quipc.ir.builder import boundary
 from quipc.ir.circ import Circ, Step, Wires
-from quipc.ir.nodes import Node, Op
+from quipc.ir.forms import has_forms
+from quipc.ir.nodes import Forms, Node, Op
 from quipc.ir.opening import opened
 from quipc.ir.table import GATES, STARTS
 from quipc.ir.unrolling import reordering
@@ -51,6 +52,12 @@ class Stretch:
     @cached_property
     def code(self) -> list[_Instruction]:
         return _compile(zip(*self._steps))
+
+    @cached_property
+    def has_forms(self) -> bool:
+        """Whether a form is declared at any depth in it."""
+        nodes = self._steps[0]
+        return any(type(node) is Forms or any(map(has_forms, node.bodies)) for node in nodes)
 
 
 def stretches(body: Circ) -> dict[int, Stretch]:
@@ -95,6 +102,17 @@ class _Routine:
         return _compile(self.body.steps())
 
 
+Compiled: TypeAlias = Stretch | _Routine
+
+
+def routine_of(body: Circ) -> _Routine:
+    """The code of a body that is all reversible logic and phases."""
+    if "routine" not in body.facts:
+        body.facts["routine"] = _Routine(body)
+    known: _Routine = body.facts["routine"]
+    return known
+
+
 def _compile(steps: Iterable[Step]) -> list[_Instruction]:
     code: list[_Instruction] = []
     x = GATES["x"]
@@ -106,9 +124,7 @@ def _compile(steps: Iterable[Step]) -> list[_Instruction]:
             if not survey(body).size:
                 code.append((_REORDER, None, [ins[k] for k in reordering(node)], outs))
                 continue
-            if "routine" not in body.facts:
-                body.facts["routine"] = _Routine(body)
-            code.append((_CALL, (body.facts["routine"], node.times), ins, outs))
+            code.append((_CALL, (routine_of(body), node.times), ins, outs))
         elif node.name in STARTS:
             code.append((_START, node.params[0], None, outs[0]))
         elif node.name == "qand" and node.params == (1, 1) and not node.controls:
@@ -134,8 +150,8 @@ def _compile(steps: Iterable[Step]) -> list[_Instruction]:
 
 
 def run(
-    stretch: Stretch,
-    columns: dict[int, int],
+    stretch: Compiled,
+    columns: dict[int, int] | list[int],
     full: int,
     shift: Callable[[int, complex], None],
     doubt: Callable[[int, Op], None],

@@ -2,23 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from quipc.simulation.actions import FLIP, NOISE, PHASE, Action, Conditions
+from quipc.simulation.columns import Table, pack, table_of, unpack
 from quipc.simulation.dense import Dense
 from quipc.simulation.kernels import Amplitudes, squared_norm
-
-_Table: TypeAlias = NDArray[np.bool_]
-
-
-def _pack(table: Iterable[_Table]) -> list[int]:
-    return [
-        int.from_bytes(np.packbits(line, bitorder="little").tobytes(), "little") for line in table
-    ]
 
 
 class Sparse:
@@ -40,7 +32,7 @@ class Sparse:
     def of(dense: Dense) -> Sparse:
         """The same state as `dense`, which must not be used again."""
         rows, amplitudes = dense.support()
-        columns = _pack(dense.values(wire, rows) for wire in dense.wires)
+        columns = pack(dense.values(wire, rows) for wire in dense.wires)
         return Sparse(dict(zip(dense.wires, columns)), amplitudes)
 
     def dense(self) -> Dense:
@@ -53,16 +45,9 @@ class Sparse:
         tensor[index] = self.amplitudes
         return Dense(list(self.wires), tensor)
 
-    def _table(self, columns: Collection[int]) -> _Table:
-        length = (self.size + 7) // 8
-        packed = np.frombuffer(b"".join([c.to_bytes(length, "little") for c in columns]), np.uint8)
-        lines = packed.reshape(len(columns), length)
-        return np.unpackbits(lines, axis=1, count=self.size, bitorder="little").view(np.bool_)
-
-    def unpack(self, column: int) -> _Table:
+    def unpack(self, column: int) -> Table:
         """A column as an array with an entry for each row."""
-        line: _Table = self._table([column])[0]
-        return line
+        return unpack(column, self.size)
 
     def _meeting(self, conditions: Conditions) -> int:
         rows = self.full
@@ -92,17 +77,17 @@ class Sparse:
             if rows != self.full:
                 turned = np.where(self.unpack(rows)[first], turned, pairs)
             value, pair = np.nonzero(abs(turned) > NOISE)
-            columns = _pack([*table.take(first[pair], axis=1), value != 0])
+            columns = pack([*table.take(first[pair], axis=1), value != 0])
             self._hold(dict(zip([*others, target], columns)), turned[value, pair])
 
-    def _pair(self, wire: int) -> tuple[list[int], _Table, NDArray[np.intp], Amplitudes]:
+    def _pair(self, wire: int) -> tuple[list[int], Table, NDArray[np.intp], Amplitudes]:
         """Pairs the rows that differ in `wire` alone.
 
         Returns the other wires, their values in each row, a row of each pair, and the amplitudes
         of each pair with `wire` at 0 and at 1.
         """
         others = [other for other in self.wires if other != wire]
-        table = self._table([self.wires[other] for other in others])
+        table = table_of([self.wires[other] for other in others], self.size)
         words = np.zeros((self.size, len(others) // 64 + 1), np.uint64)
         packed = np.packbits(table, axis=0)
         words.view(np.uint8)[:, : len(packed)] = packed.T
@@ -139,7 +124,7 @@ class Sparse:
     def keeping(self, rows: int) -> Sparse:
         """Only some rows, given as a column."""
         kept = self.unpack(rows)
-        columns = _pack(self._table(self.wires.values()).compress(kept, axis=1))
+        columns = pack(table_of(self.wires.values(), self.size).compress(kept, axis=1))
         return Sparse(dict(zip(self.wires, columns)), self.amplitudes[kept])
 
     def halves(self, wire: int) -> tuple[Amplitudes, Amplitudes]:
@@ -152,6 +137,6 @@ class Sparse:
         rows = np.flatnonzero(abs(self.amplitudes) > NOISE)
         return rows, self.amplitudes[rows]
 
-    def values(self, wire: int, rows: NDArray[np.intp]) -> _Table:
+    def values(self, wire: int, rows: NDArray[np.intp]) -> Table:
         """The value of a wire in each of these rows."""
         return self.unpack(self.wires[wire])[rows]

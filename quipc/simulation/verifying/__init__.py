@@ -1,0 +1,1 @@
+"""`verify`: claims, declared forms, outputs and phases, on many inputs at once."""

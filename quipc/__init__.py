@@ -62,6 +62,7 @@ _NAMES = {
     "simulation.basis": ("evaluate",),
     "simulation.sampling": ("sample",),
     "simulation.states": ("statevector", "unitary"),
+    "simulation.verifying.verify": ("verify",),
     "sweeps": ("sweep",),
     "tracing.blocks": ("ancillas", "control", "parallel"),
     "tracing.boxing": ("apply", "box", "trace"),
@@ -83,7 +84,7 @@ __all__ = [
     "from_quipper", "infer", "inverse", "lift", "load", "opaque", "optimize", "parallel",
     "profile", "recycle", "repeat", "resources", "sample", "save", "statevector", "sweep",
     "to_cirq", "to_json", "to_qasm2", "to_qasm3", "to_qiskit", "to_quipper", "to_stim", "trace",
-    "typeof", "unitary", "with_computed",
+    "typeof", "unitary", "verify", "with_computed",
 ]
 # fmt: on
 
@@ -143,6 +144,7 @@ if TYPE_CHECKING:
     from quipc.simulation.basis import evaluate
     from quipc.simulation.sampling import sample
     from quipc.simulation.states import statevector, unitary
+    from quipc.simulation.verifying.verify import verify
     from quipc.sweeps import sweep
     from quipc.tracing.blocks import ancillas, control, parallel
     from quipc.tracing.boxing import apply, box, trace

@@ -1,12 +1,14 @@
 """Addition, subtraction and comparison of integers modulo 2^n.
 
-The three ripple-carry adders share one idea. The carries of a + b are also the carries of
+Cuccaro's adder and Vedral's share one idea. The carries of a + b are also the carries of
 a + ~(a + b), so an adder may compute the carries, replace b by ~(a + b), and uncompute them. That
 is a `with_computed` whose action is one gate a bit, and a control reaches that action alone.
+
+Gidney's holds each carry in an AND, whose erasure takes no Toffoli, and declares a controlled form.
 """
 
 from quipc import BundleTypeError, Qubit, circuit, inverse, with_computed
-from quipc.gates import ccx, crk, cx, mcx, qinit, x
+from quipc.gates import ccx, crk, cx, mcx, qand, qinit, unand, x
 from quipc.stdlib.arguments import require_same_size
 from quipc.stdlib.fourier import qft
 
@@ -24,11 +26,11 @@ def add(a: Register, b: Register, method: str = "cuccaro") -> tuple[Register, Re
     | --- | --- | --- | --- |
     | `"cuccaro"` | 2n + 1 | 2n − 2 | 8n − 2 |
     | `"vbe"` | 3n | 4n − 4 | 10n − 4 |
-    | `"gidney"` | 3n | 2n − 2 | 10n − 4 |
+    | `"gidney"` | 3n − 1 | n − 1 | 8n − 11, or 1 at n = 1 |
     | `"draper"` | 2n | 0 | 3n(n + 1)/2 |
 
-    Gidney's paper erases each carry by a measurement, which saves n − 1 of the Toffolis. That
-    circuit could be neither inverted nor controlled, so this one erases each by a Toffoli.
+    Gidney's adder erases each carry with `unand`, so it also takes n − 1 measurements, and
+    4n − 4 T gates after `decompose(..., measured=True)`. Until then it is a unitary like the rest.
 
     Sources: Cuccaro, Draper, Kutin and Moulton, "A new quantum ripple-carry addition circuit"
     (2004). Vedral, Barenco and Ekert, "Quantum networks for elementary arithmetic operations"
@@ -45,12 +47,12 @@ def add(a: Register, b: Register, method: str = "cuccaro") -> tuple[Register, Re
     if method == "draper":
         a, b = with_computed(_to_fourier, _add_phases, a, b)
         return a, b
+    if method == "gidney":
+        return _gidney_add(a, b)
     if method == "cuccaro":
         a, b = with_computed(_cuccaro_carries, _inverted_sum, a, b)
-    elif method == "vbe":
-        a, b = with_computed(_vbe_carries, _inverted_sum_beside, a, b)
     else:
-        a, b = with_computed(_gidney_carries, _inverted_sum_beside, a, b)
+        a, b = with_computed(_vbe_carries, _inverted_sum_beside, a, b)
     return a, x(b)
 
 
@@ -177,15 +179,58 @@ def _vbe_carries(a: Register, b: Register) -> tuple[Register, Register, Register
     return a, b, carry
 
 
-def _gidney_carries(a: Register, b: Register) -> tuple[Register, Register, Register]:
-    carry = qinit(size=len(b))
-    for i in range(len(b)):
-        carry[i], a[i] = cx(carry[i], a[i])
-        carry[i], b[i] = cx(carry[i], b[i])
-        if i + 1 < len(b):
-            a[i], b[i], carry[i + 1] = ccx(a[i], b[i], carry[i + 1])
-            carry[i], carry[i + 1] = cx(carry[i], carry[i + 1])
-    return a, b, carry
+def _gidney_carries(a: Register, b: Register) -> Register:
+    """The carry out of each bit but the last. Those bits of a and b gain their carry in."""
+    carries: Register = []
+    for i in range(len(b) - 1):
+        if i > 0:
+            carries[i - 1], a[i] = cx(carries[i - 1], a[i])
+            carries[i - 1], b[i] = cx(carries[i - 1], b[i])
+        a[i], b[i], carry = qand(a[i], b[i])
+        if i > 0:
+            carries[i - 1], carry = cx(carries[i - 1], carry)
+        carries.append(carry)
+    return carries
+
+
+def _erase_carry(a: Register, b: Register, carries: Register, i: int) -> None:
+    """Ends the last of the carries, which is the one out of bit i."""
+    carry = carries.pop()
+    if i > 0:
+        carries[i - 1], carry = cx(carries[i - 1], carry)
+    a[i], b[i] = unand(a[i], b[i], carry)
+
+
+def _gidney_add_if(on: Qubit, a: Register, b: Register) -> tuple[Qubit, tuple[Register, Register]]:
+    """The carries come and go whatever `on` is. It controls only the writing of the sum."""
+    n = len(b)
+    carries = _gidney_carries(a, b)
+    if n > 1:
+        carries[n - 2], a[n - 1] = cx(carries[n - 2], a[n - 1])
+    for i in reversed(range(n)):
+        if i < n - 1:
+            _erase_carry(a, b, carries, i)
+            if i > 0:
+                carries[i - 1], b[i] = cx(carries[i - 1], b[i])
+        on, a[i], b[i] = ccx(on, a[i], b[i])
+        if i > 0:
+            carries[i - 1], a[i] = cx(carries[i - 1], a[i])
+    return on, (a, b)
+
+
+@circuit(controlled=_gidney_add_if)
+def _gidney_add(a: Register, b: Register) -> tuple[Register, Register]:
+    n = len(b)
+    carries = _gidney_carries(a, b)
+    if n > 1:
+        carries[n - 2], b[n - 1] = cx(carries[n - 2], b[n - 1])
+    for i in reversed(range(n)):
+        if i < n - 1:
+            _erase_carry(a, b, carries, i)
+            if i > 0:
+                carries[i - 1], a[i] = cx(carries[i - 1], a[i])
+        a[i], b[i] = cx(a[i], b[i])
+    return a, b
 
 
 def _inverted_sum(chain: Register, b: Register) -> tuple[Register, Register]:

@@ -28,6 +28,12 @@ def run(circ, sizes, cases):
             change = (wires[ins[-1]] ^ wires[ins[-2]]) & fires
             wires[ins[-1]] ^= change
             wires[ins[-2]] ^= change
+        elif op.name in ("qand", "unand"):
+            a, b = (wires[wire] ^ everywhere * (1 - on) for wire, on in zip(ins, op.params))
+            if op.name == "qand":
+                wires[outs[2]] = a & b
+            else:
+                assert wires.pop(ins[2]) == a & b, "a wrong AND"
         elif op.name == "qinit":
             wires[outs[0]] = everywhere * op.params[0]
         else:

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from quipc import Qubit, box, controlled, cost, evaluate, inverse, resources
+from quipc import Qubit, box, controlled, cost, decompose, evaluate, inverse, resources
 from quipc.stdlib import add, add_constant, less_than, subtract
 from tests.reference import plain_unitary
 from tests.stdlib.classical import run
@@ -63,7 +63,7 @@ def test_stated_costs(f, n):
     stated = {
         "cuccaro": (2 * n + 1, 2 * n - 2, 8 * n - 2),
         "vbe": (3 * n, 4 * n - 4, 10 * n - 4),
-        "gidney": (3 * n, 2 * n - 2, 10 * n - 4),
+        "gidney": (3 * n - 1, n - 1, max(8 * n - 11, 1)),
         "draper": (2 * n, 0, 3 * n * (n + 1) // 2),
     }
     for method, figures in stated.items():
@@ -76,6 +76,25 @@ def test_stated_costs(f, n):
             assert (
                 resources(controlled(c)).counts["ccrk" if f is add else "ccrkdg"] == figures[2] // 3
             )
+
+
+@pytest.mark.parametrize("n", [0, 1, 2, 3, 256])
+@pytest.mark.parametrize("f", [add, subtract])
+def test_gidney_has_the_counts_of_its_paper(f, n):
+    c, carries = pair(f, n, method="gidney"), max(n - 1, 0)
+    for each in c, inverse(c):
+        assert cost(each, "toffoli_count") == cost(each, "measurements") == carries
+        assert cost(decompose(each, "clifford+t", measured=True), "t_count") == 4 * carries
+        assert cost(controlled(each), "toffoli_count") == n + carries
+        assert cost(controlled(each, 3), "toffoli_count") == n + carries + 2
+        assert cost(controlled(each, 3), "undecomposed") == 0
+
+
+@pytest.mark.parametrize(("f", "sign"), SIGNS)
+def test_gidney_is_a_permutation_with_no_phase_when_measured(f, sign):
+    c = decompose(pair(f, 3, method="gidney"), "toffoli", measured=True)
+    images = [a + 8 * ((b + sign * a) % 8) for b, a in every(3, 3)]
+    assert np.allclose(plain_unitary(c), np.eye(64)[:, images])
 
 
 @given(st.integers(0, 5), st.integers(-(2**70), 2**70))

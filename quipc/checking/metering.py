@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import dis
+import functools
 import inspect
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any
 
 import sympy
@@ -76,20 +78,32 @@ class Meter:
         if module.startswith("sympy.") and _is_given_a_nat(frame):
             # The code would take `n == 2` as false, and so make a circuit of no size at all.
             self._stop("cannot be traced, as the code finds a `Nat` where no number can be put")
-        return None if is_core(module) else self._on_line
+        if is_core(module):
+            return None
+        if sys.version_info < (3, 12) and _has_empty_loop(frame.f_code):
+            frame.f_trace_opcodes = True
+        return self._on_line
 
     def _on_import(self, frame: FrameType, event: str, arg: object) -> Any:
         self._is_importing = event != "return"
         return self._on_import
 
     def _on_line(self, frame: FrameType, event: str, arg: object) -> Any:
-        self.left -= event == "line"
-        if self.left < 0 and event == "line":
+        is_step = event == ("opcode" if frame.f_trace_opcodes else "line")
+        self.left -= is_step
+        if self.left < 0 and is_step:
             # Only a jump back stops it. At another line, it might skip the exit of a `with`.
             if self._offsets.get(frame, -1) >= frame.f_lasti:
                 self._stop(TOO_LARGE)
             self._offsets[frame] = frame.f_lasti
         return self._on_line
+
+
+@functools.lru_cache(maxsize=1024)
+def _has_empty_loop(code: CodeType) -> bool:
+    """Whether there is a `while True: pass`, for which older Pythons report no line."""
+    jumps = (step for step in dis.get_instructions(code) if "JUMP" in step.opname)
+    return any(step.argval == step.offset for step in jumps)
 
 
 def _may_clean_up(frame: FrameType, module: str) -> bool:

@@ -102,8 +102,17 @@ class Reach:
 def number_at(expr: Any, sizes: Mapping[str, int]) -> int | float:
     """An expression's value. A `Nat` that has no size takes its minimum."""
     numbers = {s: sympy.Integer(sizes.get(s.name, s.minimum)) for s in expr.free_symbols}
-    value = expr.xreplace(numbers) if expr.is_polynomial() else expr.subs(numbers).doit()
+    value = expr.xreplace(numbers) if expr.is_polynomial() else _added_up(expr.subs(numbers))
     return int(value) if value.is_Integer else float(value)
+
+
+def _added_up(expr: Any) -> Any:
+    """Writes out each sum, outermost first. sympy's `doit` gives up on nested sums of cases."""
+    if not isinstance(expr, sympy.Sum):
+        return expr.func(*map(_added_up, expr.args)) if expr.has(sympy.Sum) else expr
+    *inner, (index, first, last) = expr.limits
+    body = sympy.Sum(expr.function, *inner) if inner else expr.function
+    return sympy.Add(*(_added_up(body.subs(index, k)) for k in range(first, _added_up(last) + 1)))
 
 
 def type_at(shape: BundleType, sizes: Mapping[str, int]) -> BundleType:

@@ -10,14 +10,18 @@ import sympy
 
 import quipc
 from quipc import InferenceError, Nat, Qubit
+from quipc.algebra.costs import COSTS
+from quipc.checking.costing import counting
 from quipc.checking.costing.fitting import Schedule
 from quipc.checking.costing.instances import Work, statements
 from quipc.checking.costing.proving import violations
 from quipc.checking.integers import solver, terms
 from quipc.checking.skeleton import Loop, Touch
+from quipc.checking.specialising import number_at
 from quipc.gates import cx, h, t
+from quipc.ir.table import GATES
 from tests.inference import textbook as book
-from tests.inference.oracle import compare, compiled
+from tests.inference.oracle import compare, compiled, filled
 
 n, m = Nat("n", minimum=1), Nat("m")
 
@@ -264,3 +268,99 @@ def test_a_schedule_that_is_too_fast_by_a_fraction_is_caught():
     for step, is_valid in ((1, True), (Fraction(7, 8), False), (Fraction(1, 8), False)):
         schedule = Schedule({work: i * step + 1}, size * step + 1)
         assert (not list(violations(found, schedule, [size], solver.Facts()))) is is_valid
+
+
+def test_a_verdict_states_its_preconditions():
+    def small(qs):
+        assert len(qs) <= 3
+        return h(qs)
+
+    family = quipc.infer(small, Qubit**n)
+    verdict = family.prove(gates=3)
+    assert verdict and verdict.preconditions == family.preconditions
+    assert str(verdict).splitlines()[:2] == ["proved: gates <= 3", "assuming n <= 3"]
+
+
+@pytest.mark.parametrize("size", [n, Nat("i"), Nat("_j")])
+def test_a_copied_formula_means_what_the_bound_does(size):
+    def triples(qs):
+        for a in range(len(qs)):
+            for b in range(a):
+                for c in range(b):
+                    if a * b > c * c + len(qs):
+                        qs[a] = h(qs[a])
+        return qs
+
+    bound = quipc.infer(triples, Qubit**size).bound("gates")
+    indices = {str(index) for each in bound.expr.atoms(sympy.Sum) for index in each.variables}
+    assert len(indices - {size.name}) == 3
+    for text in str(bound.expr), str(bound).removeprefix("gates = "):
+        copied = number_at(sympy.sympify(text).subs(size.name, 6), {})
+        assert copied == quipc.cost(quipc.box(triples, Qubit**6), "gates")
+
+
+@pytest.mark.parametrize(
+    ("line", "hidden"),
+    [
+        ("qs = t(qs)", None),
+        ("qs[0], qs[1], qs[2] = ccx(*qs[:3])", "inside 1 Toffoli"),
+        ("qs = rz(0.3, qs)", "inside rotations"),
+        ("qs[1:], qs[0] = mcx(qs[1:], qs[0])", "leave out 1 undecomposed gate"),
+    ],
+)
+def test_tables_and_verdicts_say_where_t_gates_hide(line, hidden):
+    family = quipc.infer(compiled(f"def f(qs):\n    {line}\n    return qs\n"), Qubit ** (n + 3))
+    verdict = family.prove(t_count=n + 3)
+    assert verdict and verdict.remarks == family.remarks
+    assert family.prove(gates=n + 3).remarks == ()
+    for text in str(family), str(verdict):
+        assert hidden in text and "clifford+t" in text if hidden else "leave out" not in text
+
+
+def borrowing(q):
+    q, work = cx(q, quipc.gates.qinit())
+    q, work = cx(q, work)
+    quipc.gates.qterm(work)
+    return q
+
+
+def one_by_one(qs):
+    return [borrowing(q) for q in qs]
+
+
+@pytest.mark.parametrize(
+    ("f", "shape", "reuses"),
+    [
+        (one_by_one, Qubit**n, True),
+        (quipc.box(one_by_one, Qubit**2), Qubit**2, True),
+        (borrowing, Qubit, False),
+        (book.qft, Qubit**n, False),
+    ],
+)
+def test_tables_and_verdicts_say_when_qubits_and_depth_may_not_hold_together(f, shape, reuses):
+    circ = quipc.box(f, filled(shape, {n: 3}))
+    assert (
+        quipc.cost(quipc.allocate(circ, swaps=False), "depth") > quipc.cost(circ, "depth")
+    ) is reuses
+    family = quipc.infer(f, shape)
+    both = {name: family.bound(name).expr for name in ("qubits", "depth")}
+    for text in str(family), str(family.prove(**both)):
+        assert ("allocate" in text) is reuses
+    assert family.prove(depth=both["depth"]).remarks == ()
+
+
+def test_no_named_cost_tells_many_controls_apart():
+    for gate in (name for name, row in GATES.items() if row.matrix):
+        for name in COSTS.keys() - counting.WIDTHS.keys():
+            found = {counting._gate_cost(gate, counting.MOST_CONTROLS + k, name) for k in range(3)}
+            assert len(found) == 1, (gate, name)
+
+
+def test_a_declared_bound_that_is_a_large_float_allows_for_its_rounding():
+    def turn(q, k):
+        return quipc.repeat(k, h, q)
+
+    f = quipc.bounded(gates=lambda k: 2 * k / 2)(quipc.circuit(turn))
+    assert quipc.cost(quipc.box(f, Qubit, k=2**60 + 1), "gates") == 2**60 + 1
+    with pytest.raises(quipc.BoundError):
+        quipc.box(quipc.bounded(gates=2**60)(quipc.circuit(turn)), Qubit, k=2**60 + 1)

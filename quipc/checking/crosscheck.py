@@ -38,7 +38,8 @@ from quipc.ir.types import BundleType
 
 # The smallest size has steps of its own, since only it checks annotations and angles for certain.
 _STEPS_FOR_THE_SMALLEST = 300_000
-_STEPS_FOR_THE_OTHERS = 30_000
+# The others share steps that grow with the skeleton, and so with the time that the proof took.
+_STEPS_FOR_THE_OTHERS, _STEPS_FOR_A_PART = 20_000, 200
 _STEPS_FOR_THE_EXCLUDED = 30_000
 _MOST_INCLUDED = 8
 _MOST_EXCLUDED = 4
@@ -118,14 +119,19 @@ def gather(subject: Subject, reading: Reading, facts: Facts) -> Evidence:
         QuipcError: The tracer's own error, such as for an annotation, which is not read.
         MismatchError: An excluded size has a circuit.
     """
-    largest = _LARGEST_EXPONENT if any(atoms_of(x, "pow") for x in _extents(reading)) else None
+    parts = list(parts_of(reading.outline.body if reading.outline else ()))
+    # These hold the lengths of the code's lists and loops.
+    extents: list[Node] = [each.cond for each in reading.obligations]
+    extents += [part.count for part in parts if isinstance(part, Loop)]
+    largest = _LARGEST_EXPONENT if any(atoms_of(x, "pow") for x in extents) else _LARGEST_SIZE
     needed = weaken(facts.cond, lambda part: not all(map(is_size, atoms_of(part, "var"))))
     included, excluded = (
-        [sizes for sizes in chosen if max(sizes.values(), default=0) <= (largest or _LARGEST_SIZE)]
+        [sizes for sizes in chosen if max(sizes.values(), default=0) <= largest]
         for chosen in _choose(subject, needed, facts.chain[0])
     )
     samples: list[Sample] = []
-    smallest, others = Meter(_STEPS_FOR_THE_SMALLEST), Meter(_STEPS_FOR_THE_OTHERS)
+    steps = _STEPS_FOR_THE_OTHERS + _STEPS_FOR_A_PART * len(parts)
+    smallest, others = Meter(_STEPS_FOR_THE_SMALLEST), Meter(min(steps, _STEPS_FOR_THE_SMALLEST))
     for sizes in included:
         is_first = sizes is included[0]
         try:
@@ -136,7 +142,7 @@ def gather(subject: Subject, reading: Reading, facts: Facts) -> Evidence:
             # An opaque box's symbolic width need not fit its wires at every size.
             if is_first or subject.can_specialise(sizes):
                 _raise_if_fault(error, sizes, reading, subject.place)
-        if _STEPS_FOR_THE_SMALLEST - smallest.left > others.left:
+        if len(samples) == _MOST_INCLUDED:
             break
     _check_raises(subject, excluded)
     return Evidence(tuple(samples), subject.sizes, subject.place)
@@ -193,13 +199,6 @@ def _is_proved_safe(error: IndexError, reading: Reading) -> bool:
     return any(is_raised_at(error, each.place) for each in reading.obligations)
 
 
-def _extents(reading: Reading) -> Iterator[Node]:
-    """Terms and conditions that hold the lengths of the code's lists and loops."""
-    yield from (each.cond for each in reading.obligations)
-    body = reading.outline.body if reading.outline else ()
-    yield from (part.count for part in parts_of(body) if isinstance(part, Loop))
-
-
 def _near_minimums(sizes: Mapping[str, Term]) -> Iterator[Sizes]:
     """Sizes that grow together, and mixtures of those, the same ones on every run."""
     draw = random.Random(0).random
@@ -231,5 +230,7 @@ def _choose(subject: Subject, needed: Cond, anything: Facts) -> tuple[list[Sizes
     # One size for each way to fail comes before a second for any.
     groups = [failing[failed] for failed in sorted(failing, key=len)]
     excluded = [group[k] for k in range(_MOST_EXCLUDED) for group in groups if k < len(group)]
-    stride = 2 if len(included) > 2 * _MOST_INCLUDED else 1
-    return included[::stride][:_MOST_INCLUDED], excluded[:_MOST_EXCLUDED]
+    if len(included) > 2 * _MOST_INCLUDED:
+        # Taking every other one first lets the few that are traced reach further.
+        included = included[::2] + included[1::2]
+    return included, excluded[:_MOST_EXCLUDED]

@@ -16,6 +16,7 @@ import sympy
 from quipc.ir.nat import Nat
 
 TOO_LARGE = "is too large to trace"
+_LIBRARIES = sys.stdlib_module_names | {"numpy", "sympy", "typeguard", "typing_extensions"}
 
 
 class UntracedError(BaseException):
@@ -33,7 +34,8 @@ def is_core(module: str) -> bool:
 class Meter:
     """A step is a call of a Python function, or a line outside quipc's machinery.
 
-    An import is free and is never cut short. One call into compiled code is one step, however long.
+    Imports, and what libraries do for quipc, are free and are never cut short: they take longer the
+    first time. One call into compiled code is one step, however long it takes.
 
     Attributes:
         left: The steps that remain.
@@ -72,6 +74,10 @@ class Meter:
         if module.startswith(("importlib._bootstrap", "_frozen_importlib")):
             self._is_importing, frame.f_trace_lines = True, False
             return self._on_import
+        caller = frame.f_back
+        is_for_user = caller is not None and caller.f_trace is not None
+        if not is_for_user and module.partition(".")[0] in _LIBRARIES:
+            return None
         self.left -= 1
         if self.left < 0 and not _may_clean_up(frame, module):
             self._stop(TOO_LARGE)
@@ -115,6 +121,6 @@ def _may_clean_up(frame: FrameType, module: str) -> bool:
 
 def _is_given_a_nat(frame: FrameType) -> bool:
     caller = str(frame.f_back.f_globals.get("__name__")) if frame.f_back else ""
-    if caller.startswith("sympy.") or is_core(caller):
+    if caller.startswith("sympy."):
         return False
     return any(isinstance(x, sympy.Expr) and x.has(Nat) for x in frame.f_locals.values())

@@ -102,7 +102,9 @@ class Reach:
 def number_at(expr: Any, sizes: Mapping[str, int]) -> int | float:
     """An expression's value. A `Nat` that has no size takes its minimum."""
     numbers = {s: sympy.Integer(sizes.get(s.name, s.minimum)) for s in expr.free_symbols}
-    value = expr.xreplace(numbers) if expr.is_polynomial() else _added_up(expr.subs(numbers))
+    # `subs` is slow, but it leaves alone a case that does not apply.
+    is_plain = not expr.has(sympy.Sum, sympy.Piecewise)
+    value = expr.xreplace(numbers) if is_plain else _added_up(expr.subs(numbers))
     return int(value) if value.is_Integer else float(value)
 
 

@@ -177,7 +177,7 @@ def test_the_suite_notes_a_mismatch_that_a_test_suppresses(misread, _mismatches)
 
 def test_a_type_whose_size_is_a_nested_sum_is_checked():
     def some(k):
-        return [qinit() for i in range(k) for j in range(i) if i * j > k]
+        return qinit(size=sum(i * j > k for i in range(k) for j in range(i)))
 
     family = quipc.infer(some, k=m)
     assert family.output_type.size.has(sympy.Sum) and len(family._evidence.samples) > 5

@@ -43,7 +43,7 @@ def unbound(code: CodeType, header: Header, module: Mapping[str, Any]) -> Functi
 
 def bind(function: FunctionType, values: Mapping[str, Any]) -> None:
     """Gives values to the outside names of a function from `unbound`."""
-    cells = dict(zip(function.__code__.co_freevars, function.__closure__ or ()))
+    cells = scopes.cells_of(function)
     for name, value in values.items():
         if name in cells:
             cells[name].cell_contents = value

@@ -129,6 +129,8 @@ def gather(subject: Subject, reading: Reading, facts: Facts) -> Evidence:
         [sizes for sizes in chosen if max(sizes.values(), default=0) <= largest]
         for chosen in _choose(subject, needed, facts.chain[0])
     )
+    if subject.uses_up_items:
+        included = included[:1]
     samples: list[Sample] = []
     steps = _STEPS_FOR_THE_OTHERS + _STEPS_FOR_A_PART * len(parts)
     smallest, others = Meter(_STEPS_FOR_THE_SMALLEST), Meter(min(steps, _STEPS_FOR_THE_SMALLEST))

@@ -14,6 +14,7 @@ from typing import Any
 import sympy
 
 from quipc.ir.nat import Nat
+from quipc.tracing.scopes import is_core
 
 TOO_LARGE = "is too large to trace"
 _LIBRARIES = sys.stdlib_module_names | {"numpy", "sympy", "typeguard", "typing_extensions"}
@@ -24,11 +25,6 @@ class UntracedError(BaseException):
 
     Its text says why, and follows the sizes in a sentence.
     """
-
-
-def is_core(module: str) -> bool:
-    """Whether a module is quipc's machinery. The library of circuits is like a user's code."""
-    return module.startswith("quipc.") and not module.startswith("quipc.stdlib")
 
 
 class Meter:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import random
 import sys
 import threading
@@ -65,6 +66,11 @@ def silenced() -> Iterator[None]:
         vars(sys).update({k: old for k, old in streams.items() if getattr(sys, k) is muted[k]})
         if ignore in filters:
             filters.remove(ignore)
+
+
+def has_iterator(things: Iterable[object]) -> bool:
+    """Whether code that reaches these things may use up items, which cannot be put back."""
+    return any(isinstance(thing, Iterator) and not isinstance(thing, io.IOBase) for thing in things)
 
 
 def generators_among(things: Iterable[object]) -> list[Any]:

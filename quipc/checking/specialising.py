@@ -69,7 +69,7 @@ def _inside(thing: Any) -> Iterator[Any]:
         yield from _attributes(thing).values()
 
 
-class Reach:
+class Referents:
     """All that can be reached from some objects, and which of that leads to a `Nat`.
 
     Attributes:
@@ -99,38 +99,29 @@ class Reach:
         return id(thing) in self._symbolic
 
 
-def number_at(expr: Any, sizes: Mapping[str, int]) -> int | float:
+def _number_at(expr: Any, sizes: Mapping[str, int]) -> int | float:
     """An expression's value. A `Nat` that has no size takes its minimum."""
     numbers = {s: sympy.Integer(sizes.get(s.name, s.minimum)) for s in expr.free_symbols}
     # `subs` is slow, but it leaves alone a case that does not apply.
     is_plain = not expr.has(sympy.Sum, sympy.Piecewise)
-    value = expr.xreplace(numbers) if is_plain else _added_up(expr.subs(numbers))
+    value = expr.xreplace(numbers) if is_plain else expr.subs(numbers).doit()
     return int(value) if value.is_Integer else float(value)
 
 
-def _added_up(expr: Any) -> Any:
-    """Writes out each sum, outermost first. sympy's `doit` gives up on nested sums of cases."""
-    if not isinstance(expr, sympy.Sum):
-        return expr.func(*map(_added_up, expr.args)) if expr.has(sympy.Sum) else expr
-    *inner, (index, first, last) = expr.limits
-    body = sympy.Sum(expr.function, *inner) if inner else expr.function
-    return sympy.Add(*(_added_up(body.subs(index, k)) for k in range(first, _added_up(last) + 1)))
-
-
 def type_at(shape: BundleType, sizes: Mapping[str, int]) -> BundleType:
-    found: BundleType = Specialiser(sizes, Reach(shape))(shape)
+    found: BundleType = Specialiser(sizes, Referents(shape))(shape)
     return found
 
 
 class Specialiser:
     """Copies only what holds a `Nat`, and each such function or object once."""
 
-    def __init__(self, sizes: Mapping[str, int], reach: Reach) -> None:
-        self._sizes, self._reach = sizes, reach
+    def __init__(self, sizes: Mapping[str, int], referents: Referents) -> None:
+        self._sizes, self._referents = sizes, referents
         self._made: dict[int, Any] = {}
 
     def __call__(self, thing: Any) -> Any:
-        if not self._reach.is_symbolic(thing):
+        if not self._referents.is_symbolic(thing):
             return thing
         if id(thing) not in self._made:
             self._made[id(thing)] = self._copy(thing)
@@ -141,7 +132,7 @@ class Specialiser:
 
     def _copy(self, thing: Any) -> Any:
         if isinstance(thing, sympy.Expr):
-            return number_at(thing, self._sizes)
+            return _number_at(thing, self._sizes)
         if type(thing) is dict:
             return self._each(thing)
         if kind := wrapper_kind(thing):

@@ -14,13 +14,14 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import Cond, Term
-from quipc.checking.metering import TOO_LARGE, Meter, UntracedError, is_core
-from quipc.checking.side_effects import generators_among, rewinding, silenced
-from quipc.checking.specialising import Reach, Specialiser
+from quipc.checking.metering import TOO_LARGE, Meter, UntracedError
+from quipc.checking.side_effects import generators_among, has_iterator, rewinding, silenced
+from quipc.checking.specialising import Referents, Specialiser
 from quipc.errors import BoundError, LimitError, Place, QuipcError, locate, show_number
 from quipc.ir.circ import Circ
 from quipc.ir.types import BundleType
 from quipc.tracing.boxing import box
+from quipc.tracing.scopes import is_core
 from quipc.tracing.signatures import definition_of, name_of
 
 Sizes = dict[str, int]
@@ -70,10 +71,10 @@ class Subject:
         self.place = locate(definition_of(function))
         # It is None after pickling, if the function or a parameter could not come along.
         self._call: _Call | None = _Call(function, types, _own_copy(dict(params)))
-        self._reach: Reach | None = None
+        self._referents: Referents | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_call": pickling.pack(self._call), "_reach": None}
+        return vars(self) | {"_call": pickling.pack(self._call), "_referents": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _call=pickling.unpack(state["_call"]))
@@ -81,6 +82,16 @@ class Subject:
     @property
     def function(self) -> Any:
         return self._call.function if self._call else None
+
+    @property
+    def referents(self) -> Referents:
+        self._referents = self._referents or Referents(*self._call or ())
+        return self._referents
+
+    @property
+    def uses_up_items(self) -> bool:
+        """Whether each trace may take items from an iterator of the user's."""
+        return has_iterator(self.referents.things)
 
     def smallest(self, facts: Facts, cond: Cond) -> Sizes | None:
         point = facts.smallest(cond, list(self.sizes.values()))
@@ -101,17 +112,16 @@ class Subject:
                 cond &= terms.ge(measure, sum(found.values()) * 3 // 2)
                 cond &= grown if facts.allows(cond & grown) else terms.TRUE
 
-    def _specialised(self, sizes: Sizes, meter: Meter) -> tuple[_Call, Reach]:
+    def _specialised(self, sizes: Sizes, meter: Meter) -> _Call:
         if self._call is None:
             raise UntracedError("cannot be traced, as the function could not be pickled")
         function, types, params = self._call
-        reach = self._reach = self._reach or Reach(function, types, params)
         # The parameters are copied for each trace.
-        meter.left -= reach.size // _REFERENCES_IN_A_STEP
+        meter.left -= self.referents.size // _REFERENCES_IN_A_STEP
         if any(value > _LARGEST_EXPONENT for value in sizes.values()) and _has_powers(types):
             raise UntracedError(TOO_LARGE)
-        fill = Specialiser(sizes, reach)
-        return _Call(fill(function), fill(types), _own_copy(fill(params))), reach
+        fill = Specialiser(sizes, self.referents)
+        return _Call(fill(function), fill(types), _own_copy(fill(params)))
 
     def can_specialise(self, sizes: Sizes) -> bool:
         """Whether the types and opaque boxes that the function is given exist at these sizes."""
@@ -123,12 +133,12 @@ class Subject:
 
     def trace(self, sizes: Sizes, meter: Meter, checks_bounds: bool = True) -> Circ:
         """The circuit at these sizes. Raises what the tracer raises, or UntracedError."""
-        (function, types, params), reach = self._specialised(sizes, meter)
+        function, types, params = self._specialised(sizes, meter)
         if sum(each.wire_count for each in types) * _STEPS_FOR_A_WIRE > meter.left:
             raise UntracedError(TOO_LARGE)
         function = function if checks_bounds else without_bounds(function)
         try:
-            with silenced(), rewinding(generators_among(reach.things)), meter.running():
+            with silenced(), rewinding(generators_among(self.referents.things)), meter.running():
                 circ = box(function, *types, **params)
         except (LimitError, MemoryError, RecursionError):
             raise UntracedError(TOO_LARGE) from None

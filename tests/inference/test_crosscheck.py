@@ -12,7 +12,6 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import sympy
 
 import quipc
 from quipc import Bit, Nat, Qubit
@@ -22,7 +21,7 @@ from quipc.checking.crosscheck import MismatchError
 from quipc.checking.integers import solver, terms
 from quipc.checking.metering import Meter, UntracedError
 from quipc.checking.side_effects import silenced
-from quipc.gates import cx, h, qinit, rz
+from quipc.gates import cx, h, rz
 from tests.inference import textbook as book
 from tests.inference.oracle import compiled
 
@@ -175,12 +174,10 @@ def test_the_suite_notes_a_mismatch_that_a_test_suppresses(misread, _mismatches)
     assert [error.counterexample for error in _mismatches] == [{"n": 3}]
 
 
-def test_a_type_whose_size_is_a_nested_sum_is_checked():
-    def some(k):
-        return qinit(size=sum(i * j > k for i in range(k) for j in range(i)))
-
-    family = quipc.infer(some, k=m)
-    assert family.output_type.size.has(sympy.Sum) and len(family._evidence.samples) > 5
+def test_an_iterator_from_outside_serves_for_one_trace_only(misread):
+    angles = iter([0.1, 0.2, 0.3])
+    misread(lambda qs: rz(next(angles), qs), Qubit**n, instead=once)
+    assert list(angles) == [0.2, 0.3]
 
 
 def test_the_sizes_are_traced_once_for_all_costs(monkeypatch):

@@ -17,7 +17,6 @@ from quipc.checking.costing.instances import Work, statements
 from quipc.checking.costing.proving import violations
 from quipc.checking.integers import solver, terms
 from quipc.checking.skeleton import Loop, Touch
-from quipc.checking.specialising import number_at
 from quipc.gates import cx, h, t
 from quipc.ir.table import GATES
 from tests.inference import textbook as book
@@ -281,6 +280,15 @@ def test_a_verdict_states_its_preconditions():
     assert str(verdict).splitlines()[:2] == ["proved: gates <= 3", "assuming n <= 3"]
 
 
+def added_up(expr):
+    """Writes out a nested sum of cases, on which sympy's `doit` gives up."""
+    if not isinstance(expr, sympy.Sum):
+        return expr
+    *inner, (index, first, last) = expr.limits
+    body = sympy.Sum(expr.function, *inner) if inner else expr.function
+    return sum(added_up(body.subs(index, k)) for k in range(first, last + 1))
+
+
 @pytest.mark.parametrize("size", [n, Nat("i"), Nat("_j")])
 def test_a_copied_formula_means_what_the_bound_does(size):
     def triples(qs):
@@ -295,7 +303,7 @@ def test_a_copied_formula_means_what_the_bound_does(size):
     indices = {str(index) for each in bound.expr.atoms(sympy.Sum) for index in each.variables}
     assert len(indices - {size.name}) == 3
     for text in str(bound.expr), str(bound).removeprefix("gates = "):
-        copied = number_at(sympy.sympify(text).subs(size.name, 6), {})
+        copied = added_up(sympy.sympify(text).subs(size.name, 6))
         assert copied == quipc.cost(quipc.box(triples, Qubit**6), "gates")
 
 

@@ -10,6 +10,7 @@ import typer
 import quipc
 from quipc.cli.expressions import names_in, read_pairs, read_type, read_value
 from quipc.cli.failures import WrongCall, wrong_call
+from quipc.cli.remarks import remark
 from quipc.cli.sources import open_source, parameters_of, unfit, users_code
 from quipc.cli.terminal import AsJson, SourceArgument, TypeArguments
 
@@ -74,9 +75,12 @@ def check(
             raise error if error.at else unfit(error, "Qubit**n") from None
         verdicts = [family.prove()] if family.declared else []
         verdicts += [family.prove(**formulas)] if formulas else []
-        report = (
-            _as_json(family, verdicts) if as_json else "\n\n".join(map(str, [family, *verdicts]))
-        )
+        if as_json:
+            report = _as_json(family, verdicts)
+            lines = [*family.remarks, *(line for each in verdicts for line in each.remarks)]
+            remark(list(dict.fromkeys(lines)), under_table=False)
+        else:
+            report = "\n\n".join(map(str, [family, *verdicts]))
     print(report)
     if not all(verdicts):
         raise typer.Exit(1)

@@ -97,7 +97,7 @@ def _set_aside(path: Path) -> None:
 def flush_results() -> None:
     """Raises if standard output cannot take what was printed, and then lets Python exit quietly."""
     try:
-        sys.stdout.flush()
+        print(end="", flush=True)
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise

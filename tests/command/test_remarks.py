@@ -129,3 +129,11 @@ def test_optimize_remarks_on_its_result(command):
     assert "Toffoli" not in command(*arguments, "--assume", "zero").out
     _, out, err = command(*arguments, "--json")
     assert (list(json.loads(out)), "1 Toffoli" in err) == (["before", "after"], True)
+
+
+def test_check_remarks_on_a_proof_that_could_mislead(command):
+    arguments = "check", "quipc.gates:ccx", "Qubit", "Qubit", "Qubit", "--prove", "t_count<=0"
+    assert "Toffoli" in command(*arguments).out.partition("proved")[2]
+    code, out, err = command(*arguments, "--json")
+    assert json.loads(out)["verdicts"] == [{"status": "proved", "counterexample": None}]
+    assert (code, err.count("Toffoli")) == (0, 1)

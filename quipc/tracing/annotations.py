@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import inspect
 import sys
@@ -15,6 +14,7 @@ from quipc.errors import BundleTypeError, Site, plural
 from quipc.ir.hints import field_hints, hints_in, is_alias, resolved
 from quipc.ir.types import Bit, Qubit, annotated_size, record_fields
 from quipc.tracing.bundles import describe
+from quipc.tracing.scopes import closure_of
 
 Test: TypeAlias = Callable[[Any], bool]
 
@@ -26,9 +26,7 @@ def hints_of(function: object) -> dict[str, Any]:
     function = inspect.unwrap(function) if callable(function) else function
     scope: dict[str, Any] = {**_WIRES, **getattr(function, "__globals__", {})}
     if inspect.isfunction(function):
-        for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
-            with contextlib.suppress(ValueError):
-                scope[name] = cell.cell_contents
+        scope |= closure_of(function)
     return hints_in(function, scope)
 
 

@@ -86,7 +86,11 @@ def test_aliases_that_fix_no_one_type(module):
 
 def test_the_backport_of_aliases_is_read_too(module):
     text = 'Byte = TypeAliasType("Byte", Annotated[list[Qubit], 8])\n'
-    check(module(f"{text}@circuit\ndef f(qs: Byte): return qs").f, Qubit**8, Qubit**3)
+    made = module(f"{text}@circuit\ndef f(qs: Byte): return qs\nclass R(NamedTuple): data: Byte")
+    check(made.f, Qubit**8, Qubit**3)
+    for written in made.Byte, made.R:
+        assert box(quipc.gates.h, written).input_type.wires == (Qubit,) * 8
+        assert quipc.infer(quipc.gates.h, written).bound("gates").expr == 8
 
 
 @pytest.mark.parametrize("style", STYLES)

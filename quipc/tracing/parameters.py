@@ -52,7 +52,8 @@ def as_angle(value: Any, name: str) -> float:
     return angle + 0.0
 
 
-def _as_integer(value: Any) -> int | None:
+def as_integer(value: Any) -> int | None:
+    """The integer that a value stands for, or None."""
     if getattr(getattr(value, "dtype", 0), "kind", 0) == "b" and not value.shape:
         return int(value)
     try:
@@ -63,7 +64,7 @@ def _as_integer(value: Any) -> int | None:
 
 def as_count(value: object, name: str) -> int:
     """An integer of 0 or more."""
-    number = None if isinstance(value, bool) else _as_integer(value)
+    number = None if isinstance(value, bool) else as_integer(value)
     if number is None or number < 0:
         raise not_a_count(name, *_explained(value, NOT_WHOLE if number is None else NEGATIVE))
     return number
@@ -71,7 +72,7 @@ def as_count(value: object, name: str) -> int:
 
 def as_bits(value: object, size: int, name: str) -> list[int]:
     """One 0 or 1 for each of `size` wires, from an integer or a sequence of them."""
-    if (number := _as_integer(value)) is not None:
+    if (number := as_integer(value)) is not None:
         if number < 0 or number.bit_length() > size:
             raise does_not_fit(
                 f"{name} is {show_number(number)}, which",
@@ -83,7 +84,7 @@ def as_bits(value: object, size: int, name: str) -> list[int]:
         raise _must_be("an integer or a sequence of 0 and 1", name, *_explained(value, _BITS))
     bits = []
     for item in value:
-        if (bit := _as_integer(item)) not in (0, 1):
+        if (bit := as_integer(item)) not in (0, 1):
             raise _must_be("0 or 1", f"each item of {name}", *_explained(item, _BITS))
         bits.append(int(bool(bit)))
     if len(bits) != size:

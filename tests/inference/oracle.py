@@ -2,11 +2,13 @@
 
 import itertools
 import linecache
+import textwrap
 
 import sympy
 
 import quipc
 from quipc.algebra.costs import COSTS
+from quipc.checking.crosscheck import MismatchError
 from quipc.ir.types import ListType, TupleType
 
 _sources = itertools.count()
@@ -20,6 +22,12 @@ def compiled(source, name="f"):
     names = {"__name__": __name__}
     exec(compile(text, file, "exec"), names)
     return names[name]
+
+
+def family_of(body, around="", ending="return qs"):
+    """`f(qs, m)` with this body, in which `n` is the length of `qs`."""
+    lines = textwrap.indent(f"n = len(qs)\n{textwrap.dedent(body)}\n{ending}", "    ")
+    return compiled(f"{around}\ndef f(qs, m):\n{lines}\n")
 
 
 def filled(thing, sizes):
@@ -71,3 +79,14 @@ def compare(f, *types, costs=tuple(COSTS), **params):
             assert value == true if bound.exact else value >= true, (name, sizes, bound, true)
     assert checked
     return family
+
+
+def compare_unless_refused(f, *types, **params):
+    """As `compare`, but None if the code is not followed. A wrong reading is no refusal."""
+    try:
+        return compare(f, *types, **params)
+    except MismatchError:
+        raise
+    except quipc.InferenceError as error:
+        assert error.at is not None
+        return None

@@ -108,6 +108,7 @@ def test_code_outside_the_subset_is_named_with_a_way_to_rewrite_it(body, line):
         quipc.infer(family(body), Qubit**n)
     assert line in caught.value.at.text
     assert caught.value.help
+    assert type(caught.value) is InferenceError
 
 
 def test_a_function_with_no_source():

@@ -1,6 +1,5 @@
 """Generated families: no bound is below a traced cost, and no fault goes unreported."""
 
-import contextlib
 from random import Random
 
 import pytest
@@ -12,7 +11,8 @@ from quipc import Nat, Qubit
 from tests.inference.bookkeeping import Bookkeeper
 from tests.inference.generated import Writer
 from tests.inference.mixing import Mixer
-from tests.inference.oracle import compare, compiled, traced
+from tests.inference.numerics import Numerist
+from tests.inference.oracle import compare, compare_unless_refused, compiled, traced
 
 n, m = Nat("n"), Nat("m")
 COUNTS = ("gates", "layers", "qubits", "t_count", "toffoli_count", "rotations", "undecomposed")
@@ -36,26 +36,26 @@ def test_depths_bound_the_traced_ones(random):
     )
 
 
-@given(randoms)
-@settings(max_examples=12, deadline=None)
-def test_a_family_is_accepted_only_if_every_size_traces(random):
-    f = compiled(Writer(random, risk=0.3, deepest=2).source())
-    with contextlib.suppress(quipc.InferenceError):
+def test_a_family_is_accepted_only_if_every_size_traces():
+    accepted = faulty = 0
+    for seed in range(14):
+        f = compiled(Writer(Random(seed), risk=0.3, deepest=2).source())
         try:
-            compare(f, Qubit**n, Qubit, costs=("gates",), m=m)
+            accepted += bool(compare_unless_refused(f, Qubit**n, Qubit, costs=("gates",), m=m))
         except (quipc.LinearityError, quipc.BundleTypeError) as error:
+            faulty += 1
             sizes = {nat: error.counterexample[nat.name] for nat in (n, m)}
             with pytest.raises((type(error), IndexError)):
                 traced(f, [Qubit**n, Qubit], {"m": m}, sizes)
+    assert accepted + faulty >= 13
+    assert min(accepted, faulty) >= 3
 
 
-def test_counters_and_lists_are_followed_or_refused():
-    followed = []
-    for seed in range(20):
-        f = compiled(Bookkeeper(Random(seed)).source())
-        with contextlib.suppress(quipc.InferenceError):
-            followed.append(compare(f, Qubit**n, costs=("gates", "qubits"), m=m))
-    assert len(followed) >= 12
+@pytest.mark.parametrize(("writer", "count", "least"), [(Bookkeeper, 20, 12), (Numerist, 30, 24)])
+def test_plain_python_is_mostly_followed_and_never_misread(writer, count, least):
+    families = (compiled(writer(Random(seed)).source()) for seed in range(count))
+    found = [compare_unless_refused(f, Qubit**n, costs=("gates", "qubits"), m=m) for f in families]
+    assert count - found.count(None) >= least
 
 
 @given(randoms)

@@ -4,7 +4,7 @@ import pytest
 
 import quipc
 from quipc import Nat, Qubit
-from tests.inference.oracle import compare, compiled
+from tests.inference.oracle import compare, compiled, family_of
 
 n, m = Nat("n"), Nat("m")
 
@@ -109,22 +109,17 @@ BOUNDED = {
 }
 
 
-def family(body):
-    lines = "".join(f"    {line}\n" for line in body.splitlines())
-    return compiled(f"def f(qs, m):\n    n = len(qs)\n{lines}    return qs\n")
-
-
 @pytest.mark.parametrize("name", EXACT)
 def test_followed_exactly(name):
     costs = ("gates", "qubits", "layers", "t_count", "toffoli_count")
-    found = compare(family(EXACT[name]), Qubit**n, costs=costs, m=m)
+    found = compare(family_of(EXACT[name]), Qubit**n, costs=costs, m=m)
     assert all(found.bound(cost).exact for cost in costs)
     assert found.bound("gates").expr.subs({n: 6, m: 4}).doit() == found.bound("gates").at(n=6, m=4)
 
 
 @pytest.mark.parametrize("name", BOUNDED)
 def test_bounded_from_above(name):
-    found = compare(family(BOUNDED[name]), Qubit**n, costs=("gates", "qubits", "depth"), m=m)
+    found = compare(family_of(BOUNDED[name]), Qubit**n, costs=("gates", "qubits", "depth"), m=m)
     assert not found.bound("gates").exact or name == "an unknown index"
 
 

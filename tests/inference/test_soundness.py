@@ -1,12 +1,10 @@
 """Python that could mislead a reading. Each family is followed as it traces, or is refused."""
 
-import textwrap
-
 import pytest
 
 import quipc
 from quipc import Nat, Qubit
-from tests.inference.oracle import compare, compiled
+from tests.inference.oracle import compare, compare_unless_refused, family_of
 
 n, m = Nat("n"), Nat("m")
 
@@ -323,20 +321,15 @@ class Doubled:
 
 
 def family(body):
-    lines = textwrap.indent(textwrap.dedent(body), "    ")
-    return compiled(f"{AROUND}\ndef f(qs, m):\n{lines}\n    return repeat(k, h, qs)\n")
+    return family_of(body, AROUND, "return repeat(k, h, qs)")
 
 
 @pytest.mark.parametrize("name", COUNTS)
 def test_what_could_mislead_is_followed_or_refused(name):
     f = family(COUNTS[name])
     quipc.box(f, Qubit**2, m=2)
-    try:
-        found = compare(f, Qubit**n, costs=("gates",), m=m)
-    except quipc.InferenceError as error:
-        assert error.at is not None
-    else:
-        assert not found.preconditions
+    found = compare_unless_refused(f, Qubit**n, costs=("gates",), m=m)
+    assert found is None or not found.preconditions
 
 
 def test_a_key_that_may_be_missing_is_a_precondition():

@@ -23,6 +23,7 @@ from quipc.checking.skeleton.parts import (
     branch,
     by_count,
     emitted,
+    in_ranges,
     loop,
 )
 from quipc.checking.skeleton.rewriting import controlled, inverted, pruned, rewired
@@ -32,7 +33,7 @@ from quipc.checking.skeleton.traversal import descend, leaves_in, parts_of, touc
 __all__ = [
     "Body", "Branch", "Computed", "Controls", "Declared", "Descent", "Group", "Leaf", "Loop",
     "Parallel", "Part", "Ranges", "Shuffle", "Step", "Touch", "Traced", "branch", "by_count",
-    "controlled", "descend", "emitted", "inverted", "leaves_in", "loop", "parts_of", "pruned",
-    "rewired", "touches_in",
+    "controlled", "descend", "emitted", "in_ranges", "inverted", "leaves_in", "loop", "parts_of",
+    "pruned", "rewired", "touches_in",
 ]
 # fmt: on

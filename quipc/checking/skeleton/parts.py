@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from quipc.checking.integers.rewriting import substitute
-from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, ge, ite
+from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, ge, ite, within
 from quipc.errors import Place
 from quipc.ir.circ import Circ
 
@@ -153,6 +153,10 @@ class Computed:
 Emitted: TypeAlias = Step | Declared | Traced | Shuffle | Descent
 Part: TypeAlias = Leaf | Loop | Branch | Group | Parallel | Computed
 Body: TypeAlias = tuple[Part, ...]
+
+
+def in_ranges(over: Ranges) -> Cond:
+    return all_of(within(*pair) for pair in over)
 
 
 def emitted(leaf: Leaf) -> Emitted:

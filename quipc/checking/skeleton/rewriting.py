@@ -9,7 +9,7 @@ from typing import Any
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, all_of, within
+from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, within
 from quipc.checking.skeleton.parts import (
     Body,
     Branch,
@@ -29,6 +29,7 @@ from quipc.checking.skeleton.parts import (
     Traced,
     branch,
     emitted,
+    in_ranges,
 )
 from quipc.checking.skeleton.traversal import descend
 from quipc.errors import Place
@@ -70,7 +71,7 @@ def pruned(body: Body, facts: Facts) -> Body:
         found = []
         for touch in touches:
             if touch.cond is not TRUE:
-                inside = facts.given(all_of(within(*pair) for pair in touch.over))
+                inside = facts.given(in_ranges(touch.over))
                 touch = replace(touch, cond=simplify(touch.cond, inside))
             found += [touch] if touch.cond is not FALSE else []
         return tuple(found)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from quipc.checking import skeleton
 from quipc.checking.costing.proving import share_a_wire
 from quipc.checking.integers import terms
-from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, ge, within
+from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, ge
 from quipc.checking.reading.circuits import gates, wires
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.machine import Machine
@@ -29,6 +29,7 @@ from quipc.checking.skeleton import (
     Touch,
     Traced,
     emitted,
+    in_ranges,
 )
 from quipc.errors import ConsumedWireError
 from quipc.ir.nodes import unreachable
@@ -80,7 +81,7 @@ def require_possible(m: Machine, body: Body, modifier: Modifier, when: Cond = TR
     for leaf, cond, over in skeleton.leaves_in(body, skip_computing=True):
         bars, what = _obstacle(leaf, modifier)
         if bars is not FALSE:
-            is_run = cond & all_of(within(*pair) for pair in over)
+            is_run = cond & in_ranges(over)
             m.require(~(when & bars & is_run), Fault.of(refusal(modifier, what)))
 
 

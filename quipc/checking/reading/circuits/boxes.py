@@ -11,8 +11,9 @@ from quipc.checking.costing.counting import net
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, any_of, eq
 from quipc.checking.reading.circuits import replay, routing, shapes, wires
+from quipc.checking.reading.circuits.passing import in_fresh_containers, unlink_plain
 from quipc.checking.reading.result import Fault
-from quipc.checking.reading.state.containers import as_seq, length_of, snapshot
+from quipc.checking.reading.state.containers import as_seq, is_list, length_of, snapshot
 from quipc.checking.reading.state.forms import Method
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.output import Context
@@ -20,6 +21,7 @@ from quipc.checking.reading.state.simplifying import settle
 from quipc.checking.reading.state.values import (
     Args,
     Compound,
+    Container,
     Handle,
     Items,
     Register,
@@ -27,7 +29,6 @@ from quipc.checking.reading.state.values import (
     Value,
     as_container,
     expect,
-    kind_of,
     merge,
     put,
     with_handles,
@@ -89,9 +90,11 @@ def read_alone(m: Machine, like: Value, run: Callable[[Value], Value], name: str
     try:
         with m.output.collecting(context) as parts, m.liveness.collecting():
             inputs = wires.fresh_like(m, like)
+            m.extents.note_wires(inputs, m.facts)
             result = run(inputs)
             m.at(m.stack.returned_at or place)
             outputs = wires.check(m, snapshot(m, result))
+            unlink_plain(m, result, outputs)
             require_no_leak(m, inputs, tuple(parts), outputs)
     finally:
         m.at(place)
@@ -107,11 +110,10 @@ def conform(m: Machine, values: Sequence[Value], like: Value) -> Value:
 
 def _conformed(values: Sequence[Value], like: Value) -> Value | None:
     """Frozen arguments as one bundle shaped like `like`: whole, spread, or its last part spread."""
-    if len(values) == 1 and shapes.same_type(values[0], like) is not FALSE:
-        is_list = [kind_of(v) is list for v in (values[0], like)]
-        if is_list[0] == is_list[1]:
-            return values[0]
-    if not isinstance(like, Items | Seq):
+    is_whole = len(values) == 1 and is_list(values[0]) == is_list(like)
+    if is_whole and shapes.same_type(values[0], like) is not FALSE:
+        return values[0]
+    if not isinstance(like, Container):
         return None
     if like.kind is list or isinstance(like, Seq) or not like.items:
         return Items(like.kind, tuple(values))
@@ -184,7 +186,7 @@ def finish_call(m: Machine, taken: Value, body: Body, result: Value) -> Value:
 
 def apply(m: Machine, box: Box, args: Args) -> Value:
     taken = conform(m, wires.consume_all(m, args).items, box.inputs)
-    return wires.in_fresh_containers(m, finish_call(m, taken, *instantiate(m, box, taken)))
+    return in_fresh_containers(m, finish_call(m, taken, *instantiate(m, box, taken)))
 
 
 def opaque_box(m: Machine, name: str, takes: Value, gives: Value, costs: dict[str, Value]) -> Box:
@@ -255,6 +257,6 @@ def _filled(like: Value, handles: Iterator[Value]) -> Value:
     if isinstance(like, Handle):
         return next(handles)
     like = as_container(like)
-    whole = as_seq(like, terms.variable("k"))
+    whole = as_seq(like)
     items = (whole.at(terms.term(k)) for k in range(int(length_of(like).constant)))
     return Items(like.kind, tuple(_filled(item, handles) for item in items))

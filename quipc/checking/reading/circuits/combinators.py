@@ -16,11 +16,11 @@ from quipc.checking.reading.circuits import blocks, boxes, routing, shapes, wire
 from quipc.checking.reading.circuits.boxes import Box
 from quipc.checking.reading.circuits.gates import natural
 from quipc.checking.reading.circuits.memo import remembered
+from quipc.checking.reading.circuits.passing import in_fresh_containers, refilled, unlink_plain
 from quipc.checking.reading.loops.fixpoint import run_loop
-from quipc.checking.reading.python import signatures
-from quipc.checking.reading.python.numbers import rounded
+from quipc.checking.reading.python import floats, signatures
 from quipc.checking.reading.result import Fault
-from quipc.checking.reading.state.containers import contents, snapshot
+from quipc.checking.reading.state.containers import contents, is_list, snapshot
 from quipc.checking.reading.state.forms import (
     Block,
     Bounded,
@@ -35,14 +35,15 @@ from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
     EMPTY,
     Args,
+    Container,
     Items,
     Keywords,
     Lost,
     Seq,
     Value,
     expect,
+    inner,
     is_bare,
-    kind_of,
     plain,
     to_term,
 )
@@ -80,25 +81,30 @@ def _joined(args: Args, kwargs: Keywords) -> Items:
     return Items(tuple, (*args, *kwargs.values()))
 
 
+def _passed(m: Machine, args: Args, kwargs: Keywords, frozen: Value) -> tuple[Args, Keywords]:
+    """Arguments as a body gets them, with the handles of their frozen form."""
+    pairs = zip(_joined(args, kwargs).items, inner(frozen))
+    return _split(Items(tuple, tuple(refilled(m, *pair) for pair in pairs)), args, kwargs)
+
+
 def inline(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
     """Calls a function that consumes its arguments as a gate does, and must leak no wire."""
     given, place = _joined(args, kwargs), m.place
     taken = wires.consume(m, given)
     with m.output.collecting(replace(m.output.context, holds_calls=False)) as parts:
-        result = m.call_with(function, *_split(wires.refilled(m, given, taken), args, kwargs))
+        result = m.call_with(function, *_passed(m, args, kwargs, taken))
         m.at(m.stack.returned_at or place)
         returned = wires.consume(m, result)
     boxes.require_no_leak(m, taken, tuple(parts), returned)
     m.at(place)
-    return wires.refilled(m, result, boxes.finish_call(m, taken, tuple(parts), returned))
+    return refilled(m, result, boxes.finish_call(m, taken, tuple(parts), returned))
 
 
 def read_like(m: Machine, function: Value, args: Args, kwargs: Keywords, taken: Value) -> Box:
     """Reads a function alone, on arguments like these but with wires of its own."""
 
     def run(inputs: Value) -> Value:
-        fresh = wires.refilled(m, _joined(args, kwargs), inputs)
-        return m.call_with(function, *_split(fresh, args, kwargs))
+        return m.call_with(function, *_passed(m, args, kwargs, inputs))
 
     return boxes.read_alone(m, taken, run, signatures.name_of(function))
 
@@ -107,7 +113,7 @@ def boxed(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
     taken = wires.consume(m, _joined(args, kwargs))
 
     def read(frozen: Value) -> Box:
-        fresh = wires.in_fresh_containers(m, frozen)
+        fresh = in_fresh_containers(m, frozen)
         return read_like(m, function, *_split(fresh, args, kwargs), frozen)
 
     is_fixed = isinstance(function, FunctionType) and not any(f.stand_in for f in m.stack.frames)
@@ -115,11 +121,10 @@ def boxed(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
     with m.watching() as watch:
         made = remembered(m, (function, *kwargs), taken, read) if is_fixed else None
         made = made or read_like(m, function, args, kwargs, taken)
+    unlink_plain(m, _joined(args, kwargs), made.outputs)
     for key in watch.changes:
         m.write(key, Lost("a boxed function changes it, and is not run on every call"))
-    return wires.in_fresh_containers(
-        m, boxes.finish_call(m, taken, *boxes.instantiate(m, made, taken))
-    )
+    return in_fresh_containers(m, boxes.finish_call(m, taken, *boxes.instantiate(m, made, taken)))
 
 
 def box_of(m: Machine, function: Value, /, *types: Value, **params: Value) -> Box:
@@ -128,7 +133,7 @@ def box_of(m: Machine, function: Value, /, *types: Value, **params: Value) -> Bo
     given = [shapes.with_placeholders(shapes.shape_of_type(m, written)) for written in types]
 
     def run(inputs: Value) -> Value:
-        fresh = wires.in_fresh_containers(m, inputs)
+        fresh = in_fresh_containers(m, inputs)
         bundles = [fresh] if len(given) == 1 else list(expect(fresh, Items).items)
         result = m.call_with(function, *signatures.arrange(m, function, bundles, params))
         result = m.each(result, lambda value: EMPTY if value is None else value)
@@ -174,15 +179,15 @@ def call_controlled(m: Machine, form: Controlled, args: Args, params: Keywords) 
         args = list(args[0].items)
     wanted = Seq(list, to_term(form.count), terms.variable("k"), Qubit)
     fault = Fault.of(wrong_controls("controlled(f, n)", "n control qubits", "something else"))
-    if not args or kind_of(contents(m, args[0])) is not list:
+    if not args or not is_list(contents(m, args[0])):
         m.fail(fault)
     m.require(shapes.same_type(snapshot(m, args[0]), wanted), fault)
     rest, kwargs = signatures.arrange(m, function, args[1:], params)
 
-    def under_control(m: Machine, controls: Value, /, *inner: Value, **named: Value) -> Value:
+    def under_control(m: Machine, controls: Value, /, *given: Value, **named: Value) -> Value:
         results = []
         blocks.control(
-            m, lambda _: results.append(inline(m, function, list(inner), named)), controls, on
+            m, lambda _: results.append(inline(m, function, list(given), named)), controls, on
         )
         return Items(tuple, (controls, EMPTY if results[0] is None else results[0]))
 
@@ -213,7 +218,7 @@ def call_inverse(m: Machine, f: Value, given: Args, params: Keywords) -> Value:
     _require_same(m, INVERTED, f, forward.inputs, forward.outputs)
     body, result = boxes.instantiate(m, forward.inverse(), taken)
     result = routing.reshaped(forward.outputs, shapes.essence(result))
-    return wires.in_fresh_containers(m, boxes.finish_call(m, taken, body, result))
+    return in_fresh_containers(m, boxes.finish_call(m, taken, body, result))
 
 
 def _repeat(m: Machine, times: Value, f: Value, /, *given: Value, **params: Value) -> Value:
@@ -241,7 +246,7 @@ def _repeat(m: Machine, times: Value, f: Value, /, *given: Value, **params: Valu
             for _ in range(int(count.constant)):
                 turn(ZERO)
         result = routing.reshaped(once.outputs, wires.consume(m, m.read(state)))
-    return wires.in_fresh_containers(m, boxes.finish_call(m, start, tuple(parts), result))
+    return in_fresh_containers(m, boxes.finish_call(m, start, tuple(parts), result))
 
 
 def _with_computed(m: Machine, compute: Value, action: Value, *given: Value) -> Value:
@@ -251,7 +256,7 @@ def _with_computed(m: Machine, compute: Value, action: Value, *given: Value) -> 
     blocks.require_possible(m, computing.body, Modifier.INVERSE)
     before, middle = boxes.instantiate(m, computing, taken)
     middle = EMPTY if middle is None else middle
-    args, kwargs = signatures.arrange(m, action, [wires.in_fresh_containers(m, middle)], {})
+    args, kwargs = signatures.arrange(m, action, [in_fresh_containers(m, middle)], {})
     spread = snapshot(m, _joined(args, kwargs))
     acted, result = boxes.instantiate(m, read_like(m, action, args, kwargs, spread), spread)
     _require_same(m, ACTION, action, middle, result)
@@ -265,7 +270,7 @@ def _with_computed(m: Machine, compute: Value, action: Value, *given: Value) -> 
     bundle = blocks.as_bundle(given)
     whole = taken if len(given) == len(taken.items) > 1 else blocks.as_bundle(taken.items)
     fresh = routing.reshaped(snapshot(m, bundle), shapes.essence(whole))
-    return wires.refilled(m, bundle, wires.revived(fresh, m.tick()))
+    return refilled(m, bundle, wires.revived(fresh, m.tick()))
 
 
 def _undone(body: Body) -> Body:
@@ -278,10 +283,10 @@ def _undone(body: Body) -> Body:
     return skeleton.inverted(body) + ((Shuffle(()),) if ends else ())
 
 
-def _force(m: Machine, thunk: Value) -> Value:
-    if not isinstance(thunk, Lifted):
+def _force(m: Machine, t: Value) -> Value:
+    if not isinstance(t, Lifted):
         m.fail(Fault(BundleTypeError, "`force` takes a thunk", "make one with `lift(f)`"))
-    function, circ = thunk.function, as_box(m, thunk.function)
+    function, circ = t.function, as_box(m, t.function)
     if circ is not None:
         takes_none = terms.eq(wires.count(circ.inputs, m.facts), 0)
         return m.branch(takes_none, lambda: m.call(circ), lambda: function)
@@ -290,7 +295,7 @@ def _force(m: Machine, thunk: Value) -> Value:
 
 def _typeof(m: Machine, v: Value) -> Value:
     frozen = snapshot(m, v)
-    if not isinstance(frozen, Items | Seq) and not is_bare(frozen):
+    if not isinstance(frozen, Container) and not is_bare(frozen):
         m.refuse("cannot follow `typeof` of a function", "use `.input_type` and `.output_type`")
     return shapes.type_value(shapes.shape_of_value(frozen))
 
@@ -300,7 +305,8 @@ def _opaque(m: Machine, name: Value, input_type: Value, output_type: Value, **co
         named_cost(key)
     takes, gives = shapes.shape_of_type(m, input_type), shapes.shape_of_type(m, output_type)
     known = {
-        key: rounded(m, c, "floor") if isinstance(c, Quotient) else c for key, c in costs.items()
+        key: floats.rounded(m, c, "floor") if isinstance(c, Quotient) else c
+        for key, c in costs.items()
     }
     return boxes.opaque_box(m, name if isinstance(name, str) else "opaque", takes, gives, known)
 
@@ -321,7 +327,7 @@ COMBINATORS: dict[object, Callable[..., Value]] = {
     circuit: _circuit,
     control: lambda m, *ws, on=None: Block(blocks.control, Items(tuple, (Items(tuple, ws), on))),
     controlled: _controlled,
-    force: lambda m, t: _force(m, t),
+    force: _force,
     inverse: _inverse,
     lift: lambda m, f: Lifted(f),
     opaque: _opaque,

@@ -11,19 +11,19 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, any_of, eq, ge, lt
 from quipc.checking.reading.circuits import shapes, wires
-from quipc.checking.reading.python.numbers import integer
+from quipc.checking.reading.circuits.passing import in_fresh_containers
+from quipc.checking.reading.python.numbers import as_whole, integer
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import as_seq, contents, length_of, snapshot
 from quipc.checking.reading.state.forms import is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
+    Container,
     Handle,
     Items,
     Seq,
     Value,
     is_bare,
-    is_integer,
-    to_term,
     with_handles,
 )
 from quipc.checking.skeleton import Body, Controls, Group, Parallel, Step
@@ -75,7 +75,7 @@ def _layer(m: Machine, gate: str, value: Value) -> Value:
         m.output.add(Parallel(body))
     if leaves is Bit:
         taken = with_handles(taken, lambda handle: replace(handle, kind=Bit))
-    return wires.in_fresh_containers(m, taken)
+    return in_fresh_containers(m, taken)
 
 
 def _fixed(op: Op, m: Machine, *args: Value) -> Value:
@@ -98,10 +98,10 @@ def _fixed(op: Op, m: Machine, *args: Value) -> Value:
 def pattern(m: Machine, value: Value, size: Term) -> Callable[[Term], Cond]:
     """When each bit is 1, of a value that must fit `size` wires."""
     held, misfit = contents(m, value), Fault.of(does_not_fit("this value", "its wires"))
-    if isinstance(held, Items | Seq):
+    if isinstance(held, Container):
         m.require(eq(length_of(held), size), misfit)
         return lambda k: eq(integer(m, as_seq(held, terms.variable("k"), m.data).at(k)), 1)
-    number = to_term(held) if is_integer(held) else m.unknown()
+    number = as_whole(held) or m.unknown()
     fits = ge(number, 0) & lt(number, terms.power(2, size))
     if not number.atoms:
         m.require(fits, misfit)
@@ -121,10 +121,10 @@ def _many(row: str, m: Machine, controls: Value, target: Value, on: Value) -> Va
     wires.require_kind(m, taken, (Qubit,), f"`mc{row}`")
     _single(m, taken.items[1], Qubit, f"mc{row}")
     count = wires.count(taken.items[0], m.facts)
-    if on is not None and on != 0:
+    if on is not None and as_whole(on) is not ZERO:
         pattern(m, on, count)
     m.output.add(Step(wires.touches(taken), row, controls=Controls((), count), place=m.place))
-    return wires.in_fresh_containers(m, taken)
+    return in_fresh_containers(m, taken)
 
 
 def _change(kind: WireType, by: int) -> tuple[Term, Term]:
@@ -135,18 +135,19 @@ def start(kind: WireType, m: Machine, value: Value, size: Value) -> Value:
     count = ONE if size is None else natural(m, size)
     shape = kind if size is None else Seq(list, count, terms.variable("k"), kind)
     made = wires.fresh_like(m, shapes.with_placeholders(shape))
+    m.extents.note_wires(made, m.facts)
     is_one, gate = pattern(m, value, count), "qinit" if kind is Qubit else "cinit"
 
     def emit(handle: Handle, k: Term) -> Body:
         return _step(m, gate, handle, one=is_one(k), net=_change(kind, 1))
 
     m.output.add(Group(wires.for_each(made, emit, m.facts)))
-    return wires.in_fresh_containers(m, made)
+    return in_fresh_containers(m, made)
 
 
 def end(gate: str, m: Machine, value: Value, holds: Value = 0) -> None:
     taken = _take(m, value, _ANY if gate == "discard" else (Qubit,), gate)
-    is_zero = holds == 0
+    is_zero = as_whole(holds) is ZERO
     is_one = (lambda _: FALSE) if is_zero else pattern(m, holds, wires.count(taken, m.facts))
 
     def emit(handle: Handle, k: Term) -> Body:
@@ -158,7 +159,7 @@ def end(gate: str, m: Machine, value: Value, holds: Value = 0) -> None:
 def _barrier(m: Machine, value: Value) -> Value:
     taken = _take(m, value, _ANY, "barrier")
     m.output.add(Step(wires.touches(taken), "barrier", place=m.place))
-    return wires.in_fresh_containers(m, taken)
+    return in_fresh_containers(m, taken)
 
 
 def _assume(name: str, m: Machine, *values: Value) -> Value:
@@ -167,7 +168,7 @@ def _assume(name: str, m: Machine, *values: Value) -> Value:
         fault = Fault(BundleTypeError, f"`{name}` compares bundles of one type", "slice them alike")
         m.require(shapes.same_type(*(snapshot(m, value) for value in values)), fault)
     m.output.add(Step(wires.touches(taken), name, place=m.place))
-    return wires.in_fresh_containers(m, taken)
+    return in_fresh_containers(m, taken)
 
 
 _RULES: dict[Callable[..., object], Callable[..., Value]] = {

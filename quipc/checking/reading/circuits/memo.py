@@ -45,7 +45,7 @@ def _key(value: Value, atoms: set[Atom]) -> Hashable:
         atoms |= value.atoms
     elif value is not None and type(value) not in (bool, int, float, str):
         raise _NoKeyError
-    return type(value), value
+    return type(value), repr(value) if isinstance(value, float) else value
 
 
 def _forgetting(m: Machine, value: Value) -> Value:

@@ -9,15 +9,14 @@ from quipc.checking import skeleton
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import Term
 from quipc.checking.reading.circuits import wires
+from quipc.checking.reading.python.numbers import as_whole
 from quipc.checking.reading.python.objects import symbolic
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
     Handle,
     Items,
     Keywords,
-    is_integer,
     to_cond,
-    to_term,
 )
 from quipc.checking.skeleton import Body, Declared, Group, Shuffle, Step
 from quipc.ir.circ import Circ
@@ -85,7 +84,7 @@ def declared_costs(m: Machine, node: Opaque) -> Keywords:
 
 
 def followed(costs: Keywords) -> dict[Hashable, Term]:
-    return {name: to_term(cost) for name, cost in costs.items() if is_integer(cost)}
+    return {name: whole for name, cost in costs.items() if (whole := as_whole(cost))}
 
 
 def _call(m: Machine, node: Call, given: Handles) -> tuple[Body, Handles]:

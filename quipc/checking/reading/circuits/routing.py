@@ -11,7 +11,7 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.sums import summation
-from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, any_of, eq, within
+from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, any_of, eq
 from quipc.checking.reading.circuits import shapes, wires
 from quipc.checking.reading.state.containers import as_seq
 from quipc.checking.reading.state.liveness import wire_variables
@@ -35,7 +35,7 @@ from quipc.checking.reading.state.values import (
     once,
     put,
 )
-from quipc.checking.skeleton import Body, Ranges, Shuffle, Step, Touch, Traced
+from quipc.checking.skeleton import Body, Ranges, Shuffle, Step, Touch, Traced, in_ranges
 from quipc.ir.types import Qubit
 
 _MOST_LISTED = 64
@@ -65,7 +65,7 @@ def walk(a: Value, b: Value, visit: Callable[[Pair], Body]) -> Body:
                 return skeleton.branch(choice.cond, yes, no)
         if isinstance(x, Handle) and isinstance(y, Handle):
             return visit(Pair(x, y, cond, over, path))
-        if not isinstance(x, Items | Seq) or not isinstance(y, Items | Seq):
+        if not isinstance(x, Container) or not isinstance(y, Container):
             return ()
         k = terms.variable("k")
         if isinstance(x, Seq) and isinstance(y, Seq):
@@ -160,7 +160,7 @@ def few_handles(value: Value, facts: Facts, most: float = _MOST_LISTED) -> list[
     size = wires.count(value, facts)
     if size.atoms or size.constant > most:
         return None
-    flat = as_seq(flattened(value, facts), terms.variable("k"))
+    flat = as_seq(flattened(value, facts))
     return [settle(flat.at(terms.term(k)), facts) for k in range(int(size.constant))]
 
 
@@ -169,15 +169,13 @@ def reshaped(like: Value, source: Value) -> Value:
     if isinstance(like, Items):
         holders = [k for k, item in enumerate(like.items) if shapes.has_wires(item)]
         is_lone = len(holders) == 1 and (like.kind is not list or len(like.items) > 1)
-        whole = (
-            None if is_lone or not holders else as_seq(as_container(source), terms.variable("k"))
-        )
+        whole = None if is_lone or not holders else as_seq(as_container(source))
         items = list(like.items)
         for number, k in enumerate(holders):
             part = source if whole is None else whole.at(terms.term(number))
             items[k] = reshaped(items[k], part)
         return replace(like, items=tuple(items))
-    if isinstance(like, Seq) and isinstance(source, Items | Seq):
+    if isinstance(like, Seq) and isinstance(source, Container):
         j = terms.variable("k")
         return replace(like, index=j, element=reshaped(like.at(j), as_seq(source, j).element))
     if isinstance(like, Choice) and not is_bare(like):
@@ -193,9 +191,7 @@ def keeps_bits(ins: Value, outs: Value) -> Cond:
     """That each bit is where it was, if the types agree."""
     before, after = shapes.essence(ins), shapes.essence(outs)
     moved = any_of(
-        pair.cond
-        & all_of(within(*each) for each in pair.over)
-        & ~same_wire(pair.first, pair.second)
+        pair.cond & in_ranges(pair.over) & ~same_wire(pair.first, pair.second)
         for pair in pairs(before, after)
         if pair.first.kind is not Qubit
     )
@@ -255,7 +251,7 @@ def _paired_swaps(m: Machine, before: Value, after: Value) -> Body | None:
         homes = [
             rule.of(pair.second.index) for rule in found if rule.register == pair.second.register
         ]
-        present = pair.cond & all_of(within(*each) for each in pair.over)
+        present = pair.cond & in_ranges(pair.over)
         claims.append(
             ~present | any_of(home.cond & same_wire(home.other, pair.first) for home in homes)
         )
@@ -276,9 +272,7 @@ def _count(body: Body, facts: Facts) -> Term:
     for _, cond, over in skeleton.leaves_in(body):
         value = terms.ite(cond, 1, 0)
         for depth in reversed(range(len(over))):
-            value = summation(
-                value, *over[depth], facts.given(all_of(within(*p) for p in over[:depth]))
-            )
+            value = summation(value, *over[depth], facts.given(in_ranges(over[:depth])))
         parts.append(value)
     return terms.total(parts)
 

@@ -9,9 +9,10 @@ from quipc.checking.integers.formulas import to_sympy
 from quipc.checking.integers.simplify import tidy
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, all_of, eq, ge, within
+from quipc.checking.reading.python.numbers import as_whole
 from quipc.checking.reading.python.objects import symbolic
 from quipc.checking.reading.result import Fault
-from quipc.checking.reading.state.containers import as_seq, length_of, snapshot
+from quipc.checking.reading.state.containers import as_seq, is_list, length_of, snapshot
 from quipc.checking.reading.state.forms import TypeValue
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import settle
@@ -26,12 +27,10 @@ from quipc.checking.reading.state.values import (
     as_container,
     everything,
     expect,
-    is_integer,
     kind_of,
     mapped,
     options,
     to_cond,
-    to_term,
     with_handles,
 )
 from quipc.errors import BundleTypeError
@@ -56,7 +55,7 @@ class NoTypeError(Exception):
 
 
 def is_type(value: Value) -> bool:
-    return isinstance(value, (BundleType, TypeValue))
+    return isinstance(value, BundleType | TypeValue)
 
 
 def shape_of_type(m: Machine, written: Value) -> Value:
@@ -80,10 +79,10 @@ def shape_of_type(m: Machine, written: Value) -> Value:
 
 
 def list_shape(m: Machine, element: Value, size: Value) -> Seq:
-    if not is_integer(size):
+    if (length := as_whole(size)) is None:
         m.fail(Fault(BundleTypeError, "a list's size must be a whole number", "divide with `//`"))
-    m.require(ge(to_term(size), 0), NEGATIVE_SIZE)
-    return Seq(list, to_term(size), terms.variable("k"), element)
+    m.require(ge(length, 0), NEGATIVE_SIZE)
+    return Seq(list, length, terms.variable("k"), element)
 
 
 def shape_of_value(frozen: Value) -> Value:
@@ -123,8 +122,8 @@ def alike(a: Value, b: Value, leaves: Callable[[Value, Value], Cond]) -> Cond:
         return all_of(~guard | alike(part, b, leaves) for guard, part in options(a))
     if isinstance(b, Choice):
         return all_of(~guard | alike(a, part, leaves) for guard, part in options(b))
-    if not isinstance(a, Items | Seq) or not isinstance(b, Items | Seq):
-        return FALSE if isinstance(a, Items | Seq) or isinstance(b, Items | Seq) else leaves(a, b)
+    if not isinstance(a, Container) or not isinstance(b, Container):
+        return FALSE if isinstance(a, Container) or isinstance(b, Container) else leaves(a, b)
     sizes = eq(length_of(a), length_of(b))
     if isinstance(a, Items) and isinstance(b, Items):
         return sizes & all_of(alike(x, y, leaves) for x, y in zip(a.items, b.items))
@@ -163,7 +162,7 @@ def bundle_type(shape: Value, facts: Facts) -> BundleType:
     shape = settle(shape, facts)
     if isinstance(shape, WireType):
         return shape
-    if not isinstance(shape, Items | Seq) or shape.kind in (dict, range):
+    if not isinstance(shape, Container) or shape.kind in (dict, range):
         raise NoTypeError
     if shape.kind is list:
         element, size = first_element(shape), tidy(length_of(shape), facts)
@@ -185,7 +184,7 @@ def bundle_type(shape: Value, facts: Facts) -> BundleType:
 
 def type_attribute(m: Machine, shape: Value, name: str, count: Callable[[Value], Term]) -> Value:
     """An attribute of a bundle type, or None if it has no such."""
-    if isinstance(shape, Items | Seq) and shape.kind is list:
+    if is_list(shape):
         if name == "size":
             return settle(length_of(shape), m.facts)
         if name == "element":

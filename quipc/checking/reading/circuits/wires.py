@@ -19,17 +19,14 @@ from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, all_of, any_of
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import (
     as_seq,
-    contents,
-    is_mutable,
-    retagged,
     snapshot,
-    thaw,
 )
 from quipc.checking.reading.state.liveness import Use, wire_variables
 from quipc.checking.reading.state.machine import Machine, lost_fault
 from quipc.checking.reading.state.simplifying import settle
 from quipc.checking.reading.state.values import (
     Choice,
+    Container,
     Handle,
     Items,
     Lost,
@@ -44,7 +41,7 @@ from quipc.checking.reading.state.values import (
     to_term,
     with_handles,
 )
-from quipc.checking.skeleton import Body, Ranges, Touch
+from quipc.checking.skeleton import Body, Ranges, Touch, in_ranges
 from quipc.errors import BundleTypeError, CapturedWireError, ConsumedWireError, InferenceError
 from quipc.ir.types import Bit, Qubit, WireType
 
@@ -79,7 +76,7 @@ class Slot(Generic[_Item]):
 
     @property
     def present(self) -> Cond:
-        return self.cond & all_of(within(*pair) for pair in self.over)
+        return self.cond & in_ranges(self.over)
 
     @property
     def touch(self: Slot[Handle]) -> Touch:
@@ -261,36 +258,6 @@ def require_kind(m: Machine, frozen: Value, kinds: tuple[WireType, ...], taker: 
             m.require(~slot.present, fault)
 
 
-def in_fresh_containers(m: Machine, frozen: Value) -> Value:
-    """Puts a frozen value in the store, sharing no container with any other."""
-
-    def own(value: Value) -> Value:
-        if isinstance(value, Seq):
-            rows = retagged(value.element, lambda _: frozenset({m.tick()}))
-            return replace(value, tags=frozenset(), element=rows)
-        if isinstance(value, Items):
-            value = replace(value, tags=frozenset())
-        return mapped(value, own)
-
-    return thaw(own(frozen), m.new)
-
-
-def refilled(m: Machine, value: Value, frozen: Value) -> Value:
-    """`frozen` in fresh containers, but with the parts of `value` that hold no wire as they are."""
-    if not has_handles(frozen) and not (isinstance(frozen, Items) and not frozen.items):
-        return value
-    held = contents(m, value)
-    if (
-        isinstance(held, Items)
-        and isinstance(frozen, Items)
-        and len(held.items) == len(frozen.items)
-    ):
-        items = tuple(refilled(m, old, new) for old, new in zip(held.items, frozen.items))
-        made = replace(frozen, items=items, tags=frozenset())
-        return m.new(made) if is_mutable(made) else made
-    return in_fresh_containers(m, frozen)
-
-
 def shape(value: Value) -> Value:
     """The value with the name of its type in place of each handle."""
     return with_handles(value, lambda handle: str(handle.kind))
@@ -298,7 +265,7 @@ def shape(value: Value) -> Value:
 
 def like(guess: Value, sample: Value) -> Value:
     """A value with the lengths of `guess`, and items of the kinds that `sample` has."""
-    if isinstance(guess, Seq) and isinstance(sample, Items | Seq):
+    if isinstance(guess, Seq) and isinstance(sample, Container):
         items = as_seq(sample, guess.index).element
         found = [part for _, part in options(items) if not isinstance(part, Lost)]
         return replace(guess, element=found[0] if found else items, stream=None)

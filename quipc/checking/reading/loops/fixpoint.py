@@ -44,6 +44,7 @@ from quipc.checking.reading.state.values import (
     mapped,
     merge,
     put,
+    to_term,
 )
 from quipc.checking.skeleton import Shuffle
 
@@ -113,8 +114,8 @@ class _Loop(Turns):
                 renewed(entry, m.liveness.uses[: self.first_use], 0, self.heads), self.outer
             )
         value = entry
-        if key in self.assigned and isinstance(entry, Term | int) and not isinstance(entry, bool):
-            value = self.guesser.opened(terms.term(entry))
+        if key in self.assigned and type(entry) in (int, Term):
+            value = self.guesser.opened(to_term(entry))
         elif key in self.assigned and isinstance(entry, Data | float):
             value = Data(self.guesser.free())
         return Guess(entry, value, by_value)

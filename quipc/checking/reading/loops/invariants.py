@@ -4,13 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from numbers import Number
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.spans import NotLinearError, last
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, all_of, any_of, eq, ge, within
-from quipc.checking.reading.state.containers import as_seq, length_of, unified
+from quipc.checking.reading.state.containers import (
+    aligned,
+    as_seq,
+    is_sequence,
+    is_sequence_like,
+    length_of,
+    unified,
+    with_items,
+)
 from quipc.checking.reading.state.forms import is_data
 from quipc.checking.reading.state.liveness import Use, consumed
 from quipc.checking.reading.state.simplifying import same_wire
@@ -21,29 +30,30 @@ from quipc.checking.reading.state.values import (
     Container,
     Data,
     Handle,
-    Items,
     Lost,
     Ref,
     Register,
     Seq,
+    Sort,
     Value,
-    aligned,
     as_container,
     everything,
     identical,
     is_integer,
-    is_sequence,
-    is_sequence_like,
     mapped,
     merge,
     options,
     plain,
     put,
     to_term,
-    with_items,
 )
 
 CHANGING = Lost("a loop changes it in a way that has no formula")
+
+
+def _is_opaque(value: Value) -> bool:
+    """Whether a value is unknown, or a number for which no formula is sought."""
+    return isinstance(value, Data | Number) and not is_integer(value)
 
 
 def is_vague(value: Value) -> bool:
@@ -95,7 +105,7 @@ class Guesser:
 
     def _is_free(self, value: Value) -> bool:
         if isinstance(value, Data):
-            value = value.number
+            value = value.number if value.sort is Sort.ANY else None
         if not isinstance(value, Term | Cond):
             return False
         found = [a for a in terms.atoms_of(value, "unknown") if a.args[0] in self._free]
@@ -168,8 +178,8 @@ class Guesser:
             spare = _placeholders(sample, k)
             element = merge(within(k, length_of(guess)), as_seq(guess, k).element, spare)
             return Seq(guess.kind, terms.larger(size, terms.ZERO), k, element, guess.tags)
-        is_opaque = any(isinstance(part, Data | float | complex) for part in everything(actual))
-        if is_opaque and is_data(actual) and is_data(entry) and not isinstance(actual, Items | Seq):
+        is_opaque = any(_is_opaque(part) for part in everything(actual))
+        if is_opaque and is_data(actual) and is_data(entry) and not isinstance(actual, Container):
             return Data(self.free())
         return guess
 

@@ -6,7 +6,6 @@ import functools
 import itertools
 import math
 import operator
-import sys
 import typing
 from collections.abc import Callable
 from types import FunctionType
@@ -15,15 +14,15 @@ from typing import Any
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, eq, ge
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.python import lists, numbers, operators
-from quipc.checking.reading.python.iteration import (
+from quipc.checking.reading.python import access, floats, lists, numbers, operators
+from quipc.checking.reading.python.iteration import collect, for_each, known_items, search
+from quipc.checking.reading.python.iterators import (
     backwards,
-    collect,
     eager,
     enumerated,
-    for_each,
-    known_items,
+    forced,
     listed,
+    on_demand,
     zipped,
 )
 from quipc.checking.reading.python.methods import new_dict, unknown_of
@@ -36,20 +35,20 @@ from quipc.checking.reading.state.simplifying import position
 from quipc.checking.reading.state.values import (
     EMPTY,
     Closure,
+    Container,
     Data,
     Form,
     Handle,
     Items,
-    Ref,
     Seq,
     Value,
     as_container,
-    expect,
+    inner,
     is_integer,
     is_known,
     kind_of,
+    options,
     plain,
-    to_cond,
     to_term,
 )
 from quipc.ir.circ import Circ
@@ -72,7 +71,7 @@ def _len(m: Machine, value: Value) -> Value:
     def one(held: Value) -> Value:
         if method := own_method(held, "__len__"):
             return m.call(method, value)
-        if isinstance(held, Items | Seq):
+        if isinstance(held, Container):
             return neat(m, length_of(held))
         if isinstance(held, Data):
             return plain(held.length or numbers.unknown_between(m, ZERO))
@@ -100,19 +99,19 @@ def fold(m: Machine, iterable: Value, start: Value, step: Callable[[Value, Value
     return m.read(key)
 
 
-def _mapped(m: Machine, iterable: Value, make: Callable[[Value, Ref], None]) -> Ref:
-    made = m.new(Items(list, ()))
-    fold(m, iterable, None, lambda _, item: make(item, made))
-    return made
-
-
 def _sum(m: Machine, items: Value, start: Value = 0) -> Value:
-    return fold(m, items, start, lambda a, b: operators.binary(m, operator.add, a, b))
+    def add(total: Value, item: Value) -> Value:
+        found = operators.binary(m, operator.add, total, item)
+        # From Python 3.12, `sum` carries each rounding error on, and so differs from `+`.
+        rounds = any(isinstance(x, float | complex | Float) for _, x in options(found))
+        return m.data() if rounds else found
+
+    return fold(m, items, start, add)
 
 
-def _extreme(op: Callable[..., Any], m: Machine, *args: Value, **options: Value) -> Value:
+def _extreme(op: Callable[..., Any], m: Machine, *args: Value, **named: Value) -> Value:
     held = collect(m, args[0]) if len(args) == 1 else Items(tuple, args)
-    if options or length_of(held).atoms or length_of(held) is ZERO:
+    if named or length_of(held).atoms or length_of(held) is ZERO:
         m.aliases.escape(containers_in(m, held))
         return unknown_of(m, held)
 
@@ -123,32 +122,27 @@ def _extreme(op: Callable[..., Any], m: Machine, *args: Value, **options: Value)
     return functools.reduce(better, known_items(m, held))
 
 
-def _quantified(is_all: bool, m: Machine, items: Value) -> Value:
-    def step(so_far: Value, item: Value) -> Value:
-        found, known = operators.truth(m, item), to_cond(so_far)
-        return plain(known & found if is_all else known | found)
+def _any(m: Machine, items: Value) -> Value:
+    return plain(search(m, items, lambda item: operators.truth(m, item)))
 
-    return fold(m, items, is_all, step)
+
+def _all(m: Machine, items: Value) -> Value:
+    return plain(~search(m, items, lambda item: ~operators.truth(m, item)))
 
 
 def _pow(m: Machine, base: Value, exp: Value, mod: Value = None) -> Value:
     if mod is None:
         return operators.binary(m, operator.pow, base, exp)
+    if not is_integer(mod):
+        return m.data()
     return numbers.remainder(m, m.unknown(), integer(m, mod))
-
-
-def _may_be_numpys(m: Machine, held: Value) -> bool:
-    """Whether an integer may be one of numpy's, which are read as Python's own."""
-    return m.imports.has_numpy_integer and type(held) in (int, Term)
 
 
 def _type(m: Machine, value: Value) -> Value:
     held = contents(m, value, length_only=True)
     return m.each(
         held,
-        lambda each: (
-            m.data() if isinstance(each, Data) or _may_be_numpys(m, each) else _class_of(each)
-        ),
+        lambda each: m.data() if isinstance(each, Data) else _class_of(each),
     )
 
 
@@ -158,10 +152,6 @@ def _isinstance(m: Machine, value: Value, classes: Value) -> Value:
     def one(held: Value) -> Value:
         if isinstance(held, Data):
             return numbers.unknown_truth(m)
-        if _may_be_numpys(m, held):
-            kinds = int, sys.modules["numpy"].int64
-            if natively(m, lambda: len({issubclass(kind, wanted) for kind in kinds})) > 1:
-                return numbers.unknown_truth(m)
         if is_known(held):
             return natively(m, lambda: isinstance(held, wanted))
         return natively(m, lambda: issubclass(_class_of(held), wanted))
@@ -171,7 +161,7 @@ def _isinstance(m: Machine, value: Value, classes: Value) -> Value:
 
 def _class_of(held: Value) -> type:
     """The class of any value but an unknown one."""
-    if isinstance(held, Items | Seq | Handle):
+    if isinstance(held, Container | Handle):
         return held.kind
     if isinstance(held, TypeValue):
         return ListType if kind_of(held.shape) is list else TupleType
@@ -180,15 +170,19 @@ def _class_of(held: Value) -> type:
 
 def _getattr(m: Machine, value: Value, name: str, default: Value = _NOTHING) -> Value:
     if default is _NOTHING:
-        return operators.attribute(m, value, name)
+        return access.attribute(m, value, name)
     has = operators.truth(m, _hasattr(m, value, name))
-    return m.branch(has, lambda: operators.attribute(m, value, name), lambda: default)
+    return m.branch(has, lambda: access.attribute(m, value, name), lambda: default)
 
 
 def _hasattr(m: Machine, value: Value, name: str) -> Value:
     def one(held: Value) -> Value:
         if isinstance(held, Data):
             return numbers.unknown_truth(m)
+        if own_method(held, "__getattr__"):
+            return numbers.unknown_truth(m)
+        if isinstance(held, Items) and isinstance(getattr(held.kind, name, None), property):
+            access.attribute(m, value, name)
         kind = held if is_known(held) else _class_of(held)
         return hasattr(kind, name) or (
             isinstance(kind, type) and name in (record_fields(kind) or ())
@@ -198,10 +192,18 @@ def _hasattr(m: Machine, value: Value, name: str) -> Value:
 
 
 def _map(m: Machine, function: Value, *iterables: Value) -> Value:
-    def make(item: Value, made: Ref) -> None:
-        lists.append(m, made, m.call(function, *expect(item, Items).items))
+    made = m.new(Items(list, ()))
 
-    return _mapped(m, zipped(m, *iterables), make)
+    def visit(item: Value) -> Cond:
+        def evaluate() -> Value:
+            given = forced(m, item)
+            return m.call(function, *(inner(given) if len(iterables) > 1 else (given,)))
+
+        on_demand(m, made, evaluate, functools.partial(lists.append, m, made))
+        return FALSE
+
+    for_each(m, zipped(m, *iterables) if len(iterables) > 1 else iterables[0], visit, forces=False)
+    return made
 
 
 def _product(m: Machine, *iterables: Value, repeat: Value = 1) -> Value:
@@ -248,7 +250,7 @@ def _chain(m: Machine, *iterables: Value) -> Value:
 def _reduce(m: Machine, function: Value, items: Value, start: Value = _NOTHING) -> Value:
     if start is _NOTHING:
         held = collect(m, items, tuple)
-        start = operators.get_item(m, held, 0)
+        start = access.get_item(m, held, 0)
         items = lists.sliced(m, held, Slice(1, None, None))
     return fold(m, items, start, lambda a, b: m.call(function, a, b))
 
@@ -265,7 +267,7 @@ def _log2(m: Machine, value: Term) -> Value:
 
 
 def _rounding(way: str) -> Callable[..., Value]:
-    return lambda m, x, *base: m.each(x, lambda v: numbers.rounded(m, v, way))
+    return lambda m, x, *base: m.each(x, lambda v: floats.rounded(m, v, way))
 
 
 def _comb(m: Machine, n: Value, k: Value) -> Value:
@@ -291,14 +293,14 @@ ALWAYS: dict[object, Callable[..., Value]] = {
     dict: new_dict,
     reversed: backwards,
     enumerate: enumerated,
-    zip: zipped,
+    zip: lambda m, *items, strict=False: zipped(m, *items, strict=operators.truth(m, strict)),
     map: lambda m, *args: eager(m, lambda: _map(m, *args)),
     isinstance: _isinstance,
     getattr: _getattr,
     hasattr: _hasattr,
     callable: lambda m, f: callable(f) or isinstance(f, Closure | Box | Routine),
     type: _type,
-    print: lambda m, *args, **options: None,
+    print: lambda m, *args, **named: None,
     functools.reduce: _reduce,
     functools.partial: lambda m, f, /, *args, **named: Partial(
         f, Items(tuple, args), Items.of_dict(named)
@@ -310,8 +312,8 @@ SYMBOLIC: dict[object, Callable[..., Value]] = {
     sum: _sum,
     min: functools.partial(_extreme, operator.lt),
     max: functools.partial(_extreme, operator.gt),
-    all: functools.partial(_quantified, True),
-    any: functools.partial(_quantified, False),
+    all: _all,
+    any: _any,
     abs: _on_integer(lambda m, x: neat(m, numbers.absolute(x))),
     int: _rounding("trunc"),
     bool: lambda m, x: plain(operators.truth(m, x)),

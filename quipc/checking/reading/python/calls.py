@@ -8,6 +8,7 @@ from collections.abc import Hashable, Mapping
 from types import FunctionType, MethodType
 
 from quipc.checking.reading.circuits import boxes, combinators
+from quipc.checking.reading.circuits.annotations import accepted, returned
 from quipc.checking.reading.circuits.bounds import limit_of
 from quipc.checking.reading.circuits.gates import gate_rule
 from quipc.checking.reading.python import builtins, methods, signatures, source
@@ -130,6 +131,8 @@ def _call(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
 
 
 def _call_routine(m: Machine, routine: Routine, args: Args, kwargs: Keywords) -> Value:
+    if isinstance(routine, Decorated):
+        kwargs = signatures.in_signature_order(routine, kwargs)
     if isinstance(routine, Bounded):
         _note_bounds(m, routine, args, kwargs)
         # `@bounded` lies above `@circuit`, which does all that it would do here.
@@ -138,7 +141,8 @@ def _call_routine(m: Machine, routine: Routine, args: Args, kwargs: Keywords) ->
         return combinators.inline(m, routine.function, args, kwargs)
     if isinstance(routine, Circuit):
         run = combinators.boxed if routine.is_boxed else combinators.inline
-        return run(m, routine.function, args, kwargs)
+        result = run(m, routine.function, *accepted(m, routine.function, args, kwargs))
+        return returned(m, routine.function, result)
     if isinstance(routine, Controlled):
         return combinators.call_controlled(m, routine, args, kwargs)
     if isinstance(routine, Inverse):

@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 import ast
-import operator
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, Cond, eq, ge
-from quipc.checking.reading.python import lists, operators
-from quipc.checking.reading.python.iteration import (
-    collect,
-    eager,
-    for_each,
-    known_items,
-    transposed,
-)
+from quipc.checking.reading.python import access, lists, operators
+from quipc.checking.reading.python.iteration import collect, for_each, known_items
+from quipc.checking.reading.python.iterators import eager, forced, on_demand, transposed
 from quipc.checking.reading.python.methods import SELF_EXTENDING
-from quipc.checking.reading.python.objects import NotConcreteError, adopt, export, natively
+from quipc.checking.reading.python.objects import NotConcreteError, adopt, export
 from quipc.checking.reading.python.source import Function, assigned_names, place_of
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents, length_of
@@ -39,36 +34,13 @@ from quipc.checking.reading.state.values import (
     Seq,
     Value,
     expect,
-    is_known,
     plain,
     stream_of,
+    to_cond,
 )
 from quipc.errors import BundleTypeError
 from quipc.tracing.blocks import control
 
-BINARY: dict[type, Callable[..., Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.FloorDiv: operator.floordiv,
-    ast.Mod: operator.mod,
-    ast.Pow: operator.pow,
-    ast.LShift: operator.lshift,
-    ast.RShift: operator.rshift,
-    ast.BitAnd: operator.and_,
-    ast.BitOr: operator.or_,
-    ast.BitXor: operator.xor,
-    ast.MatMult: operator.matmul,
-}
-_ORDER: dict[type, Callable[..., Any]] = {
-    ast.Eq: operator.eq,
-    ast.NotEq: operator.ne,
-    ast.Lt: operator.lt,
-    ast.LtE: operator.le,
-    ast.Gt: operator.gt,
-    ast.GtE: operator.ge,
-}
 Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
 _UNPACKING = Fault(
     BundleTypeError,
@@ -195,38 +167,47 @@ class Expressions:
     def _listcomp(self, node: ast.ListComp | ast.SetComp | ast.GeneratorExp) -> Value:
         return self._comprehension(node, node.elt)
 
-    def _comprehension(self, node: Comprehension, element: ast.expr, *first: Value) -> Value:
-        """`first` is the outermost iterable, if that has been evaluated."""
+    def _comprehension(
+        self, node: Comprehension, element: ast.expr, is_lazy: bool = False, first: Value = None
+    ) -> Value:
+        """If it `is_lazy`, its `first` iterable is given, and what it raises must wait."""
         m, clauses = self.m, node.generators
         names = frozenset(assigned_names(clause.target for clause in clauses))
         inner = Expressions(m, Scope(names, self.scope, self.scope.outside, m.tick()), self.file)
         made = m.new(Items(list, ()))
 
-        def tests(level: int, conds: list[ast.expr]) -> None:
-            if conds:
-                m.branch(inner.truth(conds[0]), lambda: tests(level, conds[1:]), lambda: None)
-            elif level + 1 < len(clauses):
-                clause(level + 1)
+        def step(evaluate: Callable[[], Value], proceed: Callable[[Value], object]) -> None:
+            if is_lazy:
+                on_demand(m, made, evaluate, proceed)
             else:
-                lists.append(m, made, inner.value(element))
+                proceed(evaluate())
 
-        def clause(level: int) -> None:
+        def tests(level: int, conds: list[ast.expr]) -> None:
+            def rest(holds: Value) -> None:
+                m.branch(to_cond(holds), lambda: tests(level, conds[1:]), lambda: None)
+
+            if conds:
+                step(lambda: inner.truth(conds[0]), rest)
+            elif level + 1 < len(clauses):
+                step(lambda: inner.value(clauses[level + 1].iter), partial(clause, level + 1))
+            else:
+                step(lambda: inner.value(element), partial(lists.append, m, made))
+
+        def clause(level: int, iterable: Value) -> None:
             def visit(item: Value) -> Cond:
-                inner.assign(clauses[level].target, item)
-                tests(level, clauses[level].ifs)
+                target, conds = clauses[level].target, clauses[level].ifs
+                step(lambda: inner.assign(target, forced(m, item)), lambda _: tests(level, conds))
                 return FALSE
 
-            outer = inner if level else self
-            iterable = first[0] if first and not level else outer.value(clauses[level].iter)
             m.at(place_of(self.file, node))
-            for_each(m, iterable, visit)
+            for_each(m, iterable, visit, forces=False)
 
-        clause(0)
+        clause(0, first if is_lazy else self.value(clauses[0].iter))
         return made
 
     def _generatorexp(self, node: ast.GeneratorExp) -> Value:
         first = self.value(node.generators[0].iter)
-        return eager(self.m, lambda: self._comprehension(node, node.elt, first))
+        return eager(self.m, lambda: self._comprehension(node, node.elt, True, first))
 
     def _lambda(self, node: ast.Lambda) -> Value:
         return self.closure(node)
@@ -261,18 +242,12 @@ class Expressions:
     def _unaryop(self, node: ast.UnaryOp) -> Value:
         if isinstance(node.op, ast.Not):
             return plain(~self.truth(node.operand))
-        value = self.value(node.operand)
-        if is_known(value):
-            ops: dict[type, Any] = {ast.USub: operator.neg, ast.UAdd: operator.pos}
-            return natively(self.m, lambda: ops.get(type(node.op), operator.invert)(value))
-        if isinstance(node.op, ast.UAdd):
-            return value
-        return operators.binary(self.m, operator.sub, -isinstance(node.op, ast.Invert), value)
+        return operators.unary(self.m, operators.UNARY[type(node.op)], self.value(node.operand))
 
     def _binop(self, node: ast.BinOp) -> Value:
         left, right = self.value(node.left), self.value(node.right)
         self.m.at(place_of(self.file, node))
-        return operators.binary(self.m, BINARY[type(node.op)], left, right)
+        return operators.binary(self.m, operators.BINARY[type(node.op)], left, right)
 
     def _compare(self, node: ast.Compare) -> Value:
         m = self.m
@@ -284,7 +259,7 @@ class Expressions:
             elif isinstance(op, ast.In | ast.NotIn):
                 result = operators.contains(m, right, left)
             else:
-                result = operators.compare(m, _ORDER[type(op)], left, right)
+                result = operators.compare(m, operators.COMPARISONS[type(op)], left, right)
             if isinstance(op, ast.IsNot | ast.NotIn):
                 result = plain(~operators.truth(m, result))
             if k + 1 == len(node.ops):
@@ -314,12 +289,12 @@ class Expressions:
     def _subscript(self, node: ast.Subscript) -> Value:
         holder, index = self.value(node.value), self.value(node.slice)
         self.m.at(place_of(self.file, node))
-        return operators.get_item(self.m, holder, index)
+        return access.get_item(self.m, holder, index)
 
     def _attribute(self, node: ast.Attribute, is_called: bool = False) -> Value:
         holder = self.value(node.value)
         self.m.at(place_of(self.file, node))
-        return operators.attribute(self.m, holder, node.attr, is_called)
+        return access.attribute(self.m, holder, node.attr, is_called)
 
     def _call(self, node: ast.Call) -> Value:
         m, f = self.m, node.func
@@ -379,9 +354,9 @@ class Expressions:
         elif isinstance(target, ast.Subscript):
             holder, index = self.value(target.value), self.value(target.slice)
             m.at(place_of(self.file, target))
-            operators.set_item(m, holder, index, value)
+            access.set_item(m, holder, index, value)
         elif isinstance(target, ast.Attribute):
-            operators.set_attribute(m, self.value(target.value), target.attr, value)
+            access.set_attribute(m, self.value(target.value), target.attr, value)
         else:
             assert isinstance(target, ast.Tuple | ast.List)
             m.at(place_of(self.file, target))

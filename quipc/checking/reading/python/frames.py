@@ -7,7 +7,7 @@ import functools
 from collections.abc import Mapping
 
 from quipc.checking.reading.python import source
-from quipc.checking.reading.python.iteration import eager
+from quipc.checking.reading.python.iterators import eager
 from quipc.checking.reading.python.statements import Statements
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import Closure, Items, Scope, Value

@@ -17,8 +17,8 @@ from types import BuiltinFunctionType, FunctionType
 from typing import NoReturn
 
 from quipc.checking.integers.simplify import simplify
-from quipc.checking.integers.terms import ZERO, Term, larger
-from quipc.checking.reading.python import builtins, operators, signatures
+from quipc.checking.integers.terms import ZERO, larger
+from quipc.checking.reading.python import access, builtins, signatures
 from quipc.checking.reading.python.effects import (
     Reach,
     is_changeable,
@@ -26,7 +26,9 @@ from quipc.checking.reading.python.effects import (
     is_pure_home,
     reach,
 )
-from quipc.checking.reading.python.iteration import collect, eager
+from quipc.checking.reading.python.iteration import collect
+from quipc.checking.reading.python.iterators import drained, eager
+from quipc.checking.reading.python.numbers import as_whole
 from quipc.checking.reading.python.objects import (
     NotConcreteError,
     Origins,
@@ -53,7 +55,6 @@ from quipc.checking.reading.state.values import (
     everything,
     expect,
     is_known,
-    to_term,
 )
 from quipc.ir.circ import Circ
 from quipc.ir.types import record_fields
@@ -73,6 +74,8 @@ _SIZE_ARGUMENTS = {
 }
 _MUTATORS = frozenset({"sort", "fill", "put", "resize", "partition"})
 _NUMPY_MUTATORS = frozenset({"put", "putmask", "place", "copyto", "fill_diagonal"})
+# These run an iterator to its end. Any other call may stop short of an item that raises.
+_DRAINING = frozenset({"`sorted`", "`set`", "`frozenset`", "`join`", "`prod`", "`fsum`"})
 # These take all their items when they are called.
 _COPYING = (
     itertools.product,
@@ -80,7 +83,6 @@ _COPYING = (
     itertools.combinations,
     itertools.combinations_with_replacement,
 )
-_LONGEST_RESULT = 100_000
 known_signature = functools.lru_cache(maxsize=1024)(full_signature)
 
 
@@ -118,14 +120,14 @@ def run_known(
     before = key_of(shared)
     result, listed = natively(m, lambda: function(*given, **named)), None
     if isinstance(result, Iterator):
-        listed = natively(m, lambda: list(itertools.islice(result, _LONGEST_RESULT + 1)))
+        listed = drained(m, result)
     if key_of(shared) != before:
         _refuse_change(m, f"`{getattr(function, '__name__', 'this call')}`")
     if origins and repr((given, named)) != repr(known()):
         return None
-    if listed is None:
+    if not isinstance(result, Iterator):
         return (adopt_result(m, result, origins),)
-    if len(listed) > _LONGEST_RESULT:
+    if listed is None:
         return None
     reads_on = origins and not any(function is each for each in _COPYING)
 
@@ -200,7 +202,7 @@ def call_foreign(
     if isinstance(function, type) and (fields := record_fields(function)) is not None:
         return _record(m, function, fields, args, kwargs)
     if getattr(function, "__objclass__", None) in (list, dict, set) and args:
-        method = operators.attribute(m, args[0], function.__name__, True)
+        method = access.attribute(m, args[0], function.__name__, True)
         return m.call_with(method, args[1:], kwargs)
     if _changes_in_place(function, name.strip("`"), kwargs):
         m.refuse(f"cannot follow {name}, which changes its argument in place", "make a new value")
@@ -255,9 +257,9 @@ def _sized(
     named = [kwargs[key] for key in ("size", "shape", "num") if key in kwargs]
     size = next(iter(named or args[place : place + 1]), None)
     size = size.items[0] if isinstance(size, Items) and size.items else size
-    if not isinstance(size, int | Term) or kwargs.keys() & {"retstep", "axis"}:
+    if (count := as_whole(size)) is None or kwargs.keys() & {"retstep", "axis"}:
         return result
-    return Data(result.number, simplify(larger(to_term(size), ZERO), m.facts))
+    return Data(result.number, simplify(larger(count, ZERO), m.facts))
 
 
 def _record(m: Machine, cls: type, fields: tuple[str, ...], args: Args, kwargs: Keywords) -> Value:
@@ -280,7 +282,7 @@ def unknown_call(m: Machine, name: str, args: Args, kwargs: Keywords, changes: b
     for arg in (*args, *kwargs.values()):
         held = contents(m, arg)
         if isinstance(held, Lazy):
-            arg = collect(m, held)
+            arg = collect(m, held, drains=not changes and name in _DRAINING)
         if not is_data(snapshot(m, arg)):
             m.refuse(
                 f"cannot follow {name}, which is given wires or functions",

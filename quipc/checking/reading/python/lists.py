@@ -15,6 +15,7 @@ from quipc.checking.reading.state.containers import (
     change,
     contents,
     length_of,
+    outdate_twins,
     replaced,
     take,
 )
@@ -181,9 +182,10 @@ def extend(m: Machine, ref: Ref, stream: Items) -> None:
     """Adds items to a list. Unless a copy of it may go stale, the list itself is not read."""
     found = [option for entry in m.store.history(ref) for _, option in options(entry)]
     is_own = all(
-        isinstance(x, Appended) or (isinstance(x, Items | Seq) and not x.tags) for x in found
+        isinstance(x, Appended) or (isinstance(x, Container) and not x.tags) for x in found
     )
     if is_own and not m.aliases.own_tags(ref) and not m.aliases.is_unlinked(ref):
+        outdate_twins(m, ref)
         m.watches.note_change(ref)
         m.write(ref, Appended(stream))
     else:
@@ -191,7 +193,7 @@ def extend(m: Machine, ref: Ref, stream: Items) -> None:
 
 
 def _extend_now(m: Machine, ref: Ref, held: Value, stream: Items) -> None:
-    if isinstance(held, Items | Seq):
+    if isinstance(held, Container):
         change(m, ref, as_container(extended(held, stream, m.facts)), False, True)
     elif has_handles(stream):
         m.refuse("cannot follow wires added to a list that is not followed", "use a new list")

@@ -10,9 +10,10 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import ZERO
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.python import lists, numbers, operators
+from quipc.checking.reading.python import access, lists, numbers, operators
 from quipc.checking.reading.python.effects import CHANGING_METHODS
-from quipc.checking.reading.python.iteration import collect, known_items, reads
+from quipc.checking.reading.python.iteration import collect, known_items
+from quipc.checking.reading.python.iterators import reads
 from quipc.checking.reading.python.numbers import integer, neat
 from quipc.checking.reading.python.objects import (
     NotConcreteError,
@@ -34,7 +35,6 @@ from quipc.checking.reading.state.values import (
     Items,
     Keywords,
     Ref,
-    Seq,
     Value,
     expect,
     is_integer,
@@ -62,9 +62,9 @@ def new_dict(m: Machine, pairs: Value = EMPTY, /, **more: Value) -> Value:
     if isinstance(held, Items) and held.kind is dict:
         pairs = _view(m, held, "items")
     for pair in known_items(m, pairs):
-        operators.set_item(m, made, *known_items(m, pair))
+        access.set_item(m, made, *known_items(m, pair))
     for key, item in more.items():
-        operators.set_item(m, made, key, item)
+        access.set_item(m, made, key, item)
     return made
 
 
@@ -101,7 +101,7 @@ def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keyword
     if isinstance(held, Items) and name == "_replace":
         fields = dict(zip(record_fields(held.kind) or (), held.items)) | kwargs
         return replace(held, items=tuple(fields.values()))
-    if isinstance(owner, Ref) and isinstance(held, Items | Seq) and name in _LIST_METHODS:
+    if isinstance(owner, Ref) and isinstance(held, Container) and name in _LIST_METHODS:
         return _LIST_METHODS[name](m, owner, held, *args)
     origins: Origins = {}
     try:
@@ -113,7 +113,7 @@ def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keyword
         return unknown_of(m, owner, *args, *kwargs.values())
     result = natively(m, lambda: getattr(thing, name)(*known, **named))
     if isinstance(owner, Ref) and name not in ("index", "count"):
-        operators.set_item(m, owner, Slice(), adopt_result(m, list(thing), origins))
+        access.set_item(m, owner, Slice(), adopt_result(m, list(thing), origins))
     return adopt_result(m, result, origins)
 
 
@@ -138,7 +138,7 @@ _LIST_METHODS: dict[str, Callable[..., Value]] = {
     "insert": _insert,
     "reverse": _reverse,
     "copy": lambda m, ref, held: m.new(collect(m, ref)),
-    "clear": lambda m, ref, held: operators.set_item(m, ref, Slice(), EMPTY),
+    "clear": lambda m, ref, held: access.set_item(m, ref, Slice(), EMPTY),
 }
 
 
@@ -155,9 +155,9 @@ def _dict_method(m: Machine, ref: Value, held: Items, name: str, args: Args) -> 
             m.raises("KeyError")
         return args[1] if len(args) > 1 else None
 
-    found = operators.look_up(m, held, args[0], missing)
+    found = access.look_up(m, held, args[0], missing)
     if name == "setdefault":
-        operators.set_item(m, ref, args[0], found)
+        access.set_item(m, ref, args[0], found)
     elif name == "pop":
         _remove_key(m, expect(ref, Ref), held, args[0], 0)
     return found
@@ -170,6 +170,6 @@ def _remove_key(m: Machine, ref: Ref, held: Items, key: Value, k: int) -> None:
         found = operators.compare(m, operator.eq, adopt_result(m, held.keys[k]), key)
         m.branch(
             operators.truth(m, found),
-            lambda: operators.set_table(m, ref, held, rest),
+            lambda: access.set_table(m, ref, held, rest),
             lambda: _remove_key(m, ref, held, key, k + 1),
         )

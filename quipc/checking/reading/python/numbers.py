@@ -1,17 +1,16 @@
-"""Python's arithmetic on values. What it cannot follow becomes an unknown, never a guess."""
+"""Python's arithmetic on integers. What it cannot follow becomes an unknown, never a guess."""
 
 from __future__ import annotations
 
 import operator
-import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import Any
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import binary_log, simplify
-from quipc.checking.integers.terms import ONE, ZERO, Cond, Term, eq, ge, larger, lt, smaller
+from quipc.checking.integers.terms import ONE, TRUE, ZERO, Cond, Term, eq, ge, larger, lt, smaller
 from quipc.checking.reading.result import Fault
-from quipc.checking.reading.state.forms import Logarithm, Quotient
+from quipc.checking.reading.state.forms import Quotient
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.values import (
@@ -19,20 +18,20 @@ from quipc.checking.reading.state.values import (
     Data,
     Integer,
     Lost,
+    Sort,
     Value,
     is_integer,
+    is_known,
     merge,
     plain,
     to_cond,
     to_term,
 )
 from quipc.errors import BundleTypeError
-
-if TYPE_CHECKING:
-    import numpy
+from quipc.tracing.parameters import NOT_WHOLE, as_integer
 
 _HIGHEST_POWER = 8
-_NOT_AN_INTEGER = Fault(BundleTypeError, "an integer is needed here", "use `//` in place of `/`")
+_NOT_AN_INTEGER = Fault(BundleTypeError, "an integer is needed here", NOT_WHOLE)
 ORDERS: dict[Callable[..., Any], Callable[[Term, Term], Cond]] = {
     operator.eq: eq,
     operator.ne: lambda a, b: ~eq(a, b),
@@ -41,7 +40,7 @@ ORDERS: dict[Callable[..., Any], Callable[[Term, Term], Cond]] = {
     operator.gt: lambda a, b: lt(b, a),
     operator.ge: ge,
 }
-_LOGICAL: dict[Callable[..., Any], Callable[[Cond, Cond], Cond]] = {
+LOGICAL: dict[Callable[..., Any], Callable[[Cond, Cond], Cond]] = {
     operator.and_: operator.and_,
     operator.or_: operator.or_,
     operator.xor: lambda a, b: (a & ~b) | (~a & b),
@@ -55,16 +54,17 @@ def integer(m: Machine, value: Value) -> Term:
         return to_term(m.each(value, lambda option: plain(integer(m, option))))
     if isinstance(value, Data):
         return value.number
-    if is_numpy(value) and value.shape == () and value.dtype.kind in "biu":
-        value = int(value)
-    if not is_integer(value):
-        m.fail(_NOT_AN_INTEGER)
-    return to_term(value)
+    return as_whole(value) or m.fail(_NOT_AN_INTEGER)
 
 
-def is_numpy(value: Value) -> TypeGuard[numpy.generic | numpy.ndarray[Any, Any]]:
-    loaded = sys.modules.get("numpy")
-    return loaded is not None and isinstance(value, loaded.generic | loaded.ndarray)
+def as_whole(value: Value) -> Term | None:
+    """The integer that a value is as an index, whatever its class, if it is sure to be one."""
+    if is_integer(value):
+        return to_term(value)
+    if isinstance(value, Data):
+        return None if value.sort is Sort.ANY or value.length else value.number
+    number = as_integer(value) if is_known(value) else None
+    return None if number is None else terms.term(number)
 
 
 def neat(m: Machine, value: Term) -> Integer:
@@ -74,6 +74,17 @@ def neat(m: Machine, value: Term) -> Integer:
 def unknown_between(m: Machine, low: Term, high: Term | None = None) -> Term:
     value = larger(m.unknown(), low)
     return value if high is None else smaller(value, high)
+
+
+def nearly(m: Machine, sure: Cond, exact: Term, low: Term, high: Term) -> Term:
+    """`exact` where that is `sure`, and elsewhere some integer from `low` to `high`."""
+    if sure is TRUE:
+        return exact
+    return unknown_between(m, terms.ite(sure, exact, low), terms.ite(sure, exact, high))
+
+
+def probably(m: Machine, sure: Cond, exact: Cond) -> Cond:
+    return exact if sure is TRUE else (sure & exact) | (~sure & unknown_truth(m))
 
 
 def unknown_truth(m: Machine) -> Cond:
@@ -164,47 +175,10 @@ def _whole(m: Machine, op: Callable[..., Any], a: Term, b: Term) -> Value:
     return _bitwise(m, op, a, b)
 
 
-def _as_ratio(value: Value) -> tuple[Term, Term] | None:
-    if isinstance(value, Quotient):
-        return to_term(value.top), to_term(value.bottom)
-    return (to_term(value), ONE) if is_integer(value) else None
-
-
-def arithmetic(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
-    """A binary operation on plain values, of which at least one is not known."""
-    if isinstance(a, bool | Cond) and isinstance(b, bool | Cond) and op in _LOGICAL:
-        return plain(_LOGICAL[op](to_cond(a), to_cond(b)))
-    if is_integer(a) and is_integer(b):
-        return _whole(m, op, to_term(a), to_term(b))
-    left, right = _as_ratio(a), _as_ratio(b)
-    if (left and right and op in (operator.add, operator.sub)) and (
-        left[1] is ONE or right[1] is ONE
-    ):
-        top = op(left[0] * right[1], right[0] * left[1])
-        return Quotient(plain(top), plain(left[1] * right[1]))
-    for array, other in ((a, b), (b, a)):
-        if isinstance(array, Data) and isinstance(other, int | float | Term):
-            return Data(m.unknown(), array.length)
-    return m.data()
-
-
-def ordered(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Cond:
-    """A comparison of plain values, of which at least one is not known."""
-    left, right = _as_ratio(a), _as_ratio(b)
-    if left and right and m.facts.implies(ge(left[1], 1) & ge(right[1], 1)):
-        return ORDERS[op](left[0] * right[1], right[0] * left[1])
-    return unknown_truth(m)
-
-
-def rounded(m: Machine, value: Value, way: str) -> Value:
-    """`math.floor`, `math.ceil` or `int` of a value that is not known."""
-    if is_integer(value):
-        return plain(to_term(value))
-    if isinstance(value, Logarithm):
-        number = to_term(value.argument)
-        return neat(m, terms.bits(number - 1) if way == "ceil" else terms.bits(number) - 1)
-    if isinstance(value, Quotient):
-        top, bottom = to_term(value.top), to_term(value.bottom)
-        down, up = terms.div(top, bottom), -terms.div(-top, bottom)
-        return neat(m, {"floor": down, "ceil": up}.get(way, terms.ite(ge(down, 0), down, up)))
-    return m.unknown()
+def arithmetic(m: Machine, op: Callable[..., Any], a: Integer, b: Integer) -> Value:
+    """A binary operation on Python's own integers."""
+    if isinstance(a, bool | Cond) and isinstance(b, bool | Cond) and op in LOGICAL:
+        return plain(LOGICAL[op](to_cond(a), to_cond(b)))
+    if op is operator.matmul:
+        m.fail(Fault(BundleTypeError, "`@` does not take integers", "use `*`"))
+    return _whole(m, op, to_term(a), to_term(b))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
@@ -11,6 +10,7 @@ import sympy
 from quipc.checking.integers import terms
 from quipc.checking.integers.formulas import NotWholeError, from_sympy
 from quipc.checking.integers.rewriting import is_whole
+from quipc.checking.reading.python.scalars import is_scalar
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents
 from quipc.checking.reading.state.forms import Slice
@@ -57,13 +57,10 @@ def symbolic(m: Machine, expr: object) -> Value:
 
 def adopt(m: Machine, thing: object) -> Value:
     """A Python object as a value. A list or a dict is copied, so the user's own never changes."""
-    if isinstance(thing, sympy.Expr):
-        return symbolic(m, thing) if thing.free_symbols or thing.is_Integer else thing
-    numpy = sys.modules.get("numpy")
-    # numpy's Booleans and narrow numbers have arithmetic of their own, and so stay as they are.
-    if numpy is not None and isinstance(thing, numpy.int64 | numpy.float64 | numpy.str_):
-        m.imports.has_numpy_integer |= isinstance(thing, numpy.int64)
-        return thing.item()
+    if isinstance(thing, sympy.Expr) and thing.free_symbols:
+        return symbolic(m, thing)
+    if is_scalar(thing):
+        m.imports.note_numpy()
     if isinstance(thing, slice):
         return Slice(*(adopt(m, x) for x in (thing.start, thing.stop, thing.step)))
     if isinstance(thing, range):

@@ -101,6 +101,12 @@ def name_of(function: Value) -> str:
     return signatures.name_of(stand_in(function))
 
 
+def in_signature_order(function: Value, kwargs: Keywords) -> Keywords:
+    """Keywords in the order in which a decorated function lists its wires."""
+    names = full_signature(stand_in(function)).parameters if len(kwargs) > 1 else ()
+    return {name: kwargs[name] for name in names if name in kwargs} | kwargs
+
+
 def needs_arguments(function: Value) -> bool:
     parameters = full_signature(stand_in(function)).parameters.values()
     return any(p.default is p.empty and p.kind is not p.VAR_KEYWORD for p in parameters)

@@ -5,14 +5,15 @@ from __future__ import annotations
 import ast
 import importlib
 import operator
+import sys
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, any_of, eq, ge, ite, total
 from quipc.checking.reading.loops.fixpoint import run_loop
-from quipc.checking.reading.python import operators
-from quipc.checking.reading.python.expressions import BINARY, Expressions
+from quipc.checking.reading.python import access, operators
+from quipc.checking.reading.python.expressions import Expressions
 from quipc.checking.reading.python.iteration import for_each
 from quipc.checking.reading.python.objects import adopt, natively
 from quipc.checking.reading.python.source import assigned_names, place_of, walk_scope
@@ -30,6 +31,7 @@ from quipc.checking.reading.state.values import (
     plain,
     to_term,
 )
+from quipc.errors import InferenceError
 
 _MOST_KNOWN_TURNS = 32
 
@@ -140,18 +142,18 @@ class Statements(Expressions):
             self.assign(node.target, self.value(node.value))
 
     def _do_augassign(self, node: ast.AugAssign) -> None:
-        m, target, op = self.m, node.target, BINARY[type(node.op)]
+        m, target, op = self.m, node.target, operators.BINARY[type(node.op)]
         store: Callable[[Value], None]
         if isinstance(target, ast.Name):
             old, store = self._name(target), lambda new: self.assign(target, new)
         elif isinstance(target, ast.Attribute):
             holder = self.value(target.value)
-            old = operators.attribute(m, holder, target.attr)
-            store = lambda new: operators.set_attribute(m, holder, target.attr, new)  # noqa: E731
+            old = access.attribute(m, holder, target.attr)
+            store = lambda new: access.set_attribute(m, holder, target.attr, new)  # noqa: E731
         else:
             holder, index = self.value(target.value), self.value(target.slice)
-            old = operators.get_item(m, holder, index)
-            store = lambda new: operators.set_item(m, holder, index, new)  # noqa: E731
+            old = access.get_item(m, holder, index)
+            store = lambda new: access.set_item(m, holder, index, new)  # noqa: E731
         right = self.value(node.value)
         if not any(isinstance(option, Ref) for _, option in options(old)):
             if not all(_is_immutable(x) for _, x in options(old)):
@@ -163,7 +165,7 @@ class Statements(Expressions):
             m.each(old, lambda ref: m.call(Method(ref, "extend"), right))
         else:
             whole = Slice()
-            operators.set_item(m, old, whole, operators.binary(m, op, old, right))
+            access.set_item(m, old, whole, operators.binary(m, op, old, right))
 
     def _do_delete(self, node: ast.Delete) -> None:
         m = self.m
@@ -174,9 +176,9 @@ class Statements(Expressions):
                     if index.step is not None:
                         what = "`del` of a slice with a step"
                         self.unsupported(node, what, "build a new list of the items to keep")
-                    operators.set_item(m, holder, index, adopt(m, ()))
+                    access.set_item(m, holder, index, adopt(m, ()))
                 else:
-                    m.call(operators.attribute(m, holder, "pop"), index)
+                    m.call(access.attribute(m, holder, "pop"), index)
             elif isinstance(target, ast.Name):
                 self.bind(node, target.id, UNBOUND)
             else:
@@ -193,9 +195,19 @@ class Statements(Expressions):
         self._set_exit(Exit.CONTINUE)
 
     def _do_raise(self, node: ast.Raise) -> None:
+        for name in ("StopIteration", "AttributeError"):
+            if node.exc is not None and name in ast.unparse(node.exc):
+                # Taking the whole call for an unknown would hide that, so this is no mere refusal.
+                raise InferenceError(
+                    f"cannot follow a `{name}`, which Python itself may catch",
+                    at=self.m.place,
+                    help="raise a `ValueError`, or test for the case with `if`",
+                )
         self.m.raises(self._reason or "raise")
 
     def _do_assert(self, node: ast.Assert) -> None:
+        if sys.flags.optimize:
+            return
         cond = self.truth(node.test)
         self.m.at(place_of(self.file, node))
         self.m.insist(cond, ast.unparse(node.test))
@@ -228,7 +240,7 @@ class Statements(Expressions):
         name = node.module or ""
         module = natively(self.m, lambda: __import__(name, outside, None, names, node.level))
         for alias in node.names:
-            found = operators.attribute(self.m, module, alias.name)
+            found = access.attribute(self.m, module, alias.name)
             self.bind(node, alias.asname or alias.name, found)
 
     def _do_with(self, node: ast.With) -> None:
@@ -309,7 +321,8 @@ class Statements(Expressions):
         uses_item = any(isinstance(each, ast.Name) and each.id in names for each in inside)
         iterable = self.value(node.iter)
         self.m.at(place_of(self.file, node))
-        for_each(self.m, iterable, visit, self._keys(node), uses_item)
+        may_stop = any(isinstance(each, ast.Break | ast.Return) for each in walk_scope(node.body))
+        for_each(self.m, iterable, visit, self._keys(node), unroll=uses_item, may_stop=may_stop)
         self._after_loop(node)
 
     def _do_while(self, node: ast.While) -> None:

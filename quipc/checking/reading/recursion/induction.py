@@ -16,6 +16,7 @@ from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import ONE, ZERO, Cond, Term, all_of, ge, lt
 from quipc.checking.reading.circuits import blocks, boxes, wires
 from quipc.checking.reading.circuits.bounds import limit_of
+from quipc.checking.reading.circuits.passing import in_fresh_containers
 from quipc.checking.reading.recursion.levels import (
     ADVICE,
     GUESS,
@@ -125,7 +126,7 @@ class Induction:
         """For each cost, the bounds to try, best first: none of it, as declared, and by another."""
         recursion, m = self.recursion, self.recursion.m
         undo = m.checkpoint()
-        values = (wires.in_fresh_containers(m, wires.revived(v, m.tick())) for v in state.items)
+        values = (in_fresh_containers(m, wires.revived(v, m.tick())) for v in state.items)
         arguments = dict(zip(recursion.arguments, values))
         bounds = m.functions.bounds_of(recursion.closure)
         declared = {name: limit_of(m, bound, arguments) for name, bound in bounds.items()}

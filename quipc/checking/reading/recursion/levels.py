@@ -17,10 +17,21 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, all_of, eq, ge
 from quipc.checking.reading.circuits import shapes, wires
+from quipc.checking.reading.circuits.passing import in_fresh_containers
 from quipc.checking.reading.python import lists, source
 from quipc.checking.reading.python.frames import run_frame
 from quipc.checking.reading.result import Fault
-from quipc.checking.reading.state.containers import as_seq, change, contents, length_of, snapshot
+from quipc.checking.reading.state.containers import (
+    aligned,
+    as_seq,
+    change,
+    containers_in,
+    contents,
+    is_list,
+    length_of,
+    snapshot,
+    with_items,
+)
 from quipc.checking.reading.state.forms import Slice, is_data
 from quipc.checking.reading.state.machine import DeadEndError, Machine
 from quipc.checking.reading.state.simplifying import prune, same_wire
@@ -37,7 +48,6 @@ from quipc.checking.reading.state.values import (
     Ref,
     Seq,
     Value,
-    aligned,
     as_container,
     expect,
     has_handles,
@@ -52,7 +62,6 @@ from quipc.checking.reading.state.values import (
     put,
     to_cond,
     to_term,
-    with_items,
 )
 from quipc.checking.skeleton import Body
 from quipc.errors import InferenceError
@@ -105,21 +114,19 @@ class Level(Generic[_Gives]):
     facts: Facts
 
 
-def _is_list(value: Value) -> TypeGuard[Container]:
-    if not isinstance(value, Container) or value.kind is not list:
-        return False
-    return shapes.has_wires(value) or length_of(value) is ZERO
+def _is_register(value: Value) -> TypeGuard[Container]:
+    return is_list(value) and (shapes.has_wires(value) or length_of(value) is ZERO)
 
 
 def components(value: Value) -> list[Value]:
     """The single wires and the lists of wires that a value is made of."""
-    if _is_list(value) or is_bare(value):
+    if _is_register(value) or is_bare(value):
         return [value]
     return [x for item in value.items for x in components(item)] if isinstance(value, Items) else []
 
 
 def with_components(value: Value, change: Callable[[Value], Value]) -> Value:
-    if _is_list(value) or is_bare(value):
+    if _is_register(value) or is_bare(value):
         return change(value)
     return (
         mapped(value, lambda part: with_components(part, change))
@@ -179,18 +186,20 @@ class Recursion:
             if not m.facts.implies(eq(to_term(general), to_term(actual))):
                 self.starts[made := terms.variable("size")] = to_term(entry)
                 return made
-        elif _is_list(general) and _is_list(actual):
+        elif _is_register(general) and _is_register(actual):
             size = plain(length_of(general))
             first = plain(length_of(as_container(entry)))
             wider = self._widened(size, first, plain(length_of(actual)), found)
             if wider is not size:
-                return replace(as_seq(general, terms.variable("k")), length=to_term(wider))
+                return replace(as_seq(general), length=to_term(wider))
         elif aligned(general, actual) is not None:
             triples = zip(inner(general), inner(entry), inner(actual))
             return with_items(general, [self._widened(*triple, found) for triple in triples])
         elif not identical(general, actual) and not (is_bare(general) and is_bare(actual)):
             if not is_data(snapshot(m, general)) or not is_data(snapshot(m, actual)):
                 m.fail(GUESS)
+            # A level may change its unknown value, and that may be one of these.
+            m.aliases.escape(containers_in(m, Items(tuple, (entry, actual))))
             if not isinstance(general, _Anything):
                 return _Anything()
         return general
@@ -200,7 +209,7 @@ class Recursion:
         return _anew(self.m, self.general, values)
 
     def sizes_fit(self, values: Mapping[Term, Term]) -> Cond:
-        found = (length_of(x) for x in components(put(self.general, values)) if _is_list(x))
+        found = (length_of(x) for x in components(put(self.general, values)) if _is_register(x))
         return all_of(ge(size, 0) for size in found)
 
     def read(
@@ -219,8 +228,9 @@ class Recursion:
             m.stack.running(Frame(self.closure, self.arguments, len(m.store.layers), stand_in)),
             contextlib.suppress(DeadEndError),
         ):
+            m.extents.note_wires(state, facts)
             items = (wires.revived(item, born) for item in state.items)
-            values = [wires.in_fresh_containers(m, v) if components(v) else v for v in items]
+            values = [in_fresh_containers(m, v) if components(v) else v for v in items]
             for key, value in zip(self.captured, values[len(self.arguments) :]):
                 m.write(key, value)
             result = run_frame(m, self.closure, dict(zip(self.arguments, values)))
@@ -264,7 +274,7 @@ class Recursion:
         def unmarked(value: Value) -> Value:
             return kept[value.number] if isinstance(value, _Argument) else mapped(value, unmarked)
 
-        return unmarked(wires.in_fresh_containers(m, gives.items[0]))
+        return unmarked(in_fresh_containers(m, gives.items[0]))
 
     def outcomes(self, bases: dict[bool, Value], facts: Facts) -> Iterator[Outcome]:
         """Guesses at what a call gives, best first, from what the base case gives in each style."""
@@ -276,16 +286,16 @@ class Recursion:
                     guesses = itertools.product(*(self._new_parts(part, facts) for part in parts))
                     for guess in map(iter, itertools.islice(guesses, _MOST_OUTCOMES)):
                         yield Outcome(with_components(like, lambda _: next(guess)), in_place, order)  # noqa: B023
-                elif sorted(map(_is_list, parts)) == sorted(map(_is_list, inputs)):
+                elif sorted(map(_is_register, parts)) == sorted(map(_is_register, inputs)):
                     yield Outcome(like, in_place, order)
 
     def _new_parts(self, part: Value, facts: Facts) -> list[Value]:
-        if not _is_list(part):
+        if not _is_register(part):
             return [part]
         near = [wires.count(self.general, facts), *self.starts, length_of(part)]
         sizes = [size * scale + extra for scale in (1, 2) for size in near for extra in (0, 1, -1)]
         sizes = [size for size in dict.fromkeys(sizes) if facts.implies(eq(size, length_of(part)))]
-        found = [x for _, x in options(as_seq(part, terms.variable("k")).element) if has_handles(x)]
+        found = [x for _, x in options(as_seq(part).element) if has_handles(x)]
         elements = found[:1] or [shapes.with_placeholders(kind) for kind in (Qubit, Bit)]
         return [Seq(list, size, terms.variable("k"), x) for size in sizes for x in elements]
 
@@ -295,25 +305,27 @@ class Recursion:
         if outcome.order == "new":
             return _anew(m, outcome.like, values)
         parts = components(state)
-        pools = {kind: iter([x for x in parts if _is_list(x) is kind]) for kind in (True, False)}
+        pools = {
+            kind: iter([x for x in parts if _is_register(x) is kind]) for kind in (True, False)
+        }
 
         def take(like: Value) -> Value:
-            part = next(pools[_is_list(like)])
-            turns = outcome.order == "reversed" and _is_list(like)
+            part = next(pools[_is_register(like)])
+            turns = outcome.order == "reversed" and _is_register(like)
             return lists.sliced(m, as_container(part), Slice(None, None, -1)) if turns else part
 
         return expect(_with_data(m, with_components(outcome.like, take)), Items)
 
 
 def _lists_among(m: Machine, values: list[Value]) -> list[Ref]:
-    return [v for v in values if isinstance(v, Ref) and _is_list(snapshot(m, v))]
+    return [v for v in values if isinstance(v, Ref) and _is_register(snapshot(m, v))]
 
 
 def _vague(value: Value) -> Value:
     """A result with nothing said of its numbers."""
     if (
         isinstance(value, Items)
-        and not _is_list(value)
+        and not _is_register(value)
         and (value.kind is tuple or components(value))
     ):
         return mapped(value, _vague)
@@ -345,6 +357,6 @@ def agrees(guess: Value, actual: Value, same_wires: bool) -> Cond:
 
     if isinstance(guess, Data):
         return TRUE if not has_handles(actual) else terms.FALSE
-    if (pairs := aligned(guess, actual)) is not None and not _is_list(guess):
+    if (pairs := aligned(guess, actual)) is not None and not _is_register(guess):
         return all_of(agrees(a, b, same_wires) for a, b in pairs)
     return shapes.alike(guess, actual, leaves)

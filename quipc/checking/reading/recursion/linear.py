@@ -23,6 +23,7 @@ from quipc.checking.reading.recursion.levels import (
 )
 from quipc.checking.reading.state.containers import as_seq
 from quipc.checking.reading.state.values import (
+    Container,
     Handle,
     Items,
     Seq,
@@ -123,7 +124,7 @@ class LinearRecursion:
         olds, news, starts = (components(x) for x in (self.probe, self.call.state, entry))
         lists: dict[object, Seq] = {}
         for old, new, start in zip(olds, news, starts):
-            if isinstance(old, Items | Seq):
+            if isinstance(old, Container):
                 was, now = as_seq(old, k).element, as_seq(as_container(new), k).element
                 shift = ZERO
                 if isinstance(old, Seq) and isinstance(was, Handle) and isinstance(now, Handle):
@@ -137,7 +138,7 @@ class LinearRecursion:
                 lists[getattr(was, "register", None)] = lists[id(old)] = moved
         parts: list[Value] = []
         for old, new, start in zip(olds, news, starts):
-            if isinstance(old, Items | Seq):
+            if isinstance(old, Container):
                 parts.append(lists[id(old)])
             elif isinstance(new, Handle) and new.register != expect(old, Handle).register:
                 source = lists[new.register].at(new.index[-1]) if new.register in lists else new

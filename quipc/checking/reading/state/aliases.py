@@ -7,11 +7,15 @@ the list it came from, so that a read which may be stale is refused.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from quipc.checking.integers.terms import Cond
 from quipc.checking.reading.state.undoing import Undo, truncating
-from quipc.checking.reading.state.values import Items, Ref, Seq, Tags, Value, everything
+from quipc.checking.reading.state.values import Container, Ref, Tags, Value, everything
+
+# The tag of a copy of an unlinked container. No container has this number.
+UNLINKED = 0
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Access:
 
 
 def deep_tags(value: Value) -> Tags:
-    found = (part.tags for part in everything(value) if isinstance(part, Items | Seq))
+    found = (part.tags for part in everything(value) if isinstance(part, Container))
     return frozenset().union(*found)
 
 
@@ -58,6 +62,7 @@ class Aliases:
         self._accesses: list[Access] = []
         self._copied: set[int] = set()
         self._unlinked: set[Ref] = set()
+        self._twins: dict[Ref, dict[Ref, Cond]] = {}
         self._rows: dict[Ref, list[Ref]] = {}
 
     def note_copy(self, ref: Ref) -> Tags:
@@ -82,6 +87,15 @@ class Aliases:
 
     def is_unlinked(self, ref: Ref) -> bool:
         return ref in self._unlinked
+
+    def note_twins(self, old: Ref, new: Ref, when: Cond) -> None:
+        """Notes that a new container is the very same as an old one where a condition holds."""
+        self._twins[new] = {old: when} | {x: when & c for x, c in self.twins_of(old).items()}
+        for other, cond in self._twins[new].items():
+            self._twins.setdefault(other, {})[new] = cond
+
+    def twins_of(self, ref: Ref) -> Mapping[Ref, Cond]:
+        return self._twins.get(ref, {})
 
     def escape(self, refs: Iterable[Ref]) -> None:
         self.escaped.update(refs)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from numbers import Real
 from types import FunctionType
+from typing import TypeGuard
 
 from quipc.checking.integers import terms
-from quipc.checking.integers.terms import Term, eq, lt
-from quipc.checking.reading.state.aliases import Access, deep_tags
+from quipc.checking.integers.terms import Cond, Term, eq, lt
+from quipc.checking.reading.state.aliases import UNLINKED, Access, deep_tags
 from quipc.checking.reading.state.forms import Row, View
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import position, prune
+from quipc.checking.reading.state.store import Deferred
 from quipc.checking.reading.state.streams import NO_ITEM
 from quipc.checking.reading.state.values import (
     Choice,
@@ -21,21 +24,45 @@ from quipc.checking.reading.state.values import (
     Lost,
     Ref,
     Seq,
+    Tags,
     Value,
     as_container,
     everything,
     expect,
     has_handles,
-    is_sequence,
-    is_sequence_like,
     kind_of,
     mapped,
     merge,
+    same_shape,
     to_term,
 )
 
 _MOST_OPTIONS = 48
 _STALE = Lost("it is a copy of a list that has since been changed under another name")
+
+
+def is_sequence(value: Value) -> TypeGuard[Container]:
+    return isinstance(value, Seq) or (isinstance(value, Items) and value.kind in (list, tuple))
+
+
+def is_sequence_like(value: Value, other: Container) -> TypeGuard[Container]:
+    return is_sequence(value) and value.kind is other.kind
+
+
+def aligned(first: Value, *others: Value) -> list[tuple[Value, ...]] | None:
+    """The items at each position, if these are all `Items` of one shape."""
+    if not isinstance(first, Items):
+        return None
+    alike = [
+        other.items for other in others if isinstance(other, Items) and same_shape(first, other)
+    ]
+    return list(zip(first.items, *alike)) if len(alike) == len(others) else None
+
+
+def with_items(value: Value, items: Iterable[Value]) -> Value:
+    """`Items` with other items. It is the very same value if they are the same."""
+    new = iter(items)
+    return mapped(value, lambda _: next(new))
 
 
 def is_mutable(value: Value) -> bool:
@@ -53,8 +80,11 @@ def own_method(held: Value, name: str) -> FunctionType | None:
     return method if is_own else None
 
 
-def as_seq(value: Container, k: Term, unknown: Callable[[Term], Value] | None = None) -> Seq:
+def as_seq(
+    value: Container, k: Term | None = None, unknown: Callable[[Term], Value] | None = None
+) -> Seq:
     """A sequence as a formula in `k`. A long table of numbers becomes `unknown`, if given."""
+    k = k or terms.variable("k")
     if isinstance(value, Seq):
         return replace(value, index=k, element=value.at(k))
     items = value.items
@@ -65,9 +95,13 @@ def as_seq(value: Container, k: Term, unknown: Callable[[Term], Value] | None = 
             return items[low]
         return merge(lt(k, middle), pick(low, middle), pick(middle, high))
 
-    is_table = len(items) > _MOST_OPTIONS and all(isinstance(x, int | float) for x in items)
+    is_table = len(items) > _MOST_OPTIONS and all(isinstance(x, Real) for x in items)
     element = unknown(k) if unknown and is_table else pick(0, len(items)) if items else NO_ITEM
     return Seq(value.kind, terms.term(len(items)), k, element, value.tags)
+
+
+def is_list(value: Value) -> TypeGuard[Container]:
+    return isinstance(value, Container) and value.kind is list
 
 
 def length_of(value: Container) -> Term:
@@ -116,7 +150,8 @@ def change(m: Machine, ref: Ref, new: Container, harmless: bool, resizes: bool =
     has handles that cannot be used.
     """
     held, tags = m.read(ref), new.tags
-    if m.aliases.is_unlinked(ref) and not has_handles(new) and not has_handles(held):
+    is_unlinked = m.aliases.is_unlinked(ref) or UNLINKED in tags
+    if is_unlinked and not has_handles(new) and not has_handles(held):
         m.refuse(
             "cannot follow a change to this list, which may also be held elsewhere",
             "change a copy of it, as `list(...)` makes",
@@ -139,8 +174,21 @@ def change(m: Machine, ref: Ref, new: Container, harmless: bool, resizes: bool =
         access = Access(m.tick(), ref, tags, True, False, resizes)
         if not m.aliases.access(access, m.liveness.heads):
             m.lost(_STALE)
+    if resizes or not has_handles(new):
+        outdate_twins(m, ref)
     m.watches.note_change(ref)
     m.write(ref, new)
+
+
+def outdate_twins(m: Machine, ref: Ref) -> None:
+    """Loses each container at the sizes where it is the same as one that is being changed."""
+
+    def outdated(when: Cond) -> Deferred:
+        return Deferred(lambda below: merge(when, _STALE, below()))
+
+    for twin, when in m.aliases.twins_of(ref).items():
+        if m.facts.allows(when):
+            m.write(twin, outdated(when))
 
 
 def detach_rows(m: Machine, parent: Ref) -> None:
@@ -180,7 +228,7 @@ def freeze(
         if isinstance(value, Choice):
             yes, no = (freeze(m, side, since, copies, record) for side in (value.yes, value.no))
             return unified(Choice(value.cond, yes, no))
-        if isinstance(value, Items | Seq):
+        if isinstance(value, Container):
             return mapped(value, lambda part: freeze(m, part, since, copies, record))
         if isinstance(value, View):
             return freeze(m, contents(m, value), since, copies, record)
@@ -188,9 +236,16 @@ def freeze(
     if since is not None and value.born < since:
         return value
     held = freeze(m, contents(m, value, record=record), since, copies, record)
-    if copies and isinstance(held, Items | Seq):
-        return replace(held, tags=held.tags | m.aliases.note_copy(value))
+    if copies and isinstance(held, Container):
+        return replace(held, tags=held.tags | _tags_of_copy(m, value, held))
     return held
+
+
+def _tags_of_copy(m: Machine, ref: Ref, held: Container) -> Tags:
+    head = max(m.liveness.heads, default=0)
+    twins = [twin for twin in m.aliases.twins_of(ref) if twin.born < head]
+    own = {UNLINKED} if m.aliases.is_unlinked(ref) and not has_handles(held) else set()
+    return frozenset(own).union(*map(m.aliases.note_copy, (ref, *twins)))
 
 
 def snapshot(m: Machine, value: Value) -> Value:
@@ -216,6 +271,6 @@ def thaw(value: Value, new: Callable[[Value], Ref]) -> Value:
 def retagged(value: Value, tags: Callable[[frozenset[int]], frozenset[int]]) -> Value:
     """The value with the tags of each mutable container in it changed."""
     value = mapped(value, lambda part: retagged(part, tags))
-    if isinstance(value, Items | Seq) and is_mutable(value):
+    if isinstance(value, Container) and is_mutable(value):
         return replace(value, tags=tags(value.tags))
     return value

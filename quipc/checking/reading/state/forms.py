@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
+from quipc.checking.integers.terms import Cond
+from quipc.checking.reading.state.ledger import Precondition
 from quipc.checking.reading.state.values import (
     EMPTY,
     Closure,
@@ -34,10 +36,15 @@ class Float(Form):
 
 @dataclass(frozen=True, eq=False)
 class Quotient(Float):
-    """`top / bottom`."""
+    """`top / bottom`, as Python rounds it.
+
+    If integers were added after the division, each step rounded. `earlier` then sums the sizes of
+    the tops before this one.
+    """
 
     top: Integer
     bottom: Integer
+    earlier: Integer = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,10 +95,22 @@ class Lazy(Form):
 
 
 @dataclass(frozen=True, eq=False)
+class Raising(Form):
+    """Stands for an iterator's item if asking for that item raises."""
+
+    reasons: tuple[Precondition, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Listed(Lazy):
-    """An iterator whose items have all been worked out."""
+    """An iterator whose items have all been worked out.
+
+    They hold where it `passes`. Elsewhere it raises at some item, for one of the `reasons`.
+    """
 
     items: Value
+    passes: bool | Cond = True
+    reasons: tuple[Precondition, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,6 +202,6 @@ def is_data(value: Value) -> bool:
     for part in everything(value):
         if isinstance(part, Handle | Ref | Lost | Closure) or callable(part):
             return False
-        if isinstance(part, Compound) and not isinstance(part, Float):
+        if isinstance(part, Compound) and not isinstance(part, Float | Raising):
             return False
     return True

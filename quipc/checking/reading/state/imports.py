@@ -9,12 +9,17 @@ from quipc.errors import BundleTypeError
 
 
 class Imports:
-    """`sizes` are the `Nat`s by name. `is_changed` says that some imported container was."""
+    """`sizes` are the `Nat`s by name.
+
+    Attributes:
+        is_changed: Whether some imported container has been changed.
+        has_numpy: Whether one of numpy's scalars has been seen.
+    """
 
     def __init__(self) -> None:
         self.sizes: dict[str, Term] = {}
         self.is_changed = False
-        self.has_numpy_integer = False
+        self.has_numpy = False
         # The object is kept alive, so that its `id` is not used again.
         self._containers: dict[int, tuple[object, Ref]] = {}
 
@@ -36,3 +41,6 @@ class Imports:
 
     def note_change(self) -> None:
         self.is_changed = True
+
+    def note_numpy(self) -> None:
+        self.has_numpy = True

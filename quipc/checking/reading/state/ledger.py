@@ -35,6 +35,12 @@ class Ledger:
     def assume(self, *preconditions: Precondition) -> None:
         self._preconditions += preconditions
 
+    def retract(self, first: int) -> tuple[Precondition, ...]:
+        """Takes back the preconditions from number `first` on."""
+        taken = tuple(self._preconditions[first:])
+        del self._preconditions[first:]
+        return taken
+
     def unproved(self, first: int) -> Iterator[Obligation]:
         """The obligations from number `first` on that a quick proof does not settle."""
         return (each for each in self._obligations[first:] if not each.facts.implies(each.cond))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import NoReturn
@@ -14,9 +14,10 @@ from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term
 from quipc.checking.reading.result import Fault, Obligation
 from quipc.checking.reading.state.aliases import Aliases
 from quipc.checking.reading.state.budget import Budget
+from quipc.checking.reading.state.extents import Extents
 from quipc.checking.reading.state.functions import Functions
 from quipc.checking.reading.state.imports import Imports
-from quipc.checking.reading.state.ledger import Ledger
+from quipc.checking.reading.state.ledger import Ledger, Precondition
 from quipc.checking.reading.state.liveness import Liveness, Use
 from quipc.checking.reading.state.names import Names
 from quipc.checking.reading.state.output import Output
@@ -53,6 +54,15 @@ def lost_fault(value: Lost) -> Fault:
     )
 
 
+@dataclass(frozen=True)
+class Postponed:
+    """Some code gives `value` where it `passes`. Elsewhere it raises, for one of the `reasons`."""
+
+    value: Value
+    passes: Cond
+    reasons: tuple[Precondition, ...]
+
+
 class Machine:
     """`facts` are what is known on this path. Each other field has one job, and its own module."""
 
@@ -69,6 +79,7 @@ class Machine:
         self.output = Output()
         self.ledger = Ledger()
         self.names = Names()
+        self.extents = Extents()
         self.stack = CallStack()
         self.budget = Budget(unroll)
         self.imports = Imports()
@@ -153,8 +164,23 @@ class Machine:
 
     def raises(self, what: str) -> NoReturn:
         """Ends a path on which the code raises. The results hold for the runs that avoid it."""
-        self.ledger.assume((what, self.place))
+        self.raises_for([(what, self.place)])
+
+    def raises_for(self, reasons: Iterable[Precondition]) -> NoReturn:
+        self.ledger.assume(*reasons)
         raise DeadEndError
+
+    def ahead_of_time(self, run: Callable[[], Value]) -> Postponed:
+        """Runs code that Python may never get to, and so assumes nothing of what it raises."""
+        facts, first = self.facts, len(self.ledger.preconditions)
+        try:
+            value, passes = run(), self.facts.since(facts)
+        except DeadEndError:
+            value, passes = None, FALSE
+        if passes is TRUE or (passes is not FALSE and len(self.ledger.preconditions) == first):
+            return Postponed(value, TRUE, ())
+        self.facts = facts
+        return Postponed(value, passes, self.ledger.retract(first))
 
     def insist(self, cond: Cond, otherwise: str) -> None:
         self.branch(cond, lambda: None, lambda: self.raises(otherwise))
@@ -178,7 +204,7 @@ class Machine:
 
     def mark(self) -> Undo:
         """What winds back the records and the names, for a loop's body to be read again."""
-        owners = self.liveness, self.ledger, self.aliases, self.names
+        owners = self.liveness, self.ledger, self.aliases, self.names, self.extents
         return together(*(owner.checkpoint() for owner in owners))
 
     def checkpoint(self) -> Undo:

@@ -96,7 +96,7 @@ def extended(base: Value, stream: Items, facts: Facts) -> Value:
     """A list's contents with a stream's items after its own. Both hold inner lists by value."""
     if isinstance(base, Choice):
         return merge(base.cond, extended(base.yes, stream, facts), extended(base.no, stream, facts))
-    if not isinstance(base, Items | Seq):
+    if not isinstance(base, Container):
         return base
     whole = gather(Items(Stream, stream_of(base).items + stream.items), facts)
     return replace(whole, kind=base.kind, tags=base.tags)

@@ -9,8 +9,10 @@ from __future__ import annotations
 
 import ast
 import operator
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from enum import Enum, auto
+from numbers import Number
 from types import FunctionType
 from typing import TypeAlias, TypeGuard, TypeVar
 
@@ -121,6 +123,14 @@ class Choice:
     no: Value
 
 
+class Sort(Enum):
+    """What is known of a plain value whose class may be numpy's or Python's own."""
+
+    ANY = auto()
+    TRUTH = auto()
+    INT64 = auto()
+
+
 @dataclass(frozen=True)
 class Data:
     """A plain value that is not followed. `number` is what it is, if it is used as an integer.
@@ -130,6 +140,7 @@ class Data:
 
     number: Term
     length: Term | None = None
+    sort: Sort = Sort.ANY
 
 
 @dataclass(frozen=True)
@@ -202,7 +213,8 @@ def is_known(value: Value) -> bool:
 
 
 def is_integer(value: Value) -> TypeGuard[Integer]:
-    return isinstance(value, int | Term | Cond)
+    """Whether a value is one of Python's own integers. A subclass has rules of its own."""
+    return type(value) in (int, bool, Term, Cond)
 
 
 def to_term(value: Value) -> Term:
@@ -289,7 +301,7 @@ def put(value: Value, mapping: Mapping[Term, Term]) -> Value:
         return Handle(value.kind, value.register, wire, value.born, substitute(value.live, mapping))
     if isinstance(value, Data):
         length = value.length and substitute(value.length, mapping)
-        return Data(substitute(value.number, mapping), length)
+        return Data(substitute(value.number, mapping), length, value.sort)
     if isinstance(value, Choice):
         cond = substitute(value.cond, mapping)
         if not cond.atoms:
@@ -311,38 +323,16 @@ def put(value: Value, mapping: Mapping[Term, Term]) -> Value:
 
 def identical(a: Value, b: Value) -> bool:
     """Whether two values that hold no others are plainly the same."""
-    if a is b:
-        return True
-    comparable = (Handle, Ref, Data, Lost, int, float, complex, str, bytes, frozenset)
-    return type(a) is type(b) and isinstance(a, comparable) and bool(a == b)
+    if a is b or type(a) is not type(b):
+        return a is b
+    if isinstance(a, Handle | Ref | Data | Lost | int | str | bytes | frozenset):
+        return a == b
+    # 0.0 and -0.0 are equal, and yet can be told apart.
+    return isinstance(a, Number) and bool(a == b) and repr(a) == repr(b)
 
 
 def same_shape(a: Items, b: Items) -> bool:
     return (a.kind, len(a.items), a.keys) == (b.kind, len(b.items), b.keys)
-
-
-def aligned(first: Value, *others: Value) -> list[tuple[Value, ...]] | None:
-    """The items at each position, if these are all `Items` of one shape."""
-    if not isinstance(first, Items):
-        return None
-    alike = [
-        other.items for other in others if isinstance(other, Items) and same_shape(first, other)
-    ]
-    return list(zip(first.items, *alike)) if len(alike) == len(others) else None
-
-
-def with_items(value: Value, items: Iterable[Value]) -> Value:
-    """`Items` with other items. It is the very same value if they are the same."""
-    new = iter(items)
-    return mapped(value, lambda _: next(new))
-
-
-def is_sequence(value: Value) -> TypeGuard[Container]:
-    return isinstance(value, Seq) or (isinstance(value, Items) and value.kind in (list, tuple))
-
-
-def is_sequence_like(value: Value, other: Container) -> TypeGuard[Container]:
-    return is_sequence(value) and value.kind is other.kind
 
 
 def merge(cond: Cond, yes: Value, no: Value) -> Value:
@@ -353,7 +343,7 @@ def merge(cond: Cond, yes: Value, no: Value) -> Value:
         return no
     if isinstance(yes, bool | Cond) and isinstance(no, bool | Cond):
         return plain((cond & to_cond(yes)) | (~cond & to_cond(no)))
-    if is_integer(yes) and is_integer(no):
+    if type(yes) in (int, Term) and type(no) in (int, Term):
         return plain(terms.ite(cond, to_term(yes), to_term(no)))
     if isinstance(yes, Items) and isinstance(no, Items):
         if not same_shape(yes, no) or issubclass(yes.kind, Stream):

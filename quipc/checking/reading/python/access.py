@@ -1,0 +1,217 @@
+"""Python's subscripts and attributes, read and assigned."""
+
+from __future__ import annotations
+
+import inspect
+import operator
+from collections.abc import Callable, Hashable, Mapping, Sequence, Sized
+from dataclasses import replace
+from types import FunctionType
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.terms import Term
+from quipc.checking.reading.circuits import shapes, wires
+from quipc.checking.reading.circuits.boxes import Box
+from quipc.checking.reading.python import lists, numbers
+from quipc.checking.reading.python.iteration import collect
+from quipc.checking.reading.python.objects import NotConcreteError, adopt, export, keys_of, natively
+from quipc.checking.reading.python.operators import compare, stored, truth
+from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.containers import change, containers_in, contents, own_method
+from quipc.checking.reading.state.forms import Method, Partial, Slice, TypeValue, is_data
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.simplifying import prune
+from quipc.checking.reading.state.values import (
+    Container,
+    Data,
+    Items,
+    Ref,
+    Seq,
+    Value,
+    as_container,
+    is_integer,
+    is_known,
+    kind_of,
+)
+from quipc.errors import BundleTypeError
+from quipc.ir.types import WireType, record_fields
+from quipc.tracing import scopes
+
+_MOST_KEYS_SEARCHED = 16
+
+
+def _key(m: Machine, key: Value) -> Hashable:
+    try:
+        known: Hashable = export(m, key)
+        return known
+    except NotConcreteError:
+        m.refuse(
+            "cannot follow a dict whose keys depend on the sizes", "use a list, indexed by position"
+        )
+
+
+def look_up(m: Machine, table: Items, key: Value, missing: Callable[[], Value]) -> Value:
+    try:
+        known = export(m, key)
+    except NotConcreteError:
+        if len(table.keys) > _MOST_KEYS_SEARCHED and is_data(table):
+            return m.branch(numbers.unknown_truth(m), m.data, missing)
+        keys = keys_of(m, table).items
+
+        def search(k: int) -> Value:
+            if k == len(keys):
+                return missing()
+            found = truth(m, compare(m, operator.eq, keys[k], key))
+            return m.branch(found, lambda: table.items[k], lambda: search(k + 1))
+
+        return search(0)
+    return table.items[table.keys.index(known)] if known in table.keys else missing()
+
+
+def get_item(m: Machine, holder: Value, index: Value) -> Value:
+    def one(held: Value) -> Value:
+        if method := own_method(held, "__getitem__"):
+            return m.call(method, holder, index)
+        if isinstance(held, Items) and held.kind is dict:
+            return m.each(index, lambda key: look_up(m, held, key, lambda: m.raises("KeyError")))
+        if isinstance(held, Container):
+            if isinstance(index, Slice):
+                return stored(m, lists.sliced(m, held, index))
+            return lists.item_at(m, holder, held, lists.locate(m, index, held))
+        if not isinstance(held, Data) and not is_known(held):
+            m.fail(Fault(BundleTypeError, "this value has no items", "index a list"))
+        if is_integer(index) and (length := _foreign_length(held)) is not None:
+            lists.locate(m, index, Seq(tuple, length, terms.variable("k"), None))
+        try:
+            key = _native_index(m, index)
+        except NotConcreteError:
+            return m.data()
+        if isinstance(held, Data):
+            return m.data()
+        return _part_of(m, held, natively(m, lambda: export(m, held)[key]))
+
+    holder = prune(holder, m.facts)
+    return m.each(contents(m, holder), one)
+
+
+def _foreign_length(held: Value) -> Term | None:
+    """The length of a string or an array, whose items are not followed."""
+    if isinstance(held, Data):
+        return held.length
+    is_array = scopes.home_of(held) == "numpy" and getattr(held, "ndim", 0) > 0
+    is_sized = is_array or isinstance(held, Sequence)
+    return terms.term(len(held)) if is_sized and isinstance(held, Sized) else None
+
+
+def _native_index(m: Machine, index: Value) -> object:
+    if isinstance(index, Items):
+        return tuple(_native_index(m, part) for part in index.items)
+    if isinstance(index, Slice):
+        return slice(*(export(m, part) for part in index.parts))
+    return export(m, index)
+
+
+def mutable(m: Machine, holder: Value, run: Callable[[Ref, Container], Value]) -> Value:
+    """Runs a change on each container that `holder` may be."""
+
+    def one(ref: Value) -> Value:
+        if isinstance(ref, Data):
+            m.change_unknown()
+            return m.data()
+        if not isinstance(ref, Ref):
+            m.refuse(
+                "cannot follow a change to this object",
+                "keep what changes in lists, dicts or dataclasses that the function makes itself",
+            )
+        return m.each(contents(m, ref), lambda held: run(ref, as_container(held)))
+
+    return m.each(holder, one)
+
+
+def set_item(m: Machine, holder: Value, index: Value, item: Value) -> None:
+    def one(ref: Ref, held: Container) -> None:
+        if method := own_method(held, "__setitem__"):
+            m.call(method, ref, index, item)
+        elif isinstance(held, Items) and held.kind is dict:
+            set_table(m, ref, held, held.as_dict() | {_key(m, index): item})
+        elif isinstance(index, Slice):
+            lists.set_slice(m, ref, held, index, collect(m, item))
+        else:
+            lists.set_item(m, ref, held, index, item)
+
+    mutable(m, holder, one)
+
+
+def set_table(m: Machine, ref: Ref, held: Items, table: Mapping[Hashable, Value]) -> None:
+    change(m, ref, replace(Items.of_dict(table), tags=held.tags), False, True)
+
+
+def set_attribute(m: Machine, holder: Value, name: str, item: Value) -> None:
+    def one(ref: Ref, held: Container) -> None:
+        fields = record_fields(held.kind) or ()
+        if name not in fields:
+            m.refuse(f"cannot follow setting `{name}`, which is no field", "declare it as one")
+        lists.set_item(m, ref, held, fields.index(name), item)
+
+    mutable(m, holder, one)
+
+
+def attribute(m: Machine, holder: Value, name: str, is_called: bool = False) -> Value:
+    def one(value: Value) -> Value:
+        if isinstance(value, TypeValue) or (
+            shapes.is_type(value) and not isinstance(value, WireType)
+        ):
+            shape = shapes.shape_of_type(m, value)
+            found = shapes.type_attribute(m, shape, name, lambda v: wires.count(v, m.facts))
+            if found is not None:
+                return found
+        if is_known(value):
+            return _native_attribute(m, value, name)
+        if isinstance(value, Data):
+            return Method(value, name)
+        if isinstance(value, Box):
+            return value.attribute(name)
+        kind = _kind(m, value)
+        if kind is None or (fields := record_fields(kind)) is None:
+            return Method(value, name)
+        if name in fields:
+            place = terms.term(fields.index(name))
+            return m.each(
+                contents(m, value), lambda held: lists.item_at(m, value, as_container(held), place)
+            )
+        member = natively(m, lambda: inspect.getattr_static(kind, name))
+        if isinstance(member, property):
+            return m.call(member.fget, value)
+        if isinstance(member, FunctionType) and name != "_replace":
+            return Partial(member, Items(tuple, (value,)))
+        return Method(value, name) if name == "_replace" else adopt(m, getattr(kind, name))
+
+    def checked(value: Value) -> Value:
+        found = one(value)
+        # Only a list or a dict is sure to have no attributes but its methods.
+        is_unsure = isinstance(found, Method) and not isinstance(found.owner, Ref)
+        return m.data() if is_unsure and not is_called else found
+
+    return m.each(holder, checked)
+
+
+def _kind(m: Machine, value: Value) -> type | None:
+    """The class of a container. A list is told unread, so that appending to it is no read."""
+    if isinstance(value, Ref) and list in map(kind_of, m.store.history(value)):
+        return list
+    return kind_of(contents(m, value, length_only=True))
+
+
+def _native_attribute(m: Machine, thing: object, name: str) -> Value:
+    member = inspect.getattr_static(type(thing), name, None)
+    if isinstance(member, property) and isinstance(member.fget, FunctionType):
+        return m.call(member.fget, thing)
+    return _part_of(m, thing, natively(m, lambda: getattr(thing, name)))
+
+
+def _part_of(m: Machine, thing: object, part: object) -> Value:
+    """What an object holds. Its own methods may be run, and would not see a change to the copy."""
+    value = adopt(m, part)
+    if not inspect.ismodule(thing):
+        m.aliases.unlink(containers_in(m, value))
+    return value

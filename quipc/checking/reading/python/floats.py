@@ -1,0 +1,114 @@
+"""Floats that are made of integers, followed as far as rounding is sure to change nothing.
+
+A quotient that is not whole lies 1/|bottom| or more from every integer, and one that is whole is
+computed exactly. Each step errs by at most 2^-53 of its result. So while the tops sum to less than
+2^52, no rounding reaches an integer, and a floor or a comparison with an integer is exact.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.simplify import binary_log
+from quipc.checking.integers.terms import ONE, TRUE, ZERO, Cond, Term, eq, ge
+from quipc.checking.reading.python.numbers import (
+    ORDERS,
+    absolute,
+    as_whole,
+    nearly,
+    neat,
+    probably,
+    unknown_truth,
+)
+from quipc.checking.reading.state.forms import Float, Logarithm, Quotient
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.values import Value, expect, is_integer, plain, to_term
+
+_EXACT = 2**52
+# Below this, the logarithms of 2^k and of its neighbours are several floats apart.
+_EXACT_LOGARITHM = 2**45
+
+
+def _scale(value: Quotient) -> Term:
+    return to_term(value.earlier) + absolute(to_term(value.top))
+
+
+def _is_exact(m: Machine, value: Value) -> Cond:
+    """That a number lies on the same side of each integer as the fraction that it stands for."""
+    if not isinstance(value, Quotient):
+        return TRUE
+    return m.extents.below(_EXACT, (_scale(value), to_term(value.bottom)), m.facts)
+
+
+def shifted(op: Callable[..., Any], a: Value, b: Value) -> Quotient | None:
+    """The sum or the difference of a quotient and an integer. None for any other operation."""
+    for value, other in ((a, b), (b, a)):
+        if isinstance(value, Quotient) and is_integer(other) and op in (operator.add, operator.sub):
+            top, extra = to_term(value.top), to_term(other) * to_term(value.bottom)
+            total: Term = op(top, extra) if value is a else op(extra, top)
+            return Quotient(plain(total), value.bottom, plain(_scale(value) + absolute(extra)))
+    return None
+
+
+def is_real(value: Value) -> bool:
+    """Whether a value is an integer or a float of Python's own."""
+    return is_integer(value) or type(value) is float or isinstance(value, Float)
+
+
+def _fraction(value: Value) -> tuple[Term, Term] | None:
+    if isinstance(value, Quotient):
+        return to_term(value.top), to_term(value.bottom)
+    if type(value) is float and math.isfinite(value):
+        exact = Fraction(value)
+        return terms.term(exact.numerator), terms.term(exact.denominator)
+    return (to_term(value), ONE) if is_integer(value) else None
+
+
+def ordered(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Cond:
+    """A comparison of two values that are `is_real`."""
+    left, right = _fraction(a), _fraction(b)
+    if not left or not right or not m.facts.implies(ge(left[1], 1) & ge(right[1], 1)):
+        return unknown_truth(m)
+    x, y = (left[0], right[0]) if left[1] is right[1] else (left[0] * right[1], right[0] * left[1])
+    sure = _is_exact(m, a) & _is_exact(m, b)
+    quotients = [value for value in (a, b) if isinstance(value, Quotient)]
+    if quotients and not is_integer(a) and not is_integer(b):
+        # Rounded once, equal fractions give equal floats, and small unequal ones do not.
+        if any(each.earlier != 0 for each in quotients):
+            return unknown_truth(m)
+        sure &= m.extents.below(_EXACT // 2, (x, y), m.facts)
+        if not m.facts.allows(sure & ~eq(x, 0)):
+            return unknown_truth(m)
+    return probably(m, sure, ORDERS[op](x, y))
+
+
+def is_true(m: Machine, value: Float) -> Cond:
+    if isinstance(value, Quotient):
+        return probably(m, _is_exact(m, value), ~eq(to_term(value.top), 0))
+    return ge(to_term(expect(value, Logarithm).argument), 2)
+
+
+def rounded(m: Machine, value: Value, way: str) -> Value:
+    """`math.floor`, `math.ceil` or `int` of a value that is not known."""
+    if isinstance(value, Logarithm):
+        return neat(m, _rounded_logarithm(m, to_term(value.argument), way))
+    if not isinstance(value, Quotient):
+        return plain(as_whole(value) or m.unknown())
+    top, bottom = to_term(value.top), to_term(value.bottom)
+    down, up = terms.div(top, bottom), -terms.div(-top, bottom)
+    exact = {"floor": down, "ceil": up}.get(way, terms.ite(ge(down, 0), down, up))
+    error = terms.div(_scale(value), _EXACT) + 1
+    return neat(m, exact + nearly(m, _is_exact(m, value), ZERO, -error, error))
+
+
+def _rounded_logarithm(m: Machine, number: Term, way: str) -> Term:
+    """The logarithm of a large number that is near 2^k may round to k itself."""
+    is_power = binary_log(number, m.facts) is not None
+    sure = TRUE if is_power else m.extents.below(_EXACT_LOGARITHM, (number,), m.facts)
+    slip = nearly(m, sure, ZERO, ZERO, ONE)
+    return terms.bits(number - 1) - slip if way == "ceil" else terms.bits(number) - 1 + slip

@@ -1,0 +1,334 @@
+"""Makes iterators, and opens iterables.
+
+A lazy iterator's items are worked out when it is made. What Python would do only later must wait:
+an item that raises is kept as a `Raising`, and what the items were read from may not change.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.simplify import simplify
+from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, eq, ge
+from quipc.checking.reading.loops.invariants import Guesser
+from quipc.checking.reading.python import lists
+from quipc.checking.reading.python.numbers import integer, unknown_between
+from quipc.checking.reading.python.objects import adopt_result, export, keys_of, natively
+from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.containers import contents, length_of, own_method
+from quipc.checking.reading.state.forms import (
+    Enumerated,
+    Lazy,
+    Listed,
+    Raising,
+    Relied,
+    Reversed,
+    View,
+    Zipped,
+)
+from quipc.checking.reading.state.ledger import Precondition
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.simplifying import settle
+from quipc.checking.reading.state.store import Key
+from quipc.checking.reading.state.values import (
+    EMPTY,
+    Choice,
+    Closure,
+    Compound,
+    Container,
+    Data,
+    Handle,
+    Items,
+    Lost,
+    Ref,
+    Seq,
+    Value,
+    everything,
+    expect,
+    is_integer,
+    mapped,
+    plain,
+    to_cond,
+    to_term,
+)
+from quipc.checking.reading.state.watches import Watch
+from quipc.errors import BundleTypeError, InferenceError
+
+_LONGEST_FOREIGN = 100_000
+_EXHAUSTED = Fault(
+    InferenceError,
+    "cannot follow an iterator that is used twice",
+    "wrap it in `list(...)` where it is made",
+)
+_OUTDATED = Fault(
+    InferenceError,
+    "cannot follow an iterator when what it reads changes before it is used up",
+    "wrap it in `list(...)` where it is made",
+)
+RESIZED = Fault(
+    InferenceError,
+    "cannot follow a loop that changes the length of the list it runs over",
+    "loop over a copy, as in `for q in list(qs)`, or over a `range`",
+)
+_UNFINISHED = Fault(
+    InferenceError,
+    "cannot follow a generator that may raise, where it may not be run to its end",
+    "wrap it in `list(...)` where it is made, or make its checks before it",
+)
+
+
+def _state(m: Machine, key: Key, length_only: bool) -> Value:
+    if not isinstance(key, Ref):
+        m.watches.note_read(key)
+        return m.read(key)
+    held = contents(m, key, length_only)
+    return length_of(held) if length_only and isinstance(held, Container) else held
+
+
+def _relied(m: Machine, watch: Watch) -> tuple[Relied, ...]:
+    return tuple(Relied(key, only, _state(m, key, only)) for key, only in watch.reads.items())
+
+
+def require_current(m: Machine, relied: Collection[Relied], unless: Cond = FALSE) -> None:
+    for each in relied:
+        now = _state(m, each.key, each.length_only)
+        m.require(unless | Guesser(ZERO, ()).covers(each.held, now), _OUTDATED)
+
+
+@dataclass(frozen=True)
+class Risk:
+    """Unless it `passes`, an iterator raises by its end. If that `spoils` it, no item is known."""
+
+    passes: Cond
+    reasons: tuple[Precondition, ...]
+    spoils: bool
+
+    def settle(self, m: Machine, may_stop: bool) -> None:
+        """Makes a precondition of it, but only if the end is sure to be reached."""
+        if not may_stop:
+            m.branch(self.passes, lambda: None, lambda: m.raises_for(self.reasons))
+        elif self.spoils:
+            m.require(self.passes, _UNFINISHED)
+            m.branch(self.passes, lambda: None, lambda: m.raises_for(()))
+        elif m.facts.allows(~self.passes):
+            # It may raise, but at which sizes is not known, and so none is ruled out.
+            m.ledger.assume(*self.reasons)
+
+
+def may_raise(value: Value) -> bool:
+    streams = (part.stream for part in everything(value) if isinstance(part, Seq) and part.stream)
+    return any(isinstance(x, Raising) for each in (value, *streams) for x in everything(each))
+
+
+def forced(m: Machine, item: Value) -> Value:
+    """An item as it is taken from an iterator, which is when a `Raising` in it raises."""
+
+    def one(option: Value) -> Value:
+        if isinstance(option, Raising):
+            m.raises_for(option.reasons)
+        return mapped(option, lambda part: forced(m, part)) if isinstance(option, Items) else option
+
+    return m.each(item, one) if may_raise(item) else item
+
+
+def on_demand(
+    m: Machine, made: Ref, evaluate: Callable[[], Value], proceed: Callable[[Value], object]
+) -> None:
+    """One step towards an iterator's next item. Where it raises, that is the next item."""
+    step = m.ahead_of_time(evaluate)
+    m.branch(
+        step.passes,
+        lambda: proceed(step.value),
+        lambda: lists.append(m, made, Raising(step.reasons)),
+    )
+
+
+@dataclass(frozen=True)
+class Source:
+    """An iterable, opened. `item` reads the store anew each time, as Python's iterators do.
+
+    Attributes:
+        is_mixed: Its items are known one by one, and may be of any kinds.
+        watched: The lists that it reads, with their lengths.
+        counted_from: With a `stream`, the first number that `enumerate` pairs its items with.
+        relied: What must stay as it is, because Python would read it later than was done here.
+    """
+
+    length: Term
+    item: Callable[[Term], Value]
+    is_mixed: bool = False
+    stream: Items | None = None
+    watched: tuple[tuple[Value, Term], ...] = ()
+    counted_from: Term | None = None
+    relied: tuple[Relied, ...] = ()
+    risks: tuple[Risk, ...] = ()
+
+
+def listed(m: Machine, items: Value) -> Listed:
+    return Listed(m.new(True), (), items)
+
+
+def zipped(m: Machine, *iterables: Value, strict: bool | Cond = False) -> Zipped:
+    return Zipped(m.new(True), (), Items(tuple, iterables), strict)
+
+
+def enumerated(m: Machine, items: Value, start: Value = 0) -> Enumerated:
+    return Enumerated(m.new(True), (), items, integer(m, start))
+
+
+def eager(m: Machine, make: Callable[[], Value], since: int | None = None) -> Listed:
+    """An iterator over a list that is made at once, which is right only if that has no effects.
+
+    What was made `since` a tick is the iterator's own.
+    """
+    before, place = len(m.output.body), m.place
+    with m.watching(since) as watch:
+        made = m.ahead_of_time(make)
+    if len(m.output.body) > before or watch.changes:
+        m.at(place)
+        effect = "adds gates" if len(m.output.body) > before else "changes a variable or a list"
+        m.refuse(
+            f"cannot follow a generator that {effect} only as it is consumed",
+            "write a list comprehension, or build a list",
+        )
+    items = EMPTY if made.passes is FALSE else made.value
+    return Listed(m.new(True), _relied(m, watch), items, made.passes, made.reasons)
+
+
+def backwards(m: Machine, items: Value) -> Reversed:
+    """`reversed`, which takes the length when it is made and the items when they are wanted."""
+    length = (Relied(items, True, _state(m, items, True)),) if isinstance(items, Ref) else ()
+    return Reversed(m.new(True), length, items)
+
+
+def reads(items: Value, ref: Ref) -> bool:
+    """Whether an iterator was worked out from a container."""
+    return isinstance(items, Listed) and any(each.key == ref for each in items.relied)
+
+
+def transposed(m: Machine, rows: Seq) -> Value:
+    """`zip(*rows)`, for any number of rows that each have the same few items."""
+    whole = settle(rows, m.facts)
+    row = whole.element if isinstance(whole, Seq) else Items(tuple, ())
+    if not isinstance(row, Items) or row.kind is dict:
+        m.refuse("cannot follow `zip(*...)` of these rows", "take each column with a comprehension")
+    columns = mapped(
+        replace(row, kind=tuple),
+        lambda x: replace(expect(whole, Seq), kind=tuple, element=x, tags=frozenset(), stream=None),
+    )
+    return listed(m, m.branch(ge(rows.length, 1), lambda: columns, lambda: Items(tuple, ())))
+
+
+def source(m: Machine, value: Value) -> Source:
+    held = contents(m, value)
+    if isinstance(held, Lazy):
+        if not isinstance(held.unused, Ref):
+            m.fail(_EXHAUSTED)
+        m.require(to_cond(m.read(held.unused)), _EXHAUSTED)
+        m.write(held.unused, False)
+        require_current(m, held.relied)
+        opened = _opened(m, held)
+        return replace(opened, relied=opened.relied + held.relied)
+    if method := own_method(held, "__iter__"):
+        return source(m, m.call(method, value))
+    if isinstance(held, Data):
+        return Source(held.length or unknown_between(m, ZERO), lambda _: m.data())
+    if isinstance(held, Lost):
+        m.lost(held)
+    if isinstance(held, Choice):
+        m.refuse("cannot tell what kind of thing this runs over", "make it a list on every path")
+    if isinstance(held, Handle | Compound | Closure) or is_integer(held) or held is None:
+        m.fail(Fault(BundleTypeError, "this cannot be iterated or unpacked", "give it a list"))
+    if not isinstance(held, Container):
+        return source(m, _items_of(m, export(m, held)))
+    if isinstance(held, Items) and held.kind is dict:
+        return source(m, keys_of(m, held))
+    if not is_plain_sequence(held):
+        m.refuse("cannot follow a loop over this object", "give its class an `__iter__`")
+    # Through the store, a loop's invariant can vouch for the handles that the sequence holds.
+    is_live = isinstance(value, (Ref | Choice, View))
+    ref = value if is_live else m.new(held)
+
+    def item(place: Term) -> Value:
+        now = held if held.kind is range else contents(m, ref)
+        if not isinstance(now, Container):
+            m.lost(now if isinstance(now, Lost) else Lost("the loop changes what it runs over"))
+        if isinstance(now, Items) and not place.atoms and place.constant >= len(now.items):
+            m.fail(RESIZED)
+        return lists.item_at(m, ref, now, place)
+
+    watched = ((value, length_of(held)),) if is_live else ()
+    stream = held.stream if isinstance(held, Seq) else None
+    return Source(length_of(held), item, isinstance(held, Items), stream, watched)
+
+
+def _items_of(m: Machine, thing: Iterable[object]) -> Value:
+    items = drained(m, natively(m, lambda: _fresh(thing)))
+    if items is None:
+        m.refuse("this iterable is too long to follow", "loop over a `range`, and index it")
+    return adopt_result(m, tuple(items))
+
+
+def drained(m: Machine, iterator: Iterator[object]) -> list[object] | None:
+    """The items of one of Python's own iterators, or None if they are too many."""
+    items: list[object] = []
+    taken = itertools.islice(iterator, _LONGEST_FOREIGN + 1)
+    if m.ahead_of_time(lambda: natively(m, lambda: items.extend(taken))).passes is not TRUE:
+        m.fail(_UNFINISHED)
+    return None if len(items) > _LONGEST_FOREIGN else items
+
+
+def is_plain_sequence(held: Container) -> bool:
+    """Whether iterating a container gives the items that it holds."""
+    return issubclass(held.kind, list | tuple | range) and not own_method(held, "__iter__")
+
+
+def _fresh(thing: Iterable[object]) -> Iterator[object]:
+    made = iter(thing)
+    if made is thing:
+        raise TypeError("an iterator made outside the function would be used up; pass a list")
+    return made
+
+
+def _opened(m: Machine, iterator: Lazy) -> Source:
+    if isinstance(iterator, Zipped):
+        return _zipped(m, iterator)
+    if isinstance(iterator, Listed):
+        passes = to_cond(iterator.passes)
+        risks = () if passes is TRUE else (Risk(passes, iterator.reasons, spoils=True),)
+        return replace(source(m, iterator.items), risks=risks)
+    if isinstance(iterator, Reversed):
+        opened = source(m, iterator.items)
+        return replace(
+            opened, item=lambda place: opened.item(opened.length - 1 - place), stream=None
+        )
+    counter = expect(iterator, Enumerated)
+    opened, start = source(m, counter.items), to_term(counter.start)
+    return replace(
+        opened,
+        item=lambda place: Items(tuple, (plain(start + place), opened.item(place))),
+        stream=opened.stream if opened.counted_from is None else None,
+        counted_from=start,
+    )
+
+
+def _zipped(m: Machine, iterator: Zipped) -> Source:
+    parts = [source(m, each) for each in iterator.iterables.items]
+    length = parts[0].length if parts else ZERO
+    for risk in (risk for part in parts for risk in part.risks):
+        risk.settle(m, may_stop=True)
+    is_even = all_of(eq(length, part.length) for part in parts)
+    strict = Risk(~to_cond(iterator.strict) | is_even, (("ValueError", m.place),), spoils=False)
+    for part in parts[1:]:
+        length = simplify(terms.smaller(length, part.length), m.facts)
+    return Source(
+        length,
+        lambda place: Items(tuple, tuple(part.item(place) for part in parts)),
+        any(part.is_mixed for part in parts),
+        watched=tuple(pair for part in parts for pair in part.watched),
+        relied=tuple(each for part in parts for each in part.relied),
+        risks=() if strict.passes is TRUE else (strict,),
+    )

@@ -12,7 +12,7 @@ from quipc.checking.reading.circuits.annotations import accepted, returned
 from quipc.checking.reading.circuits.bounds import limit_of
 from quipc.checking.reading.circuits.gates import gate_rule
 from quipc.checking.reading.python import builtins, methods, signatures, source
-from quipc.checking.reading.python.effects import is_inert
+from quipc.checking.reading.python.effects import is_inert, is_quipcs
 from quipc.checking.reading.python.libraries import (
     by_rule,
     call_foreign,
@@ -173,17 +173,13 @@ def closure_of(m: Machine, function: FunctionType) -> Closure | None:
     node = m.functions.once(ast.AST, function, lambda: source.definition(function))
     if not isinstance(node, source.Function):
         return None
-    names = function.__code__.co_varnames[: function.__code__.co_argcount]
-    defaults = dict(zip(names[::-1], (function.__defaults__ or ())[::-1]))
-    defaults |= function.__kwdefaults__ or {}
     scope = Scope(frozenset(), None, scopes.outside_names(function))
-    values = {name: adopt(m, default) for name, default in defaults.items()}
+    values = {name: adopt(m, default) for name, default in scopes.defaults_of(function).items()}
     return Closure(node, function.__code__.co_filename, scope, values, 0, function)
 
 
 def _call_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywords) -> Value:
-    home = function.__globals__.get("__name__", "")
-    if home.startswith("quipc.") and not home.startswith("quipc.stdlib"):
+    if is_quipcs(function):
         return call_quipc(m, function, args, kwargs)
     reach = reach_of(m, function)
     given = snapshot(m, Items(tuple, (*args, *kwargs.values()))) if reach.is_classical else None

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from types import FunctionType
 
 from quipc.tracing.scopes import (
+    defaults_of,
     home_of,
     instructions,
+    is_core,
     is_library,
     library_folders,
     names_used,
@@ -48,6 +50,11 @@ class Reach:
     state: tuple[object, ...]
 
 
+def is_quipcs(function: FunctionType) -> bool:
+    """Whether a function's code is quipc's own, whatever it wraps."""
+    return is_core(function.__globals__.get("__name__", ""))
+
+
 def is_changeable(thing: object) -> bool:
     """Whether an object is a container that can change in place."""
     is_array = home_of(thing) == "numpy" and type(thing).__name__ == "ndarray"
@@ -79,15 +86,14 @@ def reach(function: FunctionType) -> Reach:
         pure &= "STORE_ATTR" not in opcodes
         pure &= names.isdisjoint(("random", "input", "open"))
         things = [outside[n] for n in names if n in outside]
-        things += [*(each.__defaults__ or ()), *(each.__kwdefaults__ or {}).values()]
+        things += defaults_of(each).values()
         for thing in things:
             if id(thing) in seen:
                 continue
             seen.add(id(thing))
             home = home_of(thing)
             if isinstance(thing, FunctionType) and not is_library(thing):
-                is_core = thing.__globals__.get("__name__", "").startswith("quipc.")
-                if is_core and not thing.__globals__["__name__"].startswith("quipc.stdlib"):
+                if is_quipcs(thing):
                     classical = False
                 else:
                     waiting.append(thing)

@@ -33,16 +33,21 @@ _LIBRARY = os.path.join(_PACKAGE, "stdlib", "")
 # Modules that only ever call quipc on the user's behalf.
 _TRANSPARENT = frozenset({"quipc", "contextlib", "copy", "dataclasses", "pickle"})
 _WIDEST_LINE = 120
+# The files of the machinery that have been met, since every call of a circuit passes several.
+_machinery: set[str] = set()
 
 
 def user_frame() -> FrameType | None:
     """The innermost running frame that is not quipc's own, or None when the command is calling."""
-    frame: FrameType | None = sys._getframe(1)
+    # The function that asks is quipc's own.
+    frame: FrameType | None = sys._getframe(2)
     while frame is not None:
-        file = frame.f_code.co_filename
-        if file.startswith(_PACKAGE):
+        if (file := frame.f_code.co_filename) in _machinery:
+            pass
+        elif file.startswith(_PACKAGE):
             if file.startswith(_COMMAND):
                 return None
+            _machinery.add(file)
         elif str(frame.f_globals.get("__name__")).partition(".")[0] not in _TRANSPARENT:
             return frame
         frame = frame.f_back

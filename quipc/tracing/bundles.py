@@ -99,13 +99,17 @@ def wires_of(value: Any) -> list[Wire]:
     """The handles in `value`, in flat order."""
     if type(value) in WIRES:
         return [value]
-    items = None if type(value) in ATOMS else contents(value)
-    if not items:
-        return []
+    items = value if type(value) in _SEQUENCES else contents(value) or ()
     kinds = set(map(type, items))
     if kinds <= WIRES:
         return list(items)
-    return [] if kinds <= ATOMS else [wire for item in items for wire in wires_of(item)]
+    found: list[Wire] = []
+    for item in () if kinds <= ATOMS else items:
+        if type(item) in WIRES:
+            found.append(item)
+        elif type(item) not in ATOMS:
+            found += wires_of(item)
+    return found
 
 
 def _holds_wires(value: Any) -> bool:
@@ -129,6 +133,8 @@ def replace_wires(value: Any, new: Iterator[Any]) -> Any:
         return value
     if (kind is list or kind is Bits) and WIRES.issuperset(map(type, value)):
         return register(islice(new, len(value)))
+    if kind is tuple and WIRES.issuperset(map(type, value)):
+        return tuple(islice(new, len(value)))
     if not _holds_wires(value):
         return value
     items = [replace_wires(item, new) for item in contents(value) or ()]

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import copy
-import os
 import time
 import weakref
 from collections import deque
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
@@ -18,13 +17,12 @@ from quipc.tracing.bundles import replace_wires, wires_of
 from quipc.tracing.callers import tally_read
 from quipc.tracing.calls import Recording
 from quipc.tracing.reach import Reach
-from quipc.tracing.recorder import Recorder
+from quipc.tracing.recorder import CHECK_BOXES, Recorder
 from quipc.tracing.signatures import Function, definition_of, name_of
 from quipc.tracing.snapshots import Named, Snapshot, likeness
 from quipc.tracing.understood import is_users
 
 _RECENT = 256
-_CHECK = "QUIPC_CHECK_BOXES"
 # Tracing again is worth a warning after this many steps, or this long. A call itself takes about
 # as long as `_STEPS_OF_A_CALL` gates.
 _COSTLY_STEPS = 20_000
@@ -66,7 +64,7 @@ class _NotReusableError(Exception):
 
 def _kept(result: object, arguments: Snapshot, reach: Reach) -> dict[int, object] | None:
     """What a copy of `result` for another caller must share with it. None if it needs no copy."""
-    parts = Snapshot([("", part) for part in _top_parts(result)], reach.seen)
+    parts = _parts(result, reach)
     own, roots = parts.changeable(), {k: root.value for k, root in parts.roots.items()}
     if not own.keys().isdisjoint(arguments.seen):
         raise _NotReusableError("it returns a part of its arguments that can change")
@@ -75,15 +73,16 @@ def _kept(result: object, arguments: Snapshot, reach: Reach) -> dict[int, object
     if not own:
         return None
     handles = wires_of(result)
-    renewed = Snapshot([("", replace_wires(result, iter(handles)))], reach.seen)
+    renewed = _parts(replace_wires(result, iter(handles)), reach)
     if own.keys().isdisjoint(renewed.seen):
         return None
     return roots | {id(handle): handle for handle in handles}
 
 
-def _top_parts(result: Any) -> Sequence[object]:
+def _parts(result: Any, reach: Reach) -> Snapshot:
     # A snapshot is quickest on registers that are not inside anything.
-    return result if type(result) is tuple else [result]
+    parts = result if type(result) is tuple else [result]
+    return Snapshot([("", part) for part in parts], reach.seen)
 
 
 def _is_copied_exactly(value: object) -> bool:
@@ -123,7 +122,7 @@ class Memo:
                 return self._trace_again(record, f"it adds to `{read}`, which its callers may read")
             else:
                 recording = Recording(circ, entry.fresh_result())
-                if os.environ.get(_CHECK, "0") not in ("", "0"):
+                if trace.opening.checks_boxes:
                     self._check(entry, recording, record)
                 return recording
             self._share(circ)
@@ -220,7 +219,7 @@ class Memo:
             return
         name, f = self._function
         raise TraceError(
-            f"{_CHECK} found that this call of the boxed function `{name}` would reuse a box "
+            f"{CHECK_BOXES} found that this call of the boxed function `{name}` would reuse a box "
             f"that tracing no longer gives: {difference}",
             notes=[("it is defined here", definition_of(f))],
             help="it depends on something that quipc takes to be fixed; pass that as an argument, "
@@ -229,7 +228,7 @@ class Memo:
 
 
 def _plain_key(result: object, reach: Reach) -> Hashable:
-    parts = Snapshot([("", part) for part in _top_parts(result)], reach.seen)
+    parts = _parts(result, reach)
     # Two runs make two objects, so their identity cannot count here.
     pinned = {("pinned", id(value)) for value in parts.pinned}
     return tuple([part for part in parts.key if part not in pinned])

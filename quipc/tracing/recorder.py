@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -24,8 +25,11 @@ from quipc.tracing.diagnostics import Callee
 # The fact that marks `controlled(c)` and `inverse(c)`. Applying one records what it holds, a
 # controlled or inverted call of `c`, and not a box around that.
 DERIVED = "derived"
+CHECK_BOXES = "QUIPC_CHECK_BOXES"
 
 _new_handle: Callable[[Any], Wire] = object.__new__
+# Twice as quick as calling the class.
+_new_mark: Callable[[Any, Any], Mark] = tuple.__new__
 
 Types = Callable[[], tuple[BundleType, BundleType]]
 
@@ -74,11 +78,13 @@ class Opening:
 
     Attributes:
         block: If a `with` statement of `frame` began it, that statement's offset.
+        checks_boxes: Whether a boxed call that could be reused is traced anyway, to compare.
         tallies_read: What has been found out about the code that runs in it.
     """
 
     frame: FrameType
     block: int | None
+    checks_boxes: bool = field(default_factory=lambda: os.getenv(CHECK_BOXES, "") not in ("", "0"))
     tallies_read: dict[Hashable, str | None] = field(default_factory=dict)
 
 
@@ -207,7 +213,7 @@ class Recorder(Builder):
         state = self.turn, self.items, self.outermost, self.controls, self.control_site
         self.items = None
         self.depth += 1
-        return Mark(len(self.nodes), len(self.kinds), *state)
+        return _new_mark(Mark, (len(self.nodes), len(self.kinds), *state))
 
     def _close(self, mark: Mark, site: Site | None, results: Wires = ()) -> None:
         start, _, _, self.items, self.outermost, self.controls, self.control_site = mark

@@ -116,8 +116,10 @@ def start(tmp_path):
     started = []
 
     def run(*arguments, first="", stdout=subprocess.PIPE):
+        # The tests themselves may be running with these signals ignored.
         script = (
             "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+            "signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"
             f"import quipc.cli\n{first}\nquipc.cli.main()"
         )
         process = subprocess.Popen(
@@ -214,12 +216,12 @@ def test_ctrl_c_ends_any_command_quietly(start, name):
 
 def test_ctrl_c_during_inference_ends_the_command(start):
     mark = (
-        "import quipc, z3; check = z3.Solver.check\n"
-        "z3.Solver.check = lambda *a: (open('0.waiting', 'w').close(), check(*a))[1]"
+        "infer = quipc.infer\n"
+        "def forever(*types, **params):\n"
+        "    while str(infer(*types, **params)): open('0.waiting', 'w').close()\n"
+        "quipc.infer = forever"
     )
-    process = start(
-        "check", "quipc.stdlib:add", "Qubit**n", "Qubit**n", "-p", "method=vbe", first=mark
-    )
+    process = start("check", "quipc.stdlib:qft", "Qubit**n", first=mark)
     until(waiting)
     process.send_signal(signal.SIGINT)
     assert ended(process) == (130, "", "")

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from quipc.algebra.base import UnknownCostError
 from quipc.algebra.costs import cost
 from quipc.checking.copying import without_bounds
+from quipc.checking.costing.counting import DEPTHS
 from quipc.checking.integers.rewriting import conjuncts, evaluate, holds, weaken
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, Cond, Node, Term, atoms_of, is_size
@@ -35,6 +36,7 @@ from quipc.errors import (
 )
 from quipc.ir.circ import Circ
 from quipc.ir.types import BundleType
+from quipc.ir.walk import stored_bodies
 
 # The smallest size has steps of its own, since only it checks annotations and angles for certain.
 _STEPS_FOR_THE_SMALLEST = 300_000
@@ -48,6 +50,7 @@ _OFFSETS = (0, 1, 2, 3, 4, 5, 7, 10)
 _MIXTURES = 3
 # No meter can stop `[0] * 2**n`, which is one step.
 _LARGEST_SIZE, _LARGEST_EXPONENT = 256, 16
+_LONG_REPEAT, _WIDE_REPEAT = 1_000, 64
 
 
 class MismatchError(InferenceError):
@@ -91,6 +94,8 @@ class Evidence:
 
     def check_cost(self, name: str, bound: Term, is_exact: bool) -> None:
         for sizes, circ, _ in self.samples:
+            if name in DEPTHS and _has_slow_depth(circ):
+                continue
             try:
                 value, traced = evaluate(bound, point_of(self.sizes, sizes)), cost(circ, name)
             except (OverflowError, LimitError, UnknownCostError):
@@ -105,6 +110,12 @@ class Evidence:
             if reports(breach, name):
                 claim = f"the declared bound on `{name}` was proved"
                 raise MismatchError(claim, breach, sizes, self.place)
+
+
+def _has_slow_depth(circ: Circ) -> bool:
+    """The depth of a long repeat takes powers of a matrix with a row for each of its wires."""
+    nodes = (node for body in stored_bodies(circ) for node in body.nodes)
+    return any(node.times > _LONG_REPEAT and len(node.inputs) > _WIDE_REPEAT for node in nodes)
 
 
 def reports(breach: str, name: str) -> bool:

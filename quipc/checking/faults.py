@@ -19,6 +19,11 @@ from quipc.errors import BundleTypeError, InferenceError, QuipcError
 
 _MOST_OBLIGATIONS = 4
 _SMALL = 4
+# For each kind of fault, the exceptions on its line that are the code's own checks, and not it.
+_PRECONDITIONS: dict[type[QuipcError], tuple[type[Exception], ...]] = {
+    BundleTypeError: (AssertionError,),
+    InferenceError: (AssertionError, ValueError, ArithmeticError),
+}
 
 
 def _error(obligation: Obligation, sizes: Sizes | None) -> QuipcError:
@@ -38,13 +43,12 @@ def _try_size(subject: Subject, sizes: Sizes, steps: int, failed: Sequence[Oblig
             error.counterexample = sizes
             raise error from None
         for each in reversed(failed):
-            if is_raised_at(error, each.place) and not isinstance(error, QuipcError):
-                if each.fault.error is BundleTypeError and isinstance(
-                    error, IndexError | ValueError
-                ):
-                    raise _error(each, sizes) from None
-                if each.fault.error is not BundleTypeError or not isinstance(error, AssertionError):
-                    raise
+            if isinstance(error, QuipcError) or not is_raised_at(error, each.place):
+                continue
+            if each.fault.error is BundleTypeError and isinstance(error, IndexError | ValueError):
+                raise _error(each, sizes) from None
+            if not isinstance(error, _PRECONDITIONS.get(each.fault.error, ())):
+                raise
 
 
 def _suggest_minimum(error: QuipcError, each: Obligation, subject: Subject, sizes: Sizes) -> None:

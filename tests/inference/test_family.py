@@ -372,3 +372,16 @@ def test_a_declared_bound_that_is_a_large_float_allows_for_its_rounding():
     assert quipc.cost(quipc.box(f, Qubit, k=2**60 + 1), "gates") == 2**60 + 1
     with pytest.raises(quipc.BoundError):
         quipc.box(quipc.bounded(gates=2**60)(quipc.circuit(turn)), Qubit, k=2**60 + 1)
+
+
+def test_a_check_in_refused_code_does_not_take_the_refusals_place():
+    def angles():
+        yield 0.1
+        raise ValueError("no more")
+
+    def turn(qs):
+        return [quipc.gates.rz(angle, q) for q, angle in zip(qs, angles())]
+
+    with pytest.raises(InferenceError, match="generator") as caught:
+        quipc.infer(turn, Qubit**n)
+    assert "zip(qs, angles())" in caught.value.at.text

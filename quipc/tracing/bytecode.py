@@ -24,6 +24,7 @@ class Role(enum.Enum):
     COUNT_ITEM = enum.auto()  # `calls[key] += 1`
     LOG = enum.auto()  # `log.append(...)`, `logger.info(...)`
     SHOW = enum.auto()  # `print(calls)`
+    LOOK_UP = enum.auto()  # `getattr(x, "name")`, with the name spelled out.
 
 
 class Name(NamedTuple):
@@ -71,6 +72,7 @@ _LETTERS = {
         "C": "CALL CALL_KW CALL_FUNCTION CALL_FUNCTION_KW CALL_METHOD",
         "f": "FORMAT_VALUE FORMAT_SIMPLE FORMAT_WITH_SPEC CONVERT_VALUE BUILD_STRING BUILD_TUPLE "
         "BINARY_MODULO",
+        "L": "BUILD_LIST",
         "P": "POP_TOP",
         ";": "STORE_FAST STORE_FAST_STORE_FAST POP_JUMP_IF_FALSE POP_JUMP_IF_TRUE "
         "POP_JUMP_FORWARD_IF_FALSE POP_JUMP_FORWARD_IF_TRUE",
@@ -81,6 +83,7 @@ _LETTERS = {
 }
 _OPERATORS = {"+": "+", "+=": "+", "[]": "I", "%": "f"}
 _BLIND = {"IMPORT_NAME": "import", "IMPORT_FROM": "import", "MATCH_CLASS": "match"}
+_FORMATS = ("format", "format_map")
 _NAMING = frozenset({*dis.hasname, *dis.hasfree})
 
 # Besides the letters above, N is an integer, c a call with one argument, and ? any other step.
@@ -89,6 +92,8 @@ _COUNT = re.compile(r"(V)N\+(v)|(D)(A)N\+S(a)")
 _COUNT_ITEM = re.compile(r"[VA](?=(?:[KNV]A*|VVc)D+IN\+S+i)")
 _COUNT_BY_GET = re.compile(r"(V)(A)[KNV]NCN\+(V)[KNV]i")
 _LOG = re.compile(r"(?=([VA])([KV]?[Cc])?(A))")
+_EXTEND = re.compile(r"(V)[KNV]L\+(v)")
+_LOOK_UP = re.compile(r"VV(?:A|[KNV]I)*(K)([KNV]?)C")
 _SHOW = re.compile(r"(?<=[;Pvai])(V)(A?)((?:[VAKNfI]|(?<=VV)c)*)[Cc](?=P)")
 _PATH = re.compile(r"[VA]A*a?|[va]")
 _FIELD_WITH_ATTRIBUTE = re.compile(r"\{[^{}:]*\.")
@@ -141,11 +146,27 @@ def _roles(steps: list[_Step], word: str) -> dict[int, Role | None]:
         load, get, store = map(match.start, (1, 2, 3))
         if steps[get].value == "get" and steps[load] == steps[store]:
             roles[load] = roles[store] = Role.COUNT_ITEM
+    for match in _EXTEND.finditer(word):
+        load, store = map(match.start, (1, 2))
+        if steps[load][1:] == steps[store][1:] and steps[store - 2].value == 1:
+            roles |= {load: Role.LOG, store: None}
     for match in _LOG.finditer(word):
         is_receiver = not match[2] or steps[match.start()].value == "getLogger"
         if is_receiver and steps[match.start(3)].value in _LOG_METHODS:
             roles[match.start()] = Role.LOG
     return roles
+
+
+def _looked_up(steps: list[_Step], word: str) -> dict[int, str]:
+    """Each `getattr` or `hasattr` of a constant name, by position, with that name."""
+    return {
+        match.start(): steps[match.start(1)].value
+        for match in _LOOK_UP.finditer(word)
+        if steps[match.start()].value in ("getattr", "hasattr")
+        and type(steps[match.start(1)].value) is str
+        and steps[match.start(1)].value not in _FORMATS
+        and steps[match.end() - 1].value == 2 + len(match[2])
+    }
 
 
 def _shown(steps: list[_Step], word: str) -> dict[int, tuple[str, str]]:
@@ -165,7 +186,7 @@ def _shown(steps: list[_Step], word: str) -> dict[int, tuple[str, str]]:
 
 def _formats_attributes(step: _Step, before: _Step) -> bool:
     """Whether this may be `"{0.angle}".format`, which takes attributes that no step names."""
-    if step.letter != "A" or step.value not in ("format", "format_map"):
+    if step.letter != "A" or step.value not in _FORMATS:
         return False
     return before.letter != "K" or bool(_FIELD_WITH_ATTRIBUTE.search(str(before.value)))
 
@@ -177,7 +198,9 @@ def _analyse(
     word = "".join([step.letter for step in steps])
     roles, shown = _roles(steps, word), _shown(steps, word)
     kept = [k for k in range(len(steps)) if roles.get(k, Role.READ)]
-    uses = []
+    looked_up = _looked_up(steps, word)
+    roles |= dict.fromkeys(looked_up, Role.LOOK_UP)
+    uses = [Use("", (Name(text, Role.READ),)) for text in looked_up.values()]
     for match in _PATH.finditer("".join([word[k] for k in kept])):
         places = kept[match.start() : match.end()]
         path = [

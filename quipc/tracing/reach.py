@@ -189,7 +189,10 @@ class Reach:
 
     def _use(self, origin: str, read: Read, name: Name) -> None:
         """Follows one use of a variable or an attribute."""
-        if not _is_tally(value := read(), name.role):
+        value = read()
+        if name.role is Role.LOOK_UP and (value is getattr or value is hasattr):
+            self._watch(origin, read)
+        elif not _is_tally(value, name.role):
             self.names.add(name.text)
             self._reach(origin, [self._watch(origin, read)])
         elif type(value) in _NUMBERS:

@@ -249,3 +249,16 @@ def test_the_check_traces_every_call_but_does_not_unroll(monkeypatch):
     assert quipc.cost(box(doubling, Qubit, depth=20), "gates") == 2**20
     assert traces.count(19) == 2
     assert traces.count(0) == 21
+
+
+@pytest.mark.parametrize("name", quipc.stdlib.__all__)
+def test_a_box_that_uses_the_library_is_traced_once(name):
+    function, traces = getattr(quipc.stdlib, name), []
+
+    @circuit(boxed=True)
+    def f(q):
+        traces.append(1)
+        return h(q) if callable(function) else q
+
+    box(lambda q: f(f(q)), Qubit)
+    assert len(traces) == 1

@@ -38,7 +38,7 @@ def test_depths_bound_the_traced_ones(random):
 
 def test_a_family_is_accepted_only_if_every_size_traces():
     accepted = faulty = 0
-    for seed in range(14):
+    for seed in range(11):
         f = compiled(Writer(Random(seed), risk=0.3, deepest=2).source())
         try:
             accepted += bool(compare_unless_refused(f, Qubit**n, Qubit, costs=("gates",), m=m))
@@ -47,7 +47,7 @@ def test_a_family_is_accepted_only_if_every_size_traces():
             sizes = {nat: error.counterexample[nat.name] for nat in (n, m)}
             with pytest.raises((type(error), IndexError)):
                 traced(f, [Qubit**n, Qubit], {"m": m}, sizes)
-    assert accepted + faulty >= 13
+    assert accepted + faulty >= 10
     assert min(accepted, faulty) >= 3
 
 

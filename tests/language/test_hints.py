@@ -139,3 +139,21 @@ def g(qs, steps: list[Callable[[list[Qubit]], list[Qubit]]], setting: Setting):
         assert quipc.cost(box(g, Qubit**2, steps=[made.layer], setting=setting), "gates") == 2
         with pytest.raises(quipc.BundleTypeError, match="`steps`"):
             box(g, Qubit**2, steps=[made.layer, 3], setting=setting)
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_bounds_and_inference_need_no_name_that_only_mypy_sees(module, style):
+    made = module(
+        """
+def limit(qs: Decimal) -> Decimal: return len(qs)
+def helper(qs: list[Qubit], scale: Decimal = 1): return h(qs)
+@quipc.bounded(gates=limit)
+@circuit(boxed=True)
+def f(qs: list[Qubit], scale: Decimal = 1) -> Decimal: return quipc.repeat(1, helper, qs)
+""",
+        style,
+    )
+    assert quipc.cost(box(made.f, Qubit**3), "gates") == 3
+    family = quipc.infer(made.f, Qubit ** quipc.Nat("n"))
+    assert family.prove()
+    assert family.prove(gates=2).counterexample == {"n": 3}

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from quipc.algebra.base import UnknownCostError
 from quipc.algebra.costs import cost
 from quipc.checking.copying import without_bounds
+from quipc.checking.costing.counting import DEPTHS
 from quipc.checking.integers.rewriting import conjuncts, evaluate, holds, weaken
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, Cond, Node, Term, atoms_of, is_size
@@ -35,10 +36,12 @@ from quipc.errors import (
 )
 from quipc.ir.circ import Circ
 from quipc.ir.types import BundleType
+from quipc.ir.walk import stored_bodies
 
 # The smallest size has steps of its own, since only it checks annotations and angles for certain.
 _STEPS_FOR_THE_SMALLEST = 300_000
-_STEPS_FOR_THE_OTHERS = 30_000
+# The others share steps that grow with the skeleton, and so with the time that the proof took.
+_STEPS_FOR_THE_OTHERS, _STEPS_FOR_A_PART = 20_000, 200
 _STEPS_FOR_THE_EXCLUDED = 30_000
 _MOST_INCLUDED = 8
 _MOST_EXCLUDED = 4
@@ -47,6 +50,7 @@ _OFFSETS = (0, 1, 2, 3, 4, 5, 7, 10)
 _MIXTURES = 3
 # No meter can stop `[0] * 2**n`, which is one step.
 _LARGEST_SIZE, _LARGEST_EXPONENT = 256, 16
+_LONG_REPEAT, _WIDE_REPEAT = 1_000, 64
 
 
 class MismatchError(InferenceError):
@@ -90,6 +94,8 @@ class Evidence:
 
     def check_cost(self, name: str, bound: Term, is_exact: bool) -> None:
         for sizes, circ, _ in self.samples:
+            if name in DEPTHS and _has_slow_depth(circ):
+                continue
             try:
                 value, traced = evaluate(bound, point_of(self.sizes, sizes)), cost(circ, name)
             except (OverflowError, LimitError, UnknownCostError):
@@ -106,6 +112,12 @@ class Evidence:
                 raise MismatchError(claim, breach, sizes, self.place)
 
 
+def _has_slow_depth(circ: Circ) -> bool:
+    """The depth of a long repeat takes powers of a matrix with a row for each of its wires."""
+    nodes = (node for body in stored_bodies(circ) for node in body.nodes)
+    return any(node.times > _LONG_REPEAT and len(node.inputs) > _WIDE_REPEAT for node in nodes)
+
+
 def reports(breach: str, name: str) -> bool:
     """Whether the message of a BoundError is about this cost."""
     return f" has {name} = " in breach
@@ -118,14 +130,21 @@ def gather(subject: Subject, reading: Reading, facts: Facts) -> Evidence:
         QuipcError: The tracer's own error, such as for an annotation, which is not read.
         MismatchError: An excluded size has a circuit.
     """
-    largest = _LARGEST_EXPONENT if any(atoms_of(x, "pow") for x in _extents(reading)) else None
+    parts = list(parts_of(reading.outline.body if reading.outline else ()))
+    # These hold the lengths of the code's lists and loops.
+    extents: list[Node] = [each.cond for each in reading.obligations]
+    extents += [part.count for part in parts if isinstance(part, Loop)]
+    largest = _LARGEST_EXPONENT if any(atoms_of(x, "pow") for x in extents) else _LARGEST_SIZE
     needed = weaken(facts.cond, lambda part: not all(map(is_size, atoms_of(part, "var"))))
     included, excluded = (
-        [sizes for sizes in chosen if max(sizes.values(), default=0) <= (largest or _LARGEST_SIZE)]
+        [sizes for sizes in chosen if max(sizes.values(), default=0) <= largest]
         for chosen in _choose(subject, needed, facts.chain[0])
     )
+    if subject.uses_up_items:
+        included = included[:1]
     samples: list[Sample] = []
-    smallest, others = Meter(_STEPS_FOR_THE_SMALLEST), Meter(_STEPS_FOR_THE_OTHERS)
+    steps = _STEPS_FOR_THE_OTHERS + _STEPS_FOR_A_PART * len(parts)
+    smallest, others = Meter(_STEPS_FOR_THE_SMALLEST), Meter(min(steps, _STEPS_FOR_THE_SMALLEST))
     for sizes in included:
         is_first = sizes is included[0]
         try:
@@ -136,7 +155,7 @@ def gather(subject: Subject, reading: Reading, facts: Facts) -> Evidence:
             # An opaque box's symbolic width need not fit its wires at every size.
             if is_first or subject.can_specialise(sizes):
                 _raise_if_fault(error, sizes, reading, subject.place)
-        if _STEPS_FOR_THE_SMALLEST - smallest.left > others.left:
+        if len(samples) == _MOST_INCLUDED:
             break
     _check_raises(subject, excluded)
     return Evidence(tuple(samples), subject.sizes, subject.place)
@@ -193,13 +212,6 @@ def _is_proved_safe(error: IndexError, reading: Reading) -> bool:
     return any(is_raised_at(error, each.place) for each in reading.obligations)
 
 
-def _extents(reading: Reading) -> Iterator[Node]:
-    """Terms and conditions that hold the lengths of the code's lists and loops."""
-    yield from (each.cond for each in reading.obligations)
-    body = reading.outline.body if reading.outline else ()
-    yield from (part.count for part in parts_of(body) if isinstance(part, Loop))
-
-
 def _near_minimums(sizes: Mapping[str, Term]) -> Iterator[Sizes]:
     """Sizes that grow together, and mixtures of those, the same ones on every run."""
     draw = random.Random(0).random
@@ -231,5 +243,7 @@ def _choose(subject: Subject, needed: Cond, anything: Facts) -> tuple[list[Sizes
     # One size for each way to fail comes before a second for any.
     groups = [failing[failed] for failed in sorted(failing, key=len)]
     excluded = [group[k] for k in range(_MOST_EXCLUDED) for group in groups if k < len(group)]
-    stride = 2 if len(included) > 2 * _MOST_INCLUDED else 1
-    return included[::stride][:_MOST_INCLUDED], excluded[:_MOST_EXCLUDED]
+    if len(included) > 2 * _MOST_INCLUDED:
+        # Taking every other one first lets the few that are traced reach further.
+        included = included[::2] + included[1::2]
+    return included, excluded[:_MOST_EXCLUDED]

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import dis
+import functools
 import inspect
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any
 
 import sympy
 
 from quipc.ir.nat import Nat
+from quipc.tracing.scopes import is_core
 
 TOO_LARGE = "is too large to trace"
+_LIBRARIES = sys.stdlib_module_names | {"numpy", "sympy", "typeguard", "typing_extensions"}
 
 
 class UntracedError(BaseException):
@@ -23,15 +27,11 @@ class UntracedError(BaseException):
     """
 
 
-def is_core(module: str) -> bool:
-    """Whether a module is quipc's machinery. The library of circuits is like a user's code."""
-    return module.startswith("quipc.") and not module.startswith("quipc.stdlib")
-
-
 class Meter:
     """A step is a call of a Python function, or a line outside quipc's machinery.
 
-    An import is free and is never cut short. One call into compiled code is one step, however long.
+    Imports, and what libraries do for quipc, are free and are never cut short: they take longer the
+    first time. One call into compiled code is one step, however long it takes.
 
     Attributes:
         left: The steps that remain.
@@ -70,26 +70,42 @@ class Meter:
         if module.startswith(("importlib._bootstrap", "_frozen_importlib")):
             self._is_importing, frame.f_trace_lines = True, False
             return self._on_import
+        caller = frame.f_back
+        is_for_user = caller is not None and caller.f_trace is not None
+        if not is_for_user and module.partition(".")[0] in _LIBRARIES:
+            return None
         self.left -= 1
         if self.left < 0 and not _may_clean_up(frame, module):
             self._stop(TOO_LARGE)
         if module.startswith("sympy.") and _is_given_a_nat(frame):
             # The code would take `n == 2` as false, and so make a circuit of no size at all.
             self._stop("cannot be traced, as the code finds a `Nat` where no number can be put")
-        return None if is_core(module) else self._on_line
+        if is_core(module):
+            return None
+        if sys.version_info < (3, 12) and _has_empty_loop(frame.f_code):
+            frame.f_trace_opcodes = True
+        return self._on_line
 
     def _on_import(self, frame: FrameType, event: str, arg: object) -> Any:
         self._is_importing = event != "return"
         return self._on_import
 
     def _on_line(self, frame: FrameType, event: str, arg: object) -> Any:
-        self.left -= event == "line"
-        if self.left < 0 and event == "line":
+        is_step = event == ("opcode" if frame.f_trace_opcodes else "line")
+        self.left -= is_step
+        if self.left < 0 and is_step:
             # Only a jump back stops it. At another line, it might skip the exit of a `with`.
             if self._offsets.get(frame, -1) >= frame.f_lasti:
                 self._stop(TOO_LARGE)
             self._offsets[frame] = frame.f_lasti
         return self._on_line
+
+
+@functools.lru_cache(maxsize=1024)
+def _has_empty_loop(code: CodeType) -> bool:
+    """Whether there is a `while True: pass`, for which older Pythons report no line."""
+    jumps = (step for step in dis.get_instructions(code) if "JUMP" in step.opname)
+    return any(step.argval == step.offset for step in jumps)
 
 
 def _may_clean_up(frame: FrameType, module: str) -> bool:
@@ -101,6 +117,6 @@ def _may_clean_up(frame: FrameType, module: str) -> bool:
 
 def _is_given_a_nat(frame: FrameType) -> bool:
     caller = str(frame.f_back.f_globals.get("__name__")) if frame.f_back else ""
-    if caller.startswith("sympy.") or is_core(caller):
+    if caller.startswith("sympy."):
         return False
     return any(isinstance(x, sympy.Expr) and x.has(Nat) for x in frame.f_locals.values())

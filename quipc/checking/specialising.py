@@ -69,7 +69,7 @@ def _inside(thing: Any) -> Iterator[Any]:
         yield from _attributes(thing).values()
 
 
-class Reach:
+class Referents:
     """All that can be reached from some objects, and which of that leads to a `Nat`.
 
     Attributes:
@@ -99,27 +99,29 @@ class Reach:
         return id(thing) in self._symbolic
 
 
-def number_at(expr: Any, sizes: Mapping[str, int]) -> int | float:
+def _number_at(expr: Any, sizes: Mapping[str, int]) -> int | float:
     """An expression's value. A `Nat` that has no size takes its minimum."""
     numbers = {s: sympy.Integer(sizes.get(s.name, s.minimum)) for s in expr.free_symbols}
-    value = expr.xreplace(numbers) if expr.is_polynomial() else expr.subs(numbers).doit()
+    # `subs` is slow, but it leaves alone a case that does not apply.
+    is_plain = not expr.has(sympy.Sum, sympy.Piecewise)
+    value = expr.xreplace(numbers) if is_plain else expr.subs(numbers).doit()
     return int(value) if value.is_Integer else float(value)
 
 
 def type_at(shape: BundleType, sizes: Mapping[str, int]) -> BundleType:
-    found: BundleType = Specialiser(sizes, Reach(shape))(shape)
+    found: BundleType = Specialiser(sizes, Referents(shape))(shape)
     return found
 
 
 class Specialiser:
     """Copies only what holds a `Nat`, and each such function or object once."""
 
-    def __init__(self, sizes: Mapping[str, int], reach: Reach) -> None:
-        self._sizes, self._reach = sizes, reach
+    def __init__(self, sizes: Mapping[str, int], referents: Referents) -> None:
+        self._sizes, self._referents = sizes, referents
         self._made: dict[int, Any] = {}
 
     def __call__(self, thing: Any) -> Any:
-        if not self._reach.is_symbolic(thing):
+        if not self._referents.is_symbolic(thing):
             return thing
         if id(thing) not in self._made:
             self._made[id(thing)] = self._copy(thing)
@@ -130,7 +132,7 @@ class Specialiser:
 
     def _copy(self, thing: Any) -> Any:
         if isinstance(thing, sympy.Expr):
-            return number_at(thing, self._sizes)
+            return _number_at(thing, self._sizes)
         if type(thing) is dict:
             return self._each(thing)
         if kind := wrapper_kind(thing):

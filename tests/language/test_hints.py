@@ -86,7 +86,11 @@ def test_aliases_that_fix_no_one_type(module):
 
 def test_the_backport_of_aliases_is_read_too(module):
     text = 'Byte = TypeAliasType("Byte", Annotated[list[Qubit], 8])\n'
-    check(module(f"{text}@circuit\ndef f(qs: Byte): return qs").f, Qubit**8, Qubit**3)
+    made = module(f"{text}@circuit\ndef f(qs: Byte): return qs\nclass R(NamedTuple): data: Byte")
+    check(made.f, Qubit**8, Qubit**3)
+    for written in made.Byte, made.R:
+        assert box(quipc.gates.h, written).input_type.wires == (Qubit,) * 8
+        assert quipc.infer(quipc.gates.h, written).bound("gates").expr == 8
 
 
 @pytest.mark.parametrize("style", STYLES)
@@ -135,3 +139,21 @@ def g(qs, steps: list[Callable[[list[Qubit]], list[Qubit]]], setting: Setting):
         assert quipc.cost(box(g, Qubit**2, steps=[made.layer], setting=setting), "gates") == 2
         with pytest.raises(quipc.BundleTypeError, match="`steps`"):
             box(g, Qubit**2, steps=[made.layer, 3], setting=setting)
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_bounds_and_inference_need_no_name_that_only_mypy_sees(module, style):
+    made = module(
+        """
+def limit(qs: Decimal) -> Decimal: return len(qs)
+def helper(qs: list[Qubit], scale: Decimal = 1): return h(qs)
+@quipc.bounded(gates=limit)
+@circuit(boxed=True)
+def f(qs: list[Qubit], scale: Decimal = 1) -> Decimal: return quipc.repeat(1, helper, qs)
+""",
+        style,
+    )
+    assert quipc.cost(box(made.f, Qubit**3), "gates") == 3
+    family = quipc.infer(made.f, Qubit ** quipc.Nat("n"))
+    assert family.prove()
+    assert family.prove(gates=2).counterexample == {"n": 3}

@@ -8,10 +8,11 @@ from collections.abc import Hashable, Mapping
 from types import FunctionType, MethodType
 
 from quipc.checking.reading.circuits import boxes, combinators
+from quipc.checking.reading.circuits.annotations import accepted, returned
 from quipc.checking.reading.circuits.bounds import limit_of
 from quipc.checking.reading.circuits.gates import gate_rule
 from quipc.checking.reading.python import builtins, methods, signatures, source
-from quipc.checking.reading.python.effects import is_inert
+from quipc.checking.reading.python.effects import is_inert, is_quipcs
 from quipc.checking.reading.python.libraries import (
     by_rule,
     call_foreign,
@@ -130,6 +131,8 @@ def _call(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
 
 
 def _call_routine(m: Machine, routine: Routine, args: Args, kwargs: Keywords) -> Value:
+    if isinstance(routine, Decorated):
+        kwargs = signatures.in_signature_order(routine, kwargs)
     if isinstance(routine, Bounded):
         _note_bounds(m, routine, args, kwargs)
         # `@bounded` lies above `@circuit`, which does all that it would do here.
@@ -138,7 +141,8 @@ def _call_routine(m: Machine, routine: Routine, args: Args, kwargs: Keywords) ->
         return combinators.inline(m, routine.function, args, kwargs)
     if isinstance(routine, Circuit):
         run = combinators.boxed if routine.is_boxed else combinators.inline
-        return run(m, routine.function, args, kwargs)
+        result = run(m, routine.function, *accepted(m, routine.function, args, kwargs))
+        return returned(m, routine.function, result)
     if isinstance(routine, Controlled):
         return combinators.call_controlled(m, routine, args, kwargs)
     if isinstance(routine, Inverse):
@@ -169,17 +173,13 @@ def closure_of(m: Machine, function: FunctionType) -> Closure | None:
     node = m.functions.once(ast.AST, function, lambda: source.definition(function))
     if not isinstance(node, source.Function):
         return None
-    names = function.__code__.co_varnames[: function.__code__.co_argcount]
-    defaults = dict(zip(names[::-1], (function.__defaults__ or ())[::-1]))
-    defaults |= function.__kwdefaults__ or {}
     scope = Scope(frozenset(), None, scopes.outside_names(function))
-    values = {name: adopt(m, default) for name, default in defaults.items()}
+    values = {name: adopt(m, default) for name, default in scopes.defaults_of(function).items()}
     return Closure(node, function.__code__.co_filename, scope, values, 0, function)
 
 
 def _call_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywords) -> Value:
-    home = function.__globals__.get("__name__", "")
-    if home.startswith("quipc.") and not home.startswith("quipc.stdlib"):
+    if is_quipcs(function):
         return call_quipc(m, function, args, kwargs)
     reach = reach_of(m, function)
     given = snapshot(m, Items(tuple, (*args, *kwargs.values()))) if reach.is_classical else None

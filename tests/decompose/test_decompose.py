@@ -12,7 +12,7 @@ from quipc import Bit, Qubit, box, decompose, unitary
 from quipc import gates as g
 from quipc.ir.builder import wrap
 from quipc.ir.nodes import Op
-from quipc.ir.table import GATES
+from quipc.ir.table import ANDS, GATES
 from quipc.ir.unrolling import Unrolled
 from quipc.ir.verify import verify
 from quipc.ir.walk import stored_bodies
@@ -32,14 +32,18 @@ def close(a, b):
     return np.allclose(a, b, rtol=0, atol=1e-10)
 
 
-def checked(c, basis):
-    d = decompose(c, basis)
+def checked(c, basis, **flags):
+    d = decompose(c, basis, **flags)
     assert (d.input_type, d.output_type, d.name) == (c.input_type, c.output_type, c.name)
     for body in stored_bodies(d):
         verify(body)
     for op, _, _ in Unrolled(d, "the test"):
-        if op.is_gate and op.gate.matrix:
-            assert op.name in NAMES[basis]
+        if op.gate.name in ANDS:
+            assert basis == "toffoli" and op.name in ANDS
+            assert op.name == "qand" or not flags.get("measured")
+        elif op.is_gate and op.gate.matrix:
+            repairs = flags.get("measured") and op.name == "cz" and op.controls[0].wire is Bit
+            assert op.name in NAMES[basis] or (repairs and basis != "cx+u")
             assert op.gate.name != "phased_u"
             assert all(control.on or control.wire is Bit for control in op.controls)
     return d

@@ -9,6 +9,7 @@ import math
 import time
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from quipc.errors import LimitError, MissingExtraError, QuipcError, require
@@ -50,8 +51,9 @@ class Rotations:
         """What stands for `rz(angle)`."""
         builder = Builder(Qubit)
         words = self._words(angle)
-        for word in words:
-            for name in word.gates:
+        gates = [name for word in words for name in word.gates]
+        for diagonal, run in groupby(gates, _POWERS.__contains__):
+            for name in EIGHTHS[sum([_POWERS[name] for name in run]) % 8] if diagonal else run:
                 builder.add(Op.of(name), builder.inputs)
         for phase in self._phases(sum([word.sixteenths for word in words])):
             builder.add(Op.of("gphase", phase), ())
@@ -140,7 +142,7 @@ def _column(gates: tuple[str, ...], k: int) -> tuple[list[int], list[int]]:
 
 def _undisturbed(angle: float, error: float) -> _Word | None:
     """Qiskit's usual answer. It skips a candidate after some wall time, so a pause can alter it."""
-    answers = []
+    answers: list[_Word | None] = []
     for _ in range(_TRIES):
         start = time.perf_counter() - time.thread_time()
         answer = _gridsynth(angle, error)

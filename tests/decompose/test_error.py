@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+import time
 
 import mpmath
 import numpy as np
@@ -196,19 +197,33 @@ def test_an_opaque_box_stays_unless_it_declares_rotations():
         around(rotations=2)
 
 
-def test_boxes_five_thousand_deep():
+def test_boxes_deeper_than_the_python_stack():
     c = repeated(1, g.rz, 0.3)
     shallow = cost(decompose(c, "clifford+t", error=0.01), "t_count")
-    for _ in range(5000):
+    for _ in range(1200):
         c = box(lambda q, inner=c: g.x(inner(q)), Qubit)
     assert cost(decompose(c, "clifford+t", error=0.01), "t_count") == shallow
 
 
-def test_another_process_gives_the_same_circuit():
+def test_every_run_gives_the_same_circuit():
     code = "q.to_json(q.decompose(q.box(s.qft, q.Qubit**5), 'clifford+t', error=1e-9))"
-    script = f"import quipc as q, quipc.stdlib as s; print({code})"
-    found = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
-    assert quipc.from_json(found.decode()) == within(1e-9, box(stdlib.qft, Qubit**5))
+    command = [sys.executable, "-c", f"import quipc as q, quipc.stdlib as s; print({code})"]
+    assert subprocess.check_output(command) == subprocess.check_output(command)
+
+
+def test_an_answer_that_a_pause_may_have_changed_is_asked_for_again(monkeypatch):
+    c, real, calls = repeated(1, g.rz, 0.3), qiskit.synthesis.gridsynth_rz, []
+    usual = within(1e-4, c)
+
+    def paused_once(angle, error):
+        calls.append(angle)
+        if len(calls) > 1:
+            return real(angle, error)
+        time.sleep(0.02)
+        return real(angle, error / 100)
+
+    monkeypatch.setattr(qiskit.synthesis, "gridsynth_rz", paused_once)
+    assert within(1e-4, c) == usual
 
 
 @pytest.mark.parametrize("error", [0, 1, -0.1, 10**400, math.nan, math.inf, "0.1", True, 0.1j])

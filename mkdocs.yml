@@ -32,6 +32,7 @@ nav:
       - algebras.md
       - inference.md
       - simulation.md
+      - decomposition.md
       - optimisation.md
       - exporting.md
       - formats.md

@@ -87,8 +87,20 @@ def modular_exponentiation(bits: int = 32) -> None:
     report(f"all resources of {what}", seconds(quipc.resources, build, tries=2), "s")
 
 
+def decompositions() -> None:
+    def t_count(c: Circ, error: float | None = None) -> int:
+        return quipc.cost(quipc.decompose(c, "clifford+t", measured=True, error=error), "t_count")
+
+    adder = partial(quipc.box, stdlib.add, Qubit**2048, Qubit**2048, method="gidney")
+    report("T gates of a measured 2,048-bit adder", seconds(t_count, adder), "s")
+    qft = partial(quipc.box, stdlib.qft, Qubit**32)
+    took = seconds(partial(t_count, error=1e-6), qft, tries=1)
+    report("T gates of a 32-qubit QFT at an error of 10^-6", took, "s", at_most=10)
+
+
 if __name__ == "__main__":
     repeats()
     wide_box()
     modular_exponentiation()
+    decompositions()
     flat_qft()

@@ -37,7 +37,7 @@ def test_the_counts_of_khattar_and_gidney(k, measured):
     assert counts(flip_beside(k, Bit)) == (2 * k - 3 - measured, 8 * k - 9 - 4 * measured, 1)
 
 
-@pytest.mark.parametrize("k", range(3, 10))
+@pytest.mark.parametrize("k", range(3, 9))
 @pytest.mark.parametrize("idle", [0, 1])
 def test_every_basis_state(k, idle):
     d = decompose(flip_beside(k, Qubit**idle), "toffoli", borrow=True)

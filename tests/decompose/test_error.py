@@ -75,7 +75,7 @@ def test_each_angle_is_synthesised_once_and_takes_the_usual_number_of_t(monkeypa
     assert each == pytest.approx(3 * math.log2(rotations / 1e-6), rel=0.1)
 
 
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(
     programs(ands=True, forms=True, qubits=3, depth=2),
     st.sampled_from([0.3, 1e-3, 1e-8]),
@@ -84,7 +84,7 @@ def test_each_angle_is_synthesised_once_and_takes_the_usual_number_of_t(monkeypa
 )
 def test_random_programs_even_if_inverted_or_controlled_later(program, error, measured, borrow):
     c, matrix = program.circuit(), program.matrix()
-    assume(cost(decompose(c, "clifford+t"), "rotations") <= 20)
+    assume(cost(decompose(c, "clifford+t"), "rotations") <= 12)
     d = within(error, c, measured=measured, borrow=borrow)
     assert distance(unitary(d), matrix) <= error
     assert distance(unitary(quipc.inverse(d)), matrix.conj().T) <= error

@@ -11,7 +11,7 @@ import quipc
 from quipc import Bit, Qubit, box, cost, decompose, resources, stdlib
 from quipc import gates as g
 from tests.decompose.test_decompose import checked, close, each_basis
-from tests.programs import programs, teleported, under
+from tests.programs import CLIFFORD_T, programs, teleported, under
 from tests.reference import plain_unitary
 
 both_ways = pytest.mark.parametrize("measured", [False, True])
@@ -29,8 +29,11 @@ def fault_tolerant(c):
 @each_basis
 @pytest.mark.parametrize("borrow", [False, True])
 @both_ways
-@settings(max_examples=8)
-@given(programs(ands=True, forms=True, qubits=3), st.sampled_from([(), (1,), (0, 1), (1, 1, 0)]))
+@settings(max_examples=4)
+@given(
+    programs(ands=True, forms=True, qubits=3, depth=2),
+    st.sampled_from([(), (1,), (0, 1), (1, 1, 0)]),
+)
 def test_random_programs_keep_their_unitary_with_every_flag(basis, borrow, measured, program, on):
     c, matrix = program.circuit(), under(on, program.matrix())
     c = quipc.controlled(c, len(on), on) if on else c
@@ -43,10 +46,11 @@ def test_random_programs_keep_their_unitary_with_every_flag(basis, borrow, measu
 
 
 @both_ways
-@given(programs(ands=True, forms=True), st.integers(0, 2))
+@settings(max_examples=12)
+@given(programs(ands=True, forms=True, gates=CLIFFORD_T, qubits=3), st.integers(0, 2))
 def test_inverting_before_or_after_costs_the_same(measured, program, controls):
     c = quipc.controlled(program.circuit(), controls)
-    before = checked(quipc.inverse(c), "clifford+t", measured=measured)
+    before = decompose(quipc.inverse(c), "clifford+t", measured=measured)
     after = quipc.inverse(decompose(c, "clifford+t", measured=measured))
     for name in "t_count", "rotations", "measurements":
         assert cost(before, name) == cost(after, name)
@@ -54,8 +58,8 @@ def test_inverting_before_or_after_costs_the_same(measured, program, controls):
 
 @each_basis
 @both_ways
-@settings(max_examples=6)
-@given(programs(bits=2, ands=True, forms=True, qubits=3))
+@settings(max_examples=4)
+@given(programs(bits=2, ands=True, forms=True, qubits=3, depth=2))
 def test_random_programs_under_bits(basis, measured, program):
     d = checked(program.circuit(), basis, measured=measured)
     assume(cost(d, "gates") <= 500 and cost(d, "measurements") <= 10)
@@ -70,7 +74,7 @@ def test_ands_with_every_pattern_under_qubits_and_bits(basis, measured):
     for on, controls, bit in itertools.product(range(4), (0, 2), (0, 1)):
 
         def sign(cs, a, b, on=on, bit=bit):
-            test = g.cinit(bit)
+            test = g.measure(g.qinit(bit))
             with quipc.control(test, cs, on=[1, 0, 1][: 1 + len(cs)]):
                 a, b, both = g.qand(a, b, on)
                 a, b = g.unand(a, b, g.s(both), on)

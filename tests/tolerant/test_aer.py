@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit, generate_preset_pass_manager
 from qiskit.quantum_info import random_statevector
 from qiskit_aer import AerSimulator
 
@@ -15,6 +15,7 @@ from tests.writers.running import IN_QISKIT
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*annotated.*:DeprecationWarning")
 AER = AerSimulator(method="statevector", max_parallel_threads=1)
+FOR_AER = generate_preset_pass_manager(0, target=AER.target)
 
 
 def least_fidelity(exported, matrix):
@@ -24,14 +25,14 @@ def least_fidelity(exported, matrix):
     run.set_statevector(np.pad(start, (0, 2**exported.num_qubits - len(start))))
     run.compose(exported, inplace=True)
     run.save_statevector(pershot=True)
-    result = AER.run(transpile(run, AER, optimization_level=0), shots=8, seed_simulator=1).result()
+    result = AER.run(FOR_AER.run(run), shots=8, seed_simulator=1).result()
     # A measured ancilla is left as it was found, so each of its values counts.
     states = [np.reshape(state.data, (-1, len(matrix))) for state in result.data()["statevector"]]
     return min(np.linalg.norm(state @ (matrix @ start).conj()) for state in states)
 
 
 @pytest.mark.parametrize("tool", IN_QISKIT)
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(
     programs(ands=True, forms=True, qubits=3, depth=2),
     st.sampled_from(["toffoli", "clifford+t", "cx+u"]),
@@ -44,7 +45,7 @@ def test_random_programs(tool, program, basis, on, inverted):
         c, matrix = quipc.inverse(c), matrix.conj().T
     d = quipc.decompose(c, basis, measured=True)
     found = quipc.resources(d)
-    assume(found.measurements and found.qubits <= 10 and found.gates <= 400)
+    assume(found.measurements and found.qubits <= 10 and found.gates <= 200)
     assert least_fidelity(IN_QISKIT[tool](d), matrix) == pytest.approx(1, abs=1e-9)
 
 

@@ -1,7 +1,7 @@
 """Decomposes each stored body once for each pattern of controls that it runs under.
 
-Every recipe serves in both directions: the inverse of a decomposed body is the decomposed inverse.
-Where the two differ, as an AND and its measured erasure do, the recipe is a `Forms` that has both.
+Every recipe serves in both directions, so an inverted call shares its body with the others. Where
+another circuit runs backwards, as an AND's measured erasure does, the recipe is a `Forms` of both.
 """
 
 from __future__ import annotations

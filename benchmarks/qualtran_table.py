@@ -1,0 +1,108 @@
+"""The manual's tables of quipc against Qualtran. Run: python -m benchmarks.qualtran_table"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import quipc
+from quipc import Qubit
+from quipc.gates import cx, mcx, qand, unand
+from quipc.stdlib import add
+
+BITS, CONTROLS, ENTRIES = 256, 64, 297
+# The factoring run that Beverland et al. price.
+FACTORING = {
+    "qubits": 12_581,
+    "t_count": 12,
+    "toffoli_count": 3_731_607_428,
+    "rotations": 12,
+    "rotation_depth": 12,
+    "measurements": 1_078_154_040,
+}
+ERROR = 1 / 3
+
+
+def flip_at(on: Qubit, address: list[Qubit], targets: list[Qubit]):
+    """If `on`, flips the target at `address`, by unary iteration. The address must be in range."""
+    if len(targets) == 1:
+        on, target = cx(on, targets[0])
+        return on, address, [target]
+    bit = (len(targets) - 1).bit_length() - 1
+    low, top, high = address[:bit], address[bit], address[bit + 1 :]
+    on, top, here = qand(on, top, on=[1, 0])
+    here, low, first = flip_at(here, low, targets[: 2**bit])
+    on, here = cx(on, here)
+    here, low, second = flip_at(here, low, targets[2**bit :])
+    on, top = unand(on, top, here)
+    return on, [*low, top, *high], first + second
+
+
+def circuits() -> dict[str, quipc.Circ]:
+    adder = quipc.box(add, Qubit**BITS, Qubit**BITS, method="gidney")
+    address = Qubit ** (ENTRIES - 1).bit_length()
+    return {
+        f"Adder, {BITS} bits": adder,
+        "The same under a control": quipc.controlled(adder),
+        f"X under {CONTROLS} controls": quipc.box(mcx, Qubit**CONTROLS, Qubit),
+        f"Controlled unary iteration, {ENTRIES} entries": quipc.box(
+            flip_at, Qubit, address, Qubit**ENTRIES
+        ),
+    }
+
+
+def counts(c: quipc.Circ) -> list[int]:
+    """Toffolis; T gates, once those are decomposed; and qubits."""
+    logical = quipc.estimate(c).logical
+    t_count = quipc.cost(quipc.decompose(c, "clifford+t", measured=True), "t_count")
+    return [logical["toffoli_count"], t_count, logical["qubits"]]
+
+
+def physical() -> dict[str, str]:
+    found = quipc.estimate(FACTORING, error=ERROR)
+    return _shown(found.t_states, found.distance, found.physical_qubits, found.seconds / 3600)
+
+
+def _shown(t_states: int, distance: int, qubits: int, hours: float) -> dict[str, str]:
+    return {
+        "T states": f"{t_states:,}",
+        "Code distance": str(distance),
+        "Physical qubits": f"{qubits:,}",
+        "Hours": f"{hours:.1f}",
+    }
+
+
+def with_qualtran(python: str) -> dict:
+    asked = {"bits": BITS, "controls": CONTROLS, "entries": ENTRIES}
+    asked |= {"logical": FACTORING, "error": ERROR}
+    command = [python, str(Path(__file__).with_name("qualtran_side.py")), json.dumps(asked)]
+    # Qualtran installs Microsoft's QDK, which would send telemetry if it were imported.
+    quiet = os.environ | {"QDK_PYTHON_TELEMETRY": "none"}
+    try:
+        return json.loads(subprocess.check_output(command, env=quiet).splitlines()[-1])
+    except (OSError, subprocess.CalledProcessError):
+        sys.exit("Install qualtran, or give --qualtran-python an interpreter that has it.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--qualtran-python", default=sys.executable, metavar="PATH")
+    theirs = with_qualtran(parser.parse_args().qualtran_python)
+    print(f"Toffolis, T gates and qubits: each in quipc, then in Qualtran {theirs['version']}")
+    for (name, c), peer in zip(circuits().items(), theirs["circuits"]):
+        cells = [f"{n:,}" for pair in zip(counts(c), peer) for n in pair]
+        print("|", " | ".join([name, *cells]), "|")
+    print("\nFactoring: quipc, then Qualtran's form of the same model, without factories")
+    run = theirs["physical"]
+    peer = _shown(run["t_states"], run["distance"], run["tile_qubits"], run["hours"])
+    for name, ours in physical().items():
+        print(f"| {name} | {ours} | {peer[name]} |")
+    print(f"With four CCZ factories: {run['ccz_qubits']:,} qubits, {run['ccz_hours']:.1f} hours")
+
+
+if __name__ == "__main__":
+    main()

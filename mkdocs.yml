@@ -29,6 +29,7 @@ nav:
   - Manual:
       - language.md
       - costs.md
+      - estimates.md
       - algebras.md
       - inference.md
       - simulation.md

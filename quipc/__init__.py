@@ -39,6 +39,9 @@ _NAMES = {
         "SimulationError",
         "TraceError",
     ),
+    "estimation.estimate": ("estimate",),
+    "estimation.hardware": ("Hardware",),
+    "estimation.result": ("Estimate",),
     "formats.cirq": ("to_cirq",),
     "formats.files": ("load", "save"),
     "formats.json.read": ("from_json",),
@@ -74,17 +77,17 @@ _HOME = {name: module for module, names in _NAMES.items() for name in names}
 
 # fmt: off
 __all__ = [
-    "AlgebraLawError", "Bit", "Bound", "BoundError", "BundleTypeError", "CapturedWireError",
-    "Circ", "ConsumedWireError", "Drawing", "ExportError", "Family", "InferenceError",
-    "LeakedWireError", "LimitError", "LinearityError", "Nat", "NotReversibleError", "ParseError",
-    "Qubit", "QuipcError", "QuipcWarning", "SimulationError", "TraceError", "Verdict",
-    "allocate", "ancillas",
-    "apply", "bounded", "box", "circuit", "control", "controlled", "cost", "decompose", "draw",
-    "effect", "evaluate", "find_ands", "flatten", "force", "from_json", "from_qasm", "from_qiskit",
-    "from_quipper", "infer", "inverse", "lift", "load", "opaque", "optimize", "parallel",
-    "profile", "recycle", "repeat", "resources", "sample", "save", "statevector", "sweep",
-    "to_cirq", "to_json", "to_qasm2", "to_qasm3", "to_qiskit", "to_quipper", "to_stim", "trace",
-    "typeof", "unitary", "verify", "with_computed",
+    "AlgebraLawError", "Bit", "Bound", "BoundError", "BundleTypeError", "CapturedWireError", "Circ",
+    "ConsumedWireError", "Drawing", "Estimate", "ExportError", "Family", "Hardware",
+    "InferenceError", "LeakedWireError", "LimitError", "LinearityError", "Nat",
+    "NotReversibleError", "ParseError", "Qubit", "QuipcError", "QuipcWarning", "SimulationError",
+    "TraceError", "Verdict", "allocate", "ancillas", "apply", "bounded", "box", "circuit",
+    "control", "controlled", "cost", "decompose", "draw", "effect", "estimate", "evaluate",
+    "find_ands", "flatten", "force", "from_json", "from_qasm", "from_qiskit", "from_quipper",
+    "infer", "inverse", "lift", "load", "opaque", "optimize", "parallel", "profile", "recycle",
+    "repeat", "resources", "sample", "save", "statevector", "sweep", "to_cirq", "to_json",
+    "to_qasm2", "to_qasm3", "to_qiskit", "to_quipper", "to_stim", "trace", "typeof", "unitary",
+    "verify", "with_computed",
 ]
 # fmt: on
 
@@ -120,6 +123,9 @@ if TYPE_CHECKING:
         SimulationError,
         TraceError,
     )
+    from quipc.estimation.estimate import estimate
+    from quipc.estimation.hardware import Hardware
+    from quipc.estimation.result import Estimate
     from quipc.formats.cirq import to_cirq
     from quipc.formats.files import load, save
     from quipc.formats.json.read import from_json

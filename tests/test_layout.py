@@ -18,7 +18,7 @@ LAYERS = {
     "ir": 1,
     **dict.fromkeys(["algebra", "passes"], 2),
     **dict.fromkeys(["tracing", "gates", "formats", "drawing", "simulation"], 3),
-    **dict.fromkeys(["checking", "sweeps"], 4),
+    **dict.fromkeys(["checking", "estimation", "sweeps"], 4),
     **dict.fromkeys(["cli", "stdlib", "__main__"], 5),
 }
 PUBLIC = {"quipc", "quipc.gates", "quipc.algebra", "quipc.stdlib"}

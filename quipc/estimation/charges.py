@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from quipc.checking.costing.counting import MOST_CONTROLS, traced_circuit
-from quipc.checking.integers.terms import ZERO, Term, larger, term
+from quipc.checking.integers.terms import ONE, ZERO, Term, larger, term
 from quipc.checking.skeleton import (
     Body,
     Computed,
@@ -37,6 +37,7 @@ from quipc.estimation.circuits import check_declared, of_circuit, on_trust
 from quipc.estimation.counts import Counts
 from quipc.ir.builder import wrap
 from quipc.ir.nodes import Control, Node, Op, unreachable
+from quipc.ir.routes import routes_when_off
 from quipc.ir.table import ANDS, GATES
 from quipc.ir.types import Qubit
 
@@ -72,7 +73,7 @@ def row_counts(gate: str, controls: int) -> frozenset[Counts]:
 
 def _gathered(controls: Controls) -> Term:
     """The most of a leaf's controls that `decompose` may gather for the boxes around it."""
-    if controls.qubits is ZERO:
+    if controls.qubits is ZERO or controls.qubits is ONE:
         return ZERO
     # Only the controls that a block or a box adds are listed.
     if any(touch.over for touch in controls.touches):
@@ -141,6 +142,17 @@ class Charges:
         return self._under(name, leaf.controls, lambda k: list(row_counts(gate, k)))
 
     def _of_traced(self, name: str, leaf: Traced) -> Term:
+        routes = routes_when_off(leaf.circ)
+        keeps_wires = None not in routes and len(routes) == len(leaf.circ.inputs)
+        if not keeps_wires and _gathered(leaf.controls) is not ZERO:
+            # The tracer may open it to postpone an ending, and then each gate gathers for itself.
+            raise InferenceError(
+                "cannot bound the decomposition of a `Circ` that is under several controls, "
+                "and ends a wire that it is given or returns one that it starts",
+                at=leaf.place,
+                help=f"pass the function that it was boxed from; or {TRACE_IT}",
+            )
+
         def counts(qubits: int, bits: int) -> Counts:
             key = id(leaf.circ), leaf.inverted, qubits, bits
             if key not in self._traced:

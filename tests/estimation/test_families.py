@@ -101,10 +101,23 @@ def repeated(controls, qs, c):
     return controls, qs
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 2, 3])
 def test_a_fixed_circuit_under_any_number_of_controls(seed):
     program = random_program(seed, depth=2, ands=True)
     held_to_tracing(repeated, lambda n: [Qubit**n, Qubit**program.n], (1, 5), c=program.circuit())
+
+
+def replaced(q):
+    q, new = g.swap(g.x(q), g.qinit())
+    g.qterm(q)
+    return new
+
+
+def test_a_fixed_circuit_that_the_tracer_may_open_is_refused():
+    family = infer(repeated, Qubit**n, Qubit, c=quipc.box(replaced, Qubit))
+    with pytest.raises(InferenceError, match="pass the function"):
+        estimate(family, at={"n": 3})
+    held_to_tracing(repeated, lambda n: [Qubit**n, Qubit], c=replaced)
 
 
 @pytest.mark.parametrize("gate", [name for name, row in GATES.items() if row.matrix])

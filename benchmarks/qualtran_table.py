@@ -56,10 +56,10 @@ def circuits() -> dict[str, quipc.Circ]:
 
 
 def counts(c: quipc.Circ) -> list[int]:
-    """Toffolis; T gates, once those are decomposed; and qubits."""
-    logical = quipc.estimate(c).logical
-    t_count = quipc.cost(quipc.decompose(c, "clifford+t", measured=True), "t_count")
-    return [logical["toffoli_count"], t_count, logical["qubits"]]
+    """Toffolis; and T gates and qubits, once those are decomposed."""
+    built = quipc.decompose(c, "clifford+t", measured=True)
+    toffolis = quipc.estimate(c).logical["toffoli_count"]
+    return [toffolis, quipc.cost(built, "t_count"), quipc.cost(built, "qubits")]
 
 
 def physical() -> dict[str, str]:

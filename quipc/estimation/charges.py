@@ -114,9 +114,7 @@ class Charges:
                 return leaf
             value = self._of_row(name, leaf.gate, leaf)
         elif isinstance(leaf, Shuffle):
-            value = self._of_row(name, "swap", leaf)
-            value = value if name == "qubits" and leaf.swaps is not ZERO else value * leaf.swaps
-            self.loose |= set() if value is ZERO else {name}
+            value = self._of_shuffle(name, leaf)
         elif isinstance(leaf, Traced):
             value = self._of_traced(name, leaf)
         elif isinstance(leaf, Declared):
@@ -140,6 +138,13 @@ class Charges:
                 help=f"write it as `rz`, `ry` and `p` gates; or {TRACE_IT}",
             )
         return self._under(name, leaf.controls, lambda k: list(row_counts(gate, k)))
+
+    def _of_shuffle(self, name: str, leaf: Shuffle) -> Term:
+        each = ZERO if leaf.swaps is ZERO else self._of_row(name, "swap", leaf)
+        value = each + larger(leaf.net[0], ZERO) if name == "qubits" else each * leaf.swaps
+        if value is not ZERO:
+            self.loose.add(name)
+        return value
 
     def _of_traced(self, name: str, leaf: Traced) -> Term:
         routes = routes_when_off(leaf.circ)

@@ -45,7 +45,7 @@ def estimate(
         >>> c = quipc.box(lambda qs: quipc.repeat(10**9, ccx, *qs), Qubit**3)
         >>> found = quipc.estimate(c, error=0.01)
         >>> found.logical["toffoli_count"], found.t_states, round(found.seconds / 3600, 1)
-        (1000000000, 4000000000, 7.0)
+        (1000000000, 4000000000, 7.7)
     """
     error = as_float(error, "error", "0.001")
     if not 0 < error < 1:
@@ -60,7 +60,7 @@ def estimate(
 
 def _counted(subject: Any, at: Mapping[str, int] | None) -> Counted:
     # There is no family unless its module is loaded, and loading it is slow.
-    if isinstance(subject, getattr(sys.modules.get("quipc.checking.family"), "Family", ())):
+    if (module := sys.modules.get("quipc.checking.family")) and type(subject) is module.Family:
         from quipc.estimation.families import of_family
 
         return of_family(subject, at)

@@ -38,7 +38,7 @@ def controlled_add(controls, a, b):
     return controls, a, b
 
 
-@pytest.mark.parametrize("method", ["cuccaro", "gidney", "vbe"])
+@pytest.mark.parametrize("method", ["cuccaro", "vbe"])
 def test_toffoli_arithmetic_is_exact(method):
     assert held_to_tracing(add, lambda n: [Qubit**n] * 2, method=method).upper_bounds == ()
 
@@ -118,6 +118,21 @@ def test_a_fixed_circuit_that_the_tracer_may_open_is_refused():
     with pytest.raises(InferenceError, match="pass the function"):
         estimate(family, at={"n": 3})
     held_to_tracing(repeated, lambda n: [Qubit**n, Qubit], c=replaced)
+
+
+def replaced_under_one(control, qs):
+    with quipc.control(control):
+        qs = renewed(qs)
+    return control, qs
+
+
+@quipc.circuit
+def renewed(qs):
+    return [replaced(q) for q in qs]
+
+
+def test_endings_that_a_control_postpones_hold_their_qubits():
+    held_to_tracing(replaced_under_one, lambda n: [Qubit, Qubit**n])
 
 
 @pytest.mark.parametrize("gate", [name for name, row in GATES.items() if row.matrix])

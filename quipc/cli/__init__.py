@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 import quipc
-from quipc.cli import check, convert, optimize, run, signals, stats, sweep
+from quipc.cli import check, convert, estimate, optimize, run, signals, stats, sweep
 from quipc.cli.failures import explain
 from quipc.cli.outputs import flush_results
 from quipc.cli.terminal import say
@@ -62,6 +62,7 @@ app = typer.Typer(
 )
 for _command in (
     stats.stats,
+    estimate.estimate,
     convert.draw,
     convert.export,
     run.run,
@@ -84,7 +85,7 @@ def _options(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Cost, draw, convert, run, optimise and check quantum circuits.
+    """Cost, estimate, draw, convert, run, optimise and check quantum circuits.
 
     For example: quipc stats quipc.stdlib:qft 'Qubit**8'
     """

@@ -8,10 +8,10 @@ from typing import Annotated
 import typer
 
 import quipc
-from quipc.cli.expressions import names_in, read_pairs, read_type, read_value
+from quipc.cli.expressions import names_in, read_pairs, read_value
 from quipc.cli.failures import WrongCall, wrong_call
 from quipc.cli.remarks import remark
-from quipc.cli.sources import open_source, parameters_of, unfit, users_code
+from quipc.cli.sources import inferred, open_source, users_code
 from quipc.cli.terminal import AsJson, SourceArgument, TypeArguments
 
 
@@ -45,17 +45,15 @@ def check(
     f = open_source(source, types, params).load()
     texts = read_pairs(params, "-p")
     least = {name: read_value(text) for name, text in read_pairs(minimums, "--min").items()}
-    in_types = names_in(types or ())
     as_values = [
         t for name, t in texts.items() if t.isidentifier() and (len(t) == 1 or t in (name, *least))
     ]
-    free = [*(name for name in in_types if name not in texts), *as_values]
+    free = [*(name for name in names_in(types or ()) if name not in texts), *as_values]
     for name, minimum in least.items():
         if name not in free or type(minimum) is not int or minimum < 0:
             raise WrongCall(f"--min takes a size and a number of 0 or more, not {name}={minimum}")
     sizes = {name: quipc.Nat(name, minimum=least.get(name, 1)) for name in free}
     values = {name: read_value(text, sizes) for name, text in texts.items()}
-    shapes = [read_type(text, sizes | values) for text in types or ()]
     claimed = read_pairs([claim.replace("<=", "=", 1) for claim in claims or ()], "--prove")
     formulas = {name: read_value(text, sizes) for name, text in claimed.items()}
     for formula in formulas.values():
@@ -67,12 +65,8 @@ def check(
     with wrong_call():
         for name in formulas:
             quipc.cost(quipc.box(lambda: ()), name)
+    family = inferred(f, types or (), values, sizes)
     with users_code():
-        try:
-            family = quipc.infer(f, *shapes, **parameters_of(f, values, in_types))
-        except quipc.BundleTypeError as error:
-            # An error with no line of the user's was found before the function began.
-            raise error if error.at else unfit(error, "Qubit**n") from None
         verdicts = [family.prove()] if family.declared else []
         verdicts += [family.prove(**formulas)] if formulas else []
         if as_json:

@@ -12,11 +12,12 @@ from typing import Annotated, TypeAlias
 import typer
 
 import quipc
+from quipc.cli.basis import Borrow, Decomposition, InBasis, Measured, Within
 from quipc.cli.failures import WrongCall, wrong_call
 from quipc.cli.outputs import destination, script_of
 from quipc.cli.remarks import remark, remarks_on
-from quipc.cli.sources import circuit_from, in_basis
-from quipc.cli.terminal import InBasis, Parameters, SourceArgument, TypeArguments
+from quipc.cli.sources import circuit_from
+from quipc.cli.terminal import Parameters, SourceArgument, TypeArguments
 
 
 class Format(str, Enum):
@@ -63,14 +64,18 @@ def export(
     types: TypeArguments = None,
     params: Parameters = None,
     basis: InBasis = None,
+    measured: Measured = False,
+    error: Within = None,
+    borrow: Borrow = False,
     to: To = None,
     output: CircuitFile = None,
     reuse: Annotated[bool, typer.Option(help="Let an ancilla's qubit serve again.")] = True,
     swaps: Annotated[bool, typer.Option(help="Bring output k to qubit k.")] = True,
 ) -> None:
     """Write a circuit in another format."""
+    decomposed = Decomposition(basis, measured, error, borrow)
     write = circuit_writer(source, to, output, reuse=reuse, swaps=swaps)
-    write(circ := in_basis(circuit_from(source, types, params), basis))
+    write(circ := decomposed(circuit_from(source, types, params)))
     written = to.value if to else output.suffix.lower()[1:] if output else ""
     if reuse and not written.startswith(("json", "quip")):
         lines = remarks_on(circ, ["qubits", "depth"])
@@ -82,6 +87,9 @@ def draw(
     types: TypeArguments = None,
     params: Parameters = None,
     basis: InBasis = None,
+    measured: Measured = False,
+    error: Within = None,
+    borrow: Borrow = False,
     expand: Annotated[int, typer.Option(min=0, metavar="N", help="Open N levels of boxes.")] = 0,
     to: Annotated[
         Picture | None, typer.Option("--to", help="What to print; text by default.")
@@ -92,12 +100,13 @@ def draw(
     ] = None,
 ) -> None:
     """Draw a circuit as text, SVG or LaTeX."""
+    decomposed = Decomposition(basis, measured, error, borrow)
     suffixes = {".txt": Picture.text, ".svg": Picture.svg, ".tex": Picture.latex}
     if file := destination(output):
         meant = suffixes.get(file.suffix.lower())
         if meant is None or to not in (None, meant):
             raise WrongCall(f"the suffix of {output} must say its format: .svg, .tex or .txt")
-    drawing = quipc.draw(in_basis(circuit_from(source, types, params), basis), expand)
+    drawing = quipc.draw(decomposed(circuit_from(source, types, params)), expand)
     if file:
         drawing.save(file)
     else:

@@ -20,7 +20,6 @@ import quipc
 from quipc.cli import signals
 from quipc.cli.expressions import Reference, names_in, read_pairs, read_type, read_value
 from quipc.cli.failures import WrongCall
-from quipc.cli.terminal import Basis
 
 _KINDS = "SOURCE is a circuit file, - for standard input, path.py:function or module:function"
 
@@ -191,16 +190,31 @@ def open_source(
     return File(circ.name, circ)
 
 
+def values_of(pairs: Sequence[str] | None) -> dict[str, Any]:
+    """The values of the -p options, by name."""
+    return {name: read_value(text) for name, text in read_pairs(pairs, "-p").items()}
+
+
 def circuit_from(
     source: str, types: Sequence[str] | None = None, pairs: Sequence[str] | None = None
 ) -> quipc.Circ:
     """The circuit that a command's arguments describe."""
-    values = {name: read_value(text) for name, text in read_pairs(pairs, "-p").items()}
+    values = values_of(pairs)
     return build(open_source(source, types, pairs).load(), types or (), values)
 
 
-def in_basis(circ: quipc.Circ, basis: Basis | None) -> quipc.Circ:
-    return circ if basis is None else quipc.decompose(circ, basis.value)
+def inferred(
+    f: Callable[..., Any], types: Sequence[str], values: Mapping[str, Any], sizes: Mapping[str, Any]
+) -> quipc.Family:
+    """The family of `f`. `sizes` has a `Nat` for each name that stands for every size."""
+    shapes = [read_type(text, {**sizes, **values}) for text in types]
+    params = parameters_of(f, values, names_in(types))
+    try:
+        with users_code():
+            return quipc.infer(f, *shapes, **params)
+    except quipc.BundleTypeError as error:
+        # An error with no line of the user's was found before the function began.
+        raise error if error.at else unfit(error, "Qubit**n") from None
 
 
 def identity_on(circ: quipc.Circ) -> quipc.Circ:

@@ -9,13 +9,13 @@ from typing import Annotated, Any
 import typer
 
 import quipc
+from quipc.cli.basis import Borrow, Decomposition, InBasis, Measured, Within
 from quipc.cli.failures import WrongCall, wrong_call
 from quipc.cli.outputs import destination, is_standard
 from quipc.cli.remarks import remark, remarks_on
-from quipc.cli.sources import circuit_from, in_basis
+from quipc.cli.sources import circuit_from
 from quipc.cli.terminal import (
     AsJson,
-    InBasis,
     Parameters,
     SourceArgument,
     TypeArguments,
@@ -28,6 +28,9 @@ def stats(
     types: TypeArguments = None,
     params: Parameters = None,
     basis: InBasis = None,
+    measured: Measured = False,
+    error: Within = None,
+    borrow: Borrow = False,
     as_json: AsJson = False,
     by_box: Annotated[
         bool, typer.Option("--by-box", help="Split one additive cost by box.")
@@ -44,6 +47,7 @@ def stats(
     ] = None,
 ) -> None:
     """Print a circuit's exact costs."""
+    decomposed = Decomposition(basis, measured, error, borrow)
     if (metric or output) and not by_box:
         raise WrongCall("--metric and --output go with --by-box", "add --by-box, or leave them out")
     file = destination(output)
@@ -52,7 +56,7 @@ def stats(
     metric = metric or "gates"
     with wrong_call():
         quipc.profile(quipc.box(lambda: ()), metric)
-    circ = in_basis(circuit_from(source, types, params), basis)
+    circ = decomposed(circuit_from(source, types, params))
     result: Any = quipc.profile(circ, metric) if by_box else quipc.resources(circ)
     report = json.dumps(result.as_dict(), indent=2) if as_json else str(result)
     (say if is_standard(output) else print)(report)

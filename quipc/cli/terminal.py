@@ -6,7 +6,6 @@ import contextlib
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from enum import Enum
 from typing import Annotated, TypeAlias
 
 import typer
@@ -39,17 +38,6 @@ Parameters: TypeAlias = Annotated[
         metavar="NAME=VALUE",
         help="A parameter of the function, or a size in a TYPE.",
     ),
-]
-
-
-class Basis(str, Enum):
-    toffoli = "toffoli"
-    clifford_t = "clifford+t"
-    cx_u = "cx+u"
-
-
-InBasis: TypeAlias = Annotated[
-    Basis | None, typer.Option("--basis", help="Decompose the circuit to these gates first.")
 ]
 AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 

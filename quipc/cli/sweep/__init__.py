@@ -12,6 +12,7 @@ import typer
 
 import quipc
 from quipc.cli import outputs, signals
+from quipc.cli.basis import Borrow, Decomposition, InBasis, Measured, Within
 from quipc.cli.expressions import MOST_CASES, names_in, read_pairs, read_values
 from quipc.cli.failures import WrongCall, wrong_call
 from quipc.cli.sources import open_source, parameters_of
@@ -19,7 +20,7 @@ from quipc.cli.sweep import reports
 from quipc.cli.sweep.reports import Layout
 from quipc.cli.sweep.results import Results
 from quipc.cli.sweep.work import Outcome, Row, Work, run_here
-from quipc.cli.terminal import AsJson, InBasis, SourceArgument, TypeArguments, progress, say
+from quipc.cli.terminal import AsJson, SourceArgument, TypeArguments, progress, say
 
 _USUAL_METRICS = ("gates", "depth", "qubits")
 
@@ -73,6 +74,9 @@ def sweep(
         typer.Option("--metric", "-m", metavar="COST", help="By default: gates, depth, qubits."),
     ] = None,
     basis: InBasis = None,
+    measured: Measured = False,
+    error: Within = None,
+    borrow: Borrow = False,
     to: Annotated[
         Layout | None,
         typer.Option("--to", help="By default the suffix of FILE says, or else it is a table."),
@@ -106,7 +110,9 @@ def sweep(
     output = outputs.destination(output, read)
     picture = outputs.destination(plot, read, output)
     names = [name for text in metrics or _USUAL_METRICS for name in text.split(",")]
-    work = Work(open_source(source, types, params), types or (), list(dict.fromkeys(names)), basis)
+    decomposed = Decomposition(basis, measured, error, borrow)
+    names = list(dict.fromkeys(names))
+    work = Work(open_source(source, types, params), types or (), names, decomposed)
     cases = _cases(params, work.types)
     # All that can be wrong with the call is found before any time is spent.
     parameters_of(work.source.load(), cases[0], names_in(work.types))

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import quipc
 from quipc.cli import signals
+from quipc.cli.basis import Decomposition
 from quipc.cli.failures import explain
 from quipc.cli.remarks import remarks_on
-from quipc.cli.sources import File, Source, build, in_basis
-from quipc.cli.terminal import Basis
+from quipc.cli.sources import File, Source, build
 
 Row: TypeAlias = dict[str, Any]
 
@@ -41,14 +41,14 @@ class Work:
     source: Source | File
     types: Sequence[str]
     metrics: Sequence[str]
-    basis: Basis | None
+    decomposed: Decomposition
 
     def __call__(self, case: Row) -> Outcome:
         sys.set_int_max_str_digits(0)
         try:
             # Cases share their values, and the function may change a list that it is given.
             circ = build(self.source.load(), self.types, copy.deepcopy(case))
-            circ = in_basis(circ, self.basis)
+            circ = self.decomposed(circ)
             costs = {name: quipc.cost(circ, name) for name in self.metrics}
             return Costed(costs, remarks_on(circ, self.metrics))
         except KeyboardInterrupt:

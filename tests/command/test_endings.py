@@ -142,7 +142,7 @@ def start(tmp_path):
 
 def ended(process):
     out, err = process.communicate(timeout=40)
-    assert "Traceback" not in err
+    assert "Traceback" not in err, err
     return process.returncode, out, err
 
 

@@ -84,7 +84,7 @@ class _Cluster:
 def _words(error: object) -> str:
     if type(error).__name__ == "KilledWorker":
         return "each worker that tried it died"
-    return error if isinstance(error, str) else f"{type(error).__name__}: {error}"
+    return error if isinstance(error, str) else f"{type(error).__name__}: {error}".rstrip(": ")
 
 
 def run_on_cluster(work: Work, cases: Sequence[Row], record: Record, address: str) -> None:
@@ -93,22 +93,21 @@ def run_on_cluster(work: Work, cases: Sequence[Row], record: Record, address: st
         with needing("dask"):
             distributed = importlib.import_module("distributed")
         client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-    # Each failure is reported with its case, so Dask's tracebacks would add nothing.
-    logs = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado")]
-    levels = [log.level for log in logs]
-    for log in logs:
-        log.setLevel(logging.CRITICAL)
-    cluster = _Cluster(client, work, cases, record)
+    # Each failure is reported with its case, so the tracebacks that Dask logs would add nothing.
+    logging.disable(logging.CRITICAL)
+    cluster, is_lost = _Cluster(client, work, cases, record), False
     try:
         # Dask also blames the cases that were waiting on a worker, so each gets a try by itself.
         cluster.run(cluster.run(range(len(cases)), _MOST_HANDED_OUT), 1)
-    except Exception as error:
-        if client.status == "running" and not isinstance(error, OSError | asyncio.TimeoutError):
-            raise
+    except (Exception, asyncio.CancelledError) as error:
+        is_lost = True
+        # What Dask raises depends on the moment at which the connection broke.
         for k in sorted(cluster.unrecorded):
-            cluster.settle(k, "the cluster went away")
+            cluster.settle(k, f"the cluster went away ({_words(error)})")
     finally:
-        with contextlib.suppress(Exception):
+        is_sound = client.status == "running" and not is_lost
+        with contextlib.suppress(Exception, asyncio.CancelledError):
             client.close(timeout=1)
-        for log, level in zip(logs, levels):
-            log.setLevel(level)
+        # A client that has lost its scheduler goes on logging until the process ends.
+        if is_sound:
+            logging.disable(logging.NOTSET)

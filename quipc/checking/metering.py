@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import CodeType, FrameType
-from typing import Any
+from typing import Any, Literal
 
 import sympy
 
@@ -66,22 +66,20 @@ class Meter:
     def _on_call(self, frame: FrameType, event: str, arg: object) -> Any:
         if self._is_importing:
             return None
-        module = str(frame.f_globals.get("__name__"))
-        if module.startswith(("importlib._bootstrap", "_frozen_importlib")):
+        origin = _origin(frame.f_globals.get("__name__"))
+        if origin == "importing":
             self._is_importing, frame.f_trace_lines = True, False
             return self._on_import
-        caller = frame.f_back
-        is_for_user = caller is not None and caller.f_trace is not None
-        if not is_for_user and module.partition(".")[0] in _LIBRARIES:
+        if origin == "library" and (frame.f_back is None or frame.f_back.f_trace is None):
             return None
         self.left -= 1
-        if self.left < 0 and not _may_clean_up(frame, module):
+        if self.left < 0 and not _may_clean_up(frame):
             self._stop(TOO_LARGE)
-        if module.startswith("sympy.") and _is_given_a_nat(frame):
+        if origin == "core":
+            return None
+        if origin == "library" and _takes_a_nat_into_sympy(frame):
             # The code would take `n == 2` as false, and so make a circuit of no size at all.
             self._stop("cannot be traced, as the code finds a `Nat` where no number can be put")
-        if is_core(module):
-            return None
         if sys.version_info < (3, 12) and _has_empty_loop(frame.f_code):
             frame.f_trace_opcodes = True
         return self._on_line
@@ -102,21 +100,34 @@ class Meter:
 
 
 @functools.lru_cache(maxsize=1024)
+def _origin(module: object) -> Literal["core", "importing", "library", "user"]:
+    name = str(module)
+    if name.startswith(("importlib._bootstrap", "_frozen_importlib")):
+        return "importing"
+    if name.partition(".")[0] in _LIBRARIES:
+        return "library"
+    return "core" if is_core(name) else "user"
+
+
+def _module(frame: FrameType | None) -> str:
+    return str(frame.f_globals.get("__name__")) if frame else ""
+
+
+@functools.lru_cache(maxsize=1024)
 def _has_empty_loop(code: CodeType) -> bool:
     """Whether there is a `while True: pass`, for which older Pythons report no line."""
     jumps = (step for step in dis.get_instructions(code) if "JUMP" in step.opname)
     return any(step.argval == step.offset for step in jumps)
 
 
-def _may_clean_up(frame: FrameType, module: str) -> bool:
+def _may_clean_up(frame: FrameType) -> bool:
     """Whether a call may be an `__exit__` that must run, or a finaliser that drops exceptions."""
     code = frame.f_code
     is_generator = bool(code.co_flags & inspect.CO_GENERATOR)
-    return is_generator or code.co_name.startswith("__") or "weakref" in module
+    return is_generator or code.co_name.startswith("__") or "weakref" in _module(frame)
 
 
-def _is_given_a_nat(frame: FrameType) -> bool:
-    caller = str(frame.f_back.f_globals.get("__name__")) if frame.f_back else ""
-    if caller.startswith("sympy."):
+def _takes_a_nat_into_sympy(frame: FrameType) -> bool:
+    if not _module(frame).startswith("sympy.") or _module(frame.f_back).startswith("sympy."):
         return False
     return any(isinstance(x, sympy.Expr) and x.has(Nat) for x in frame.f_locals.values())

@@ -48,7 +48,7 @@ class Node:
 class _Interned(dict[tuple[Any, ...], "weakref.ref[Any]"]):
     """Each node by its parts. A `WeakValueDictionary` runs callbacks, which can drop a Ctrl-C."""
 
-    room = _LEAST_ROOM = 50_000
+    room = _LEAST_ROOM = 10_000
 
     def add(self, key: tuple[Any, ...], node: Node) -> None:
         self[key] = weakref.ref(node)

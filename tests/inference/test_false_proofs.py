@@ -11,7 +11,7 @@ import quipc.gates
 from quipc import Nat, Qubit
 from tests.inference.oracle import compare, compare_unless_refused, family_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore:Bitwise inversion")
 n, m = Nat("n"), Nat("m")
 AROUND = """
 import dataclasses, enum, itertools, math, operator

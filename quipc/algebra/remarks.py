@@ -44,6 +44,7 @@ def hidden_gates(counts: Mapping[str, int | bool | None]) -> list[str]:
         )
     if rotations:
         lines.append("That leaves each angle that is no multiple of pi/4 as an `rz`, uncounted.")
+        lines.append("Add `error=1e-3` or `--error 1e-3` to approximate those by T gates too.")
     return lines
 
 

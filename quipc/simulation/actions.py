@@ -13,6 +13,8 @@ from quipc.ir.table import ANDS, GATES, Gate, Params, Part
 
 # An amplitude below this is rounding error, and is taken to be 0.
 NOISE = 1e-13
+# Phases that differ by less than this are the same.
+ROUNDING = 1e-14
 # A claim about a wire holds if it fails with at most this probability.
 TOLERANCE = 1e-14
 

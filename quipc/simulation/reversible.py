@@ -6,7 +6,7 @@ thousands of basis states is one `&` and one `^`, and a single basis state is th
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import repeat
 from typing import Any, TypeAlias
@@ -18,10 +18,10 @@ from quipc.ir.nodes import Forms, Node, Op
 from quipc.ir.opening import opened
 from quipc.ir.table import GATES, STARTS
 from quipc.ir.unrolling import reordering
-from quipc.simulation.actions import FLIP, PHASE, actions
+from quipc.simulation.actions import FLIP, PHASE, ROUNDING, actions
 from quipc.simulation.survey import node_survey, survey, worth_squaring
 
-_CX, _CCX, _X, _START, _CALL, _AND, _UNAND, _REORDER, _FLIP, _PHASE, _NEVER = range(11)
+_CX, _CCX, _X, _START, _CALL, _AND, _UNAND, _REORDER, _WATCH, _FLIP, _PHASE, _NEVER = range(12)
 _Instruction: TypeAlias = tuple[int, Any, Any, Any]
 
 # A stretch is cut at these sizes. So one that the state turns down is soon followed by another
@@ -90,35 +90,71 @@ def _load(node: Node) -> tuple[int, int, int] | None:
     return times * once.size, times * once.flips, times * once.phases
 
 
-class _Routine:
-    """A body, compiled when it is first called, so that compiling never recurses."""
+class Routine:
+    """A body, compiled when it is first called, so that compiling never recurses.
 
-    def __init__(self, body: Circ) -> None:
-        self.body, self.results = body, body.results
+    A `callee` may give the routine for a node, in place of that of what it opens to. Then the
+    values at the inputs of each box with declared forms are also reported to `run`'s `watch`.
+    """
+
+    def __init__(self, body: Circ, callee: _Callee | None = None) -> None:
+        self._body, self._callee, self.results = body, callee, body.results
         self.padding = [0] * (len(body.kinds) - len(body.inputs))
 
     @cached_property
     def code(self) -> list[_Instruction]:
-        return _compile(self.body.steps())
+        return _compile(self._body.steps(), self._callee, self._body.name)
 
 
-Compiled: TypeAlias = Stretch | _Routine
+_Callee: TypeAlias = Callable[[Node], Routine | None]
 
 
-def routine_of(body: Circ) -> _Routine:
+class Tabled(Routine):
+    """A body by what it does to each basis state: its output and phase, or a claim that fails."""
+
+    def __init__(self, body: Circ, table: Sequence[tuple[int, complex] | Op]) -> None:
+        inputs = range(len(body.inputs))
+        self.padding, self.code = [0] * len(body.outputs), []
+        rows = {value: row for value, row in enumerate(table) if not isinstance(row, Op)}
+        results = []
+        for k in range(len(body.outputs)):
+            # An output that is just an input needs no code.
+            kept = [j for j in inputs if all(v >> j & 1 == r[0] >> k & 1 for v, r in rows.items())]
+            results.append(kept[0] if kept else len(inputs) + k)
+        self.results = tuple(results)
+        for value, row in enumerate(table):
+            ones, zeros = ([k for k in inputs if value >> k & 1 == bit] for bit in (1, 0))
+            if isinstance(row, Op):
+                self.code.append((_NEVER, ones, zeros, row))
+                continue
+            output, phase = row
+            if abs(phase - 1) > ROUNDING:
+                self.code.append((_PHASE, ones, zeros, phase))
+            made = [wire for k, wire in enumerate(results) if output >> k & 1]
+            self.code += [(_FLIP, ones, zeros, wire) for wire in made if wire not in inputs]
+
+
+def routine_of(body: Circ) -> Routine:
     """The code of a body that is all reversible logic and phases."""
     if "routine" not in body.facts:
-        body.facts["routine"] = _Routine(body)
-    known: _Routine = body.facts["routine"]
+        body.facts["routine"] = Routine(body)
+    known: Routine = body.facts["routine"]
     return known
 
 
-def _compile(steps: Iterable[Step]) -> list[_Instruction]:
+def _compile(
+    steps: Iterable[Step], callee: _Callee | None = None, name: str = ""
+) -> list[_Instruction]:
     code: list[_Instruction] = []
     x = GATES["x"]
     for node, ins, outs in steps:
         if type(node) is Op and node.gate is x and (plain := _PLAIN.get(node.controls)) is not None:
             code.append((plain, ins[0], ins[-2] if plain == _CCX else None, ins[-1]))
+        elif callee is not None and node.bodies and (routine := callee(node)) is not None:
+            code.append((_CALL, (routine, node.times), ins, outs))
+            if type(node) is Forms:
+                place, wires = (len(code), outs) if node.inverted else (-1, ins)
+                code.insert(place, (_WATCH, name, wires, node))
         elif not isinstance(node, Op):
             body = opened(node)
             if not survey(body).size:
@@ -150,11 +186,12 @@ def _compile(steps: Iterable[Step]) -> list[_Instruction]:
 
 
 def run(
-    stretch: Compiled,
+    stretch: Stretch | Routine,
     columns: dict[int, int] | list[int],
     full: int,
     shift: Callable[[int, complex], None],
     doubt: Callable[[int, Op], None],
+    watch: Callable[[str, Forms, Iterable[list[int]]], None] = lambda *_: None,
 ) -> complex:
     """Runs a stretch on the columns of its wires, in place, and returns the phase of all rows.
 
@@ -164,11 +201,12 @@ def run(
         full: The column of a wire that is 1 in every row.
         shift: Called with some of the rows, as a column, and a phase that they gain.
         doubt: Called with the rows in which an operation's claim is false.
+        watch: Called with the name, the node and the columns of a box, as `Routine` says.
     """
     phase: complex = 1
     v: Any = columns
     code = iter(stretch.code)
-    stack: list[tuple[Iterator[_Instruction], Any, Wires, _Routine, Iterator[None] | None]] = []
+    stack: list[tuple[Iterator[_Instruction], Any, Wires, Routine, Iterator[None] | None]] = []
     while True:
         for kind, a, b, c in code:
             if kind == _CX:
@@ -189,6 +227,8 @@ def run(
             elif kind == _UNAND:
                 if rows := v[c[0]] ^ v[a] & v[b]:
                     doubt(rows, c[1])
+            elif kind == _WATCH:
+                watch(a, c, [[v[wire] for wire in b]])
             elif kind == _REORDER:
                 for wire, column in zip(c, [v[wire] for wire in b]):
                     v[wire] = column

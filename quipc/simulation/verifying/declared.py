@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -19,13 +19,10 @@ from quipc.ir.walk import stored_bodies
 from quipc.simulation.actions import broken_claim
 from quipc.simulation.columns import unpack, values_of
 from quipc.simulation.values import shown
-from quipc.simulation.verifying.batch import Batch
 from quipc.simulation.verifying.choosing import chosen_inputs
-from quipc.simulation.verifying.running import meant
+from quipc.simulation.verifying.logic import meant
 from quipc.simulation.verifying.trials import Ending, Observer, endings, first_gain
 
-# Of a superposition that reaches a box, about this many basis states are picked.
-_GLIMPSES = 256
 # Once this many values have reached a box, ever fewer of its calls are looked at.
 _PLENTY = 1 << 14
 _ONE_CONTROL = (Control(Qubit),)
@@ -69,7 +66,7 @@ class Declared:
         for body in reversed(stored_bodies(circ, _callees)) if has_forms(circ) else ():
             for node in body.nodes:
                 if type(node) is Forms:
-                    self._box("", node).name = body.name
+                    self._box(body.name, node)
 
     def _box(self, name: str, node: Forms) -> _Box:
         key = id(node.body), id(node.inverse), id(node.controlled)
@@ -81,25 +78,25 @@ class Declared:
         """Notes what reaches each box, in a run on values that come from these inputs."""
 
         def observe(
-            batch: Batch, began: Sequence[int], name: str, node: Forms, wires: list[int]
+            began: Sequence[int], name: str, node: Forms, glimpses: Iterable[list[int]]
         ) -> None:
-            self.used = self.used or node.inverted or bool(node.controls)
-            box, controls = self._box(name, node), len(node.controls)
-            box.name = box.name or name
-            if len(box.needed) >> len(wires) - controls:
+            box, rows = self._box(name, node), len(began)
+            if node.inverted or node.controls:
+                self.used = True
+            if len(box.needed) >> len(node.body.inputs):
                 return
-            box.offered += batch.rows
+            box.offered += rows
             if len(box.reached) > _PLENTY and self._rng.random() * box.offered > _PLENTY:
                 return
-            for _ in range(1 if batch.all_known(wires) else 1 + _GLIMPSES // batch.rows):
-                columns, on = batch.glimpse(wires, self._rng), batch.full
+            for columns in glimpses:
+                on = (1 << rows) - 1
                 for column, control in zip(columns, node.controls):
                     on &= column if control.on else ~column
-                values = values_of(columns[controls:], batch.rows)
+                values = values_of(columns[len(node.controls) :], rows)
                 for value, start in dict(zip(values[::-1], began[::-1])).items():
                     if value not in box.reached:
                         box.reached[value] = origin(start)
-                box.needed.update(compress(values, unpack(on, batch.rows).tolist()))
+                box.needed.update(compress(values, unpack(on, rows).tolist()))
 
         return observe
 

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from quipc.simulation.actions import ROUNDING
 from quipc.simulation.columns import table_of, unpack
 from quipc.simulation.kernels import Amplitudes
 
@@ -47,4 +48,4 @@ class Phases:
 @lru_cache(maxsize=1024)
 def _eighths(factor: complex) -> int | None:
     nearest = round(cmath.phase(factor) / _EIGHTH.imag)
-    return nearest % 8 if abs(factor - cmath.exp(_EIGHTH * nearest)) < 1e-14 else None
+    return nearest % 8 if abs(factor - cmath.exp(_EIGHTH * nearest)) < ROUNDING else None

@@ -1,15 +1,11 @@
-"""Steps through a circuit on a batch, in which each input has a row for each draw of results.
-
-Within a draw all inputs get the same result from a measurement, wherever they can. So a phase that
-depends only on results is the same for all of them, and a phase that was not repaired is not.
-"""
+"""Steps through a circuit on a batch, boxes and repeats included."""
 
 from __future__ import annotations
 
-import random
-from collections.abc import Callable, Generator, Sequence
-from itertools import count
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
+
+import numpy as np
 
 from quipc.errors import SimulationError
 from quipc.ir import limits
@@ -17,81 +13,42 @@ from quipc.ir.circ import Circ
 from quipc.ir.forms import has_forms
 from quipc.ir.nodes import Forms, Node, Op, Opaque
 from quipc.ir.opening import opened
-from quipc.ir.routes import power
-from quipc.ir.table import STARTS
-from quipc.ir.types import Qubit
-from quipc.ir.walk import Task, fact, finish
+from quipc.ir.unrolling import reordering
+from quipc.ir.walk import Task, finish
 from quipc.simulation import reversible
-from quipc.simulation.actions import FLIP, Action, actions
-from quipc.simulation.survey import Survey, node_survey, survey
 from quipc.simulation.verifying.batch import Batch
+from quipc.simulation.verifying.logic import extent, logic, meant
+from quipc.simulation.verifying.operating import Operator
 
-# Told of a box with declared forms: its name, its node, and the wires on the side of its inputs.
-Watcher: TypeAlias = Callable[[str, Forms, list[int]], None]
-_FLIP = (Action(FLIP, ((0, 1),), 1),)
-
-
-def meant(node: Node) -> Circ:
-    """As `opened`, but for a box with declared forms it is the body that runs."""
-    if not isinstance(node, Forms):
-        return opened(node)
-    if not node.controls and not node.inverted:
-        return node.body
-    facts, key = node.body.facts, ("meant", node.inverted, node.controls)
-    if key not in facts:
-        facts[key] = opened(Forms(node.body, None, None, node.inverted, node.controls))
-    body: Circ = facts[key]
-    return body
+# Told of a box with declared forms: its name, its node, and some sets of columns for its controls
+# and its body's inputs.
+Watcher: TypeAlias = Callable[[str, Forms, Iterable[list[int]]], None]
+# Of a superposition that reaches such a box, about this many basis states are picked.
+_GLIMPSES = 256
 
 
-def extent(circ: Circ, by_bodies: bool) -> Survey:
-    """A survey for its `size` and `erases`: of what runs, or with bodies in place of forms."""
-    return fact(circ, "extent", _extent) if by_bodies and has_forms(circ) else survey(circ)
-
-
-def _extent(circ: Circ) -> Generator[Circ, Survey, Survey]:
-    if not has_forms(circ):
-        return survey(circ)
-    size, erases = 0, False
-    seen: dict[int, Survey] = {}
-    for node in circ.nodes:
-        if (part := seen.get(id(node))) is None:
-            part = seen[id(node)] = (yield meant(node)) if node.bodies else node_survey(node)
-        size, erases = size + node.times * part.size, erases or part.erases
-    return Survey(size, erases=erases)
-
-
-class Runner:
+class Runner(Operator):
     """Runs circuits on a batch. With a `watcher`, bodies run in place of declared forms."""
 
     def __init__(self, batch: Batch, draws: int, seed: int, watcher: Watcher | None) -> None:
-        self._batch, self._watcher = batch, watcher
-        self._names = count()
-        # Each operation takes its coins whatever the rows hold, so equal seeds give equal draws.
-        self._draws, self._random = draws, random.Random(seed)
-        self.firsts = batch.full // ((1 << draws) - 1)
-
-    def start(self, columns: Sequence[int]) -> list[int]:
-        """New wires that hold these columns."""
-        wires = [name for _, name in zip(columns, self._names)]
-        self._batch.known.update(zip(wires, columns))
-        return wires
+        super().__init__(batch, draws, seed)
+        self._by_bodies = watcher is not None
+        self._watch: Watcher = watcher or (lambda *_: None)
+        self._picker = np.random.default_rng(seed)
 
     def run(self, circ: Circ, wires: list[int]) -> list[int]:
         """Runs a circuit on these wires, and returns its outputs."""
-        size = extent(circ, self._watcher is not None).size
+        size = extent(circ, self._by_bodies).size
         limits.OPERATIONS.check(size, "`verify` of this circuit", "verify a smaller size")
-        return finish(self._body(circ, wires, circ.name))
+        return finish(self._body(circ, wires))
 
-    def _body(self, body: Circ, wires: list[int], name: str) -> Task[list[int]]:
-        batch = self._batch
-        watched = self._watcher is not None and has_forms(body)
-        found = survey(body)
-        if found.size and found.reversible and not watched and batch.all_known(wires):
-            routine = reversible.routine_of(body)
+    def _body(self, body: Circ, wires: list[int]) -> Task[list[int]]:
+        batch = self.batch
+        if (routine := logic(body, self._by_bodies)) is not None and batch.all_known(wires):
             columns = [*map(batch.known.pop, wires), *routine.padding]
             self._logic(routine, columns)
-            return self.start([columns[wire] for wire in body.results])
+            return self.start([columns[wire] for wire in routine.results])
+        watched = self._by_bodies and has_forms(body)
         here = [*wires, *[0] * (len(body.kinds) - len(wires))]
         ahead, nodes, k = reversible.stretches(body), body.nodes, 0
         while k < len(nodes):
@@ -101,27 +58,29 @@ class Runner:
                 if batch.all_known(wires):
                     held = dict(zip(stretch.ins, map(batch.known.pop, wires)))
                     self._logic(stretch, held)
-                    for wire in stretch.outs:
-                        here[wire] = new = next(self._names)
-                        batch.known[new] = held[wire]
+                    left = self.start([held[wire] for wire in stretch.outs])
+                    for wire, placed in zip(stretch.outs, left):
+                        here[wire] = placed
                     k += stretch.length
                     continue
             node, wires = nodes[k], [here[wire] for wire in body.ins[k]]
             if isinstance(node, Op):
-                left = self._operate(node, wires)
+                left = self.operate(node, wires)
             else:
-                left = yield from self._nested(node, wires, body.name or name)
+                left = yield from self._nested(node, wires, body.name)
             if left is not wires:
                 for wire, placed in zip(body.outs[k], left):
                     here[wire] = placed
             k += 1
         return [here[wire] for wire in body.results]
 
-    def _logic(self, code: reversible.Compiled, columns: dict[int, int] | list[int]) -> None:
-        batch = self._batch
-        phase = reversible.run(code, columns, batch.full, batch.phases.shift, batch.doubt)
+    def _logic(
+        self, code: reversible.Stretch | reversible.Routine, columns: dict[int, int] | list[int]
+    ) -> None:
+        batch, shift = self.batch, self.batch.phases.shift
+        phase = reversible.run(code, columns, batch.full, shift, batch.doubt, self._watch)
         if phase != 1:
-            batch.phases.shift(batch.full, phase)
+            shift(batch.full, phase)
 
     def _nested(self, node: Node, wires: list[int], name: str) -> Task[list[int]]:
         if isinstance(node, Opaque):
@@ -129,78 +88,21 @@ class Runner:
                 f"`verify` cannot run the opaque box `{node.name}`: it has costs, but no gates",
                 help="put a real circuit in its place",
             )
-        watcher = self._watcher
-        body = opened(node) if watcher is None else meant(node)
-        if watcher is not None and isinstance(node, Forms):
+        body = meant(node) if self._by_bodies else opened(node)
+        if self._by_bodies and isinstance(node, Forms):
             if not node.inverted:
-                watcher(name, node, wires)
-            left: list[int] = yield self._body(body, wires, name)
+                self._watch(name, node, self._glimpses(wires))
+            left: list[int] = yield self._body(body, wires)
             if node.inverted:
-                watcher(name, node, left)
+                self._watch(name, node, self._glimpses(left))
             return left
-        if node.times > 1 and not extent(body, watcher is not None).size:
-            # It only reorders, however often it runs.
-            once = yield self._body(body, wires, name)
-            place = {wire: k for k, wire in enumerate(wires)}
-            routes = power(tuple([place[wire] for wire in once]), node.times)
-            return [wires[k] for k in routes if k is not None]
+        if node.times > 1 and not extent(body, self._by_bodies).size:
+            return [wires[k] for k in reordering(node)]
         for _ in range(node.times):
-            wires = yield self._body(body, wires, name)
+            wires = yield self._body(body, wires)
         return wires
 
-    def _operate(self, op: Op, wires: list[int]) -> list[int]:
-        """Runs an operation and returns its outputs."""
-        batch, name = self._batch, op.gate.name
-        if name == "swap" and not op.controls:
-            return wires[::-1]
-        if name in STARTS:
-            return self.start([batch.full * op.params[0]])
-        if op.gate.inverse is None:
-            return self._erase(op, wires)
-        if name == "qand":
-            wires = wires + self.start([0])
-        batch.apply(op, actions(op), wires)
-        if len(op.outputs) < len(op.inputs):
-            claimed = 0 if name == "unand" else batch.full * op.params[0]
-            batch.project(wires[-1], batch.full, claimed)
-            del batch.known[wires[-1]]
-            return wires[:-1]
-        return wires
-
-    def _erase(self, op: Op, wires: list[int]) -> list[int]:
-        """Runs a measurement, a reset, an assignment or a discard."""
-        batch, name = self._batch, op.gate.name
-        known, rows = batch.known, batch.full
-        for wire, control in zip(wires, op.controls):
-            rows &= known[wire] if control.on else ~known[wire]
-        if name == "discard":
-            for wire, kind in zip(wires, op.inputs):
-                if kind is Qubit:
-                    self._measure(wire, rows)
-                del known[wire]
-            return []
-        last = wires[-1]
-        if name == "measure":
-            self._measure(last, rows)
-            return [last]
-        if name == "reset":
-            [found] = self.start([self._measure(last, rows)])
-            batch.apply(op, _FLIP, [found, last])
-            del known[found]
-        elif name == "assign":
-            known[last] = known[last] & ~rows | rows * op.params[0]
-        else:
-            assert name == "measure_into"
-            if op.params:
-                rows &= known[last] if op.params[0] else ~known[last]
-            known[last] = known[last] & ~rows | self._measure(wires[-2], rows)
-        return wires
-
-    def _measure(self, wire: int, rows: int) -> int:
-        wanted, signs = (self._random.getrandbits(self._draws) * self.firsts for _ in range(2))
-        found = self._batch.project(wire, rows, wanted)
-        # Inputs that give different results no longer interfere, which is to say that their
-        # relative sign is random.
-        if apart := (found ^ wanted) & rows & signs:
-            self._batch.phases.shift(apart, -1)
-        return found
+    def _glimpses(self, wires: list[int]) -> Iterator[list[int]]:
+        batch = self.batch
+        for _ in range(1 if batch.all_known(wires) else 1 + _GLIMPSES // batch.rows):
+            yield batch.glimpse(wires, self._picker)

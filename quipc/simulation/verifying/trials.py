@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
@@ -17,7 +17,8 @@ from quipc.simulation.columns import columns_of, unpack, values_of
 from quipc.simulation.kernels import Amplitudes
 from quipc.simulation.values import number_of
 from quipc.simulation.verifying.batch import MOST_AMPLITUDES, Batch, CrowdedError
-from quipc.simulation.verifying.running import Runner, extent
+from quipc.simulation.verifying.logic import extent
+from quipc.simulation.verifying.running import Runner
 
 # A repair that is missing shows in half of all draws.
 DRAWS = 24
@@ -25,8 +26,8 @@ _MOST_ROWS = 1 << 14
 # The square root of the chance below which a claim holds.
 _PHASE_TOLERANCE = 1e-7
 
-# A `Watcher` that is first told the batch, and the input that each of its rows began with.
-Observer: TypeAlias = Callable[[Batch, Sequence[int], str, Forms, list[int]], None]
+# A `Watcher` that is first told the input that each row began with.
+Observer: TypeAlias = Callable[[Sequence[int], str, Forms, Iterable[list[int]]], None]
 
 
 class Ending(NamedTuple):
@@ -70,19 +71,11 @@ def _together(
 ) -> Iterator[Ending]:
     draws = batch.rows // len(values)
     began = [value for value in values for _ in range(draws)]
-    runner = Runner(batch, draws, seed, observer and partial(observer, batch, began))
+    runner = Runner(batch, draws, seed, observer and partial(observer, began))
     wires = runner.start(columns_of(values, len(circs[0].inputs), draws))
     for circ in circs:
         wires = runner.run(circ, wires)
-    unsure = 0
-    for wire in () if batch.all_known(wires) else wires:
-        if wire not in batch.known:
-            unsure |= batch.possible([(wire, 0)]) & batch.possible([(wire, 1)])
-            batch.project(wire, batch.full, 0)
-    columns = list(map(batch.known.__getitem__, wires))
-    if draws > 1:
-        for column in columns:
-            unsure |= column ^ (column & runner.firsts) * ((1 << draws) - 1)
+    columns, unsure = runner.read(wires)
 
     def inputs_in(rows: int) -> list[int]:
         return [*map(int, np.flatnonzero(unpack(rows, batch.rows).reshape(-1, draws).any(1)))]

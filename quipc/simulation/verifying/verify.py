@@ -61,8 +61,9 @@ def verify(
     declared = Declared(circ, trials, seed)
     found = endings([circ], values, seed, declared.observer(lambda value: value))
     _require_claims(circ, values, found)
+    runs_forms = declared.used
     declared.check()
-    if declared.used:
+    if runs_forms:
         found = endings([circ], values, seed)
         _require_claims(circ, values, found)
     if expect is not None:

@@ -149,7 +149,7 @@ def verification():
 
     for what, c in cases.items():
         for when, setup in ("first", lambda c=c: fresh(c)), ("later", lambda c=c: c):
-            ours, once = (seconds(f, setup, tries=5) for f in (check, run))
+            ours, once = (seconds(f, setup, tries=3) for f in (check, run))
             report(
                 f"verify of a 2,048-bit measured adder, {what}, {when} calls",
                 ours / once,

@@ -8,12 +8,13 @@ from typing import NamedTuple
 from quipc.ir import limits
 from quipc.ir.circ import Circ
 from quipc.simulation.machine import FEW
-from quipc.simulation.survey import peak_qubits, spread
+from quipc.simulation.survey import peak_qubits, spread, survey
 
 _ADVICE = "`quipc.evaluate` runs reversible logic at any width, and costs need no simulation"
 # A circuit that could pass the limit is given up this many qubits below it, which takes little
-# time and memory.
+# time and memory; and sooner in proportion, from this many qubits or operations on.
 _MARGIN = 6
+_WIDE, _LONG = 1 << 9, 1 << 17
 
 
 class Capacity(NamedTuple):
@@ -42,8 +43,9 @@ def attempt(circ: Circ, function: str) -> Capacity:
         subject = f"the state does not stay small, so `{function}` of this circuit"
         limits.SIMULATED_QUBITS.check(max(needed, most), subject, _ADVICE)
 
-    # Every wire may come to differ among the terms, and takes a byte for each as they are paired.
-    return Capacity(_amplitudes(max(_MARGIN, peak_qubits(circ).bit_length() - 3)), refuse)
+    # Each term takes memory for every wire, and time for every operation.
+    wide, long = peak_qubits(circ) // _WIDE, survey(circ).size // _LONG
+    return Capacity(_amplitudes(_MARGIN + max(wide, long).bit_length()), refuse)
 
 
 def _amplitudes(spare_qubits: int) -> int:

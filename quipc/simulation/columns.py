@@ -32,18 +32,25 @@ def unpack(column: int, rows: int) -> Table:
 
 def columns_of(values: Collection[int], width: int, copies: int = 1) -> list[int]:
     """The columns of `width` wires, where each value fills one row, or a multiple of 8."""
-    table = np.ascontiguousarray(table_of(values, width).T)
+    table = table_of(values, width).view(np.uint8)
     if copies == 1:
-        return _numbers(np.packbits(table, axis=1, bitorder="little"))
-    return _numbers((table * np.uint8(255)).repeat(copies // 8, axis=1))
+        return _downwards(table)
+    return _numbers((table * np.uint8(255)).repeat(copies // 8, axis=0).T)
 
 
 def values_of(columns: Collection[int], rows: int, step: int = 1) -> list[int]:
     """The value of all the wires in each row, or in every so many: a multiple of 8."""
     if step == 1:
         return columns_of(columns, rows)
-    table = _bytes_of(columns, rows)[:, :: step // 8] & 1
-    return _numbers(np.packbits(np.ascontiguousarray(table.T), axis=1, bitorder="little"))
+    return _downwards(_bytes_of(columns, rows)[:, :: step // 8] & np.uint8(1))
+
+
+def _downwards(table: NDArray[np.uint8]) -> list[int]:
+    """The integers whose digits run down a table. `packbits` is ten times slower that way."""
+    lines, count = table.shape
+    padded = np.zeros(((lines + 7) // 8, 8, count), np.uint8)
+    padded.reshape(8 * len(padded), count)[:lines] = table
+    return _numbers(np.einsum("ijk,j->ki", padded, 1 << np.arange(8, dtype=np.uint8)))
 
 
 def _bytes_of(numbers: Collection[int], bits: int) -> NDArray[np.uint8]:
@@ -61,5 +68,5 @@ def _numbers(lines: NDArray[np.uint8]) -> list[int]:
         words[:, :length] = lines
         numbers: list[int] = words.view("<u8").ravel().tolist()
         return numbers
-    read = int.from_bytes
-    return [read(line, "little") for line in lines.view(f"V{length}").ravel().tolist()]
+    texts = np.ascontiguousarray(lines).view(f"V{length}").ravel().tolist()
+    return [int.from_bytes(text, "little") for text in texts]

@@ -67,3 +67,9 @@ def test_an_inverted_qand_is_checked_for_every_input():
     c = quipc.inverse(box(lambda a, b: g.qand(a, b), Qubit, Qubit))
     with pytest.raises(quipc.SimulationError, match=r"`unand` claims.*for some input"):
         unitary(c)
+
+
+def test_a_wide_adder_whose_declared_forms_measure():
+    c = box(quipc.stdlib.add, Qubit**2048, Qubit**2048, method="gidney")
+    c = quipc.decompose(c, "toffoli", measured=True)
+    assert evaluate(c, 2**2048 - 1, 3**1000) == (2**2048 - 1, 3**1000 - 1)

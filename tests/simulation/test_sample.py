@@ -13,6 +13,7 @@ from quipc import Qubit, box, sample, stdlib
 from quipc import gates as g
 from quipc.simulation.machine import Machine
 from tests.programs import programs
+from tests.tolerant.erasures import measured_adder, sum_of
 
 MANY = 10**12
 
@@ -213,3 +214,35 @@ def test_progress_rises_to_its_total():
 def test_bad_options_are_named(options):
     with pytest.raises(quipc.BundleTypeError, match=f"`{next(iter(options))}` must be"):
         sample(box(g.h, Qubit), **options)
+
+
+@pytest.mark.parametrize("size", [16, 500])
+def test_a_measured_adder_on_a_basis_input(size):
+    a, b = (3**400 % 2**size, 5**300 % 2**size)
+    assert sample(measured_adder(size), a, b, seed=0) == {sum_of(size)(a, b): 1024}
+
+
+def test_a_measured_adder_on_a_small_superposition():
+    def circuit(a, b):
+        a[:2] = g.h(a[:2])
+        return measured_adder(40)(a, b)
+
+    expected = {(a, a + 2**39 - 1): 0.25 for a in range(4)}
+    assert_near(chances(box(circuit, Qubit**40, Qubit**40), 0, 2**39 - 1), expected)
+
+
+def test_more_random_bits_than_simulated_qubits():
+    assert len(sample(box(lambda qs: g.measure(g.h(qs)), Qubit**100), seed=0)) == 1024
+
+
+@pytest.mark.parametrize("build", [tangle, lambda qs: g.measure(g.h(qs))])
+def test_a_state_or_a_count_that_grows_is_refused_early(monkeypatch, build):
+    monkeypatch.setenv("QUIPC_MAX_SIMULATED_QUBITS", "22")
+    c = box(build, Qubit**60)
+    tracemalloc.start()
+    try:
+        with pytest.raises(quipc.LimitError, match=r"(?s)needs 60 .*QUIPC_MAX_SIMULATED_QUBITS"):
+            sample(c, shots=MANY)
+        assert tracemalloc.get_traced_memory()[1] < 16 * 2**22 // 4
+    finally:
+        tracemalloc.stop()

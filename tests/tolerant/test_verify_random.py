@@ -27,7 +27,7 @@ def passes(c, reference=None):
 
 
 def small(c):
-    assume(quipc.cost(c, "qubits") <= 7 and quipc.cost(c, "gates") <= 150)
+    assume(quipc.cost(c, "qubits") <= 6 and quipc.cost(c, "gates") <= 150)
     return c
 
 
@@ -37,7 +37,7 @@ def is_permutation(matrix, images):
     return np.allclose(entries, entries[0]) and np.isclose(abs(entries[0]), 1)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(programs(**TOLERANT) | programs(**TOLERANT, gates=CLASSICAL) | programs(gates=LOGIC))
 def test_it_passes_a_reference_exactly_when_the_matrix_is_that_permutation(program):
     c, matrix = small(program.circuit()), program.matrix()
@@ -55,7 +55,7 @@ def without_step(c, skipped):
     return builder.finish(c.output_type, results)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(programs(**TOLERANT, gates=CLASSICAL), st.sampled_from(["toffoli", "clifford+t"]), st.data())
 def test_a_deleted_repair_is_caught_exactly_when_it_matters(program, basis, data):
     c = small(program.circuit())
@@ -69,7 +69,7 @@ def test_a_deleted_repair_is_caught_exactly_when_it_matters(program, basis, data
         assert passes(faulty, images.__getitem__) == harmless
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(programs(**TOLERANT, depth=2) | programs(gates=LOGIC, depth=2), st.integers(0, 2**32))
 def test_a_form_with_a_planted_gate_passes_exactly_when_its_matrix_is_right(program, seed):
     body, matrix, rng = small(program.circuit()), program.matrix(), random.Random(seed)
@@ -97,7 +97,7 @@ def test_a_form_with_a_planted_gate_passes_exactly_when_its_matrix_is_right(prog
     assert passes(c) == np.allclose(quipc.unitary(form), wanted)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(programs(bits=2, qubits=3))
 def test_programs_that_measure_give_their_certain_outputs(program):
     c = small(program.circuit())

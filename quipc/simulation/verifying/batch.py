@@ -7,6 +7,7 @@ share them. The rest are in clusters. A wire that returns to the basis is known 
 
 from __future__ import annotations
 
+import random
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -213,7 +214,7 @@ class Batch:
         self._put(wire, after)
         return result
 
-    def glimpse(self, wires: Sequence[int], rng: np.random.Generator) -> list[int]:
+    def glimpse(self, wires: Sequence[int], rng: random.Random) -> list[int]:
         """The columns of some wires, in one of the basis states that each row has a share of."""
         if self.all_known(wires):
             return list(map(self.known.__getitem__, wires))
@@ -223,8 +224,8 @@ class Batch:
                 found[wire] = self.known[wire]
             elif wire in self._loose:
                 zero, one = (self.possible([(wire, value)]) for value in (0, 1))
-                found[wire] = one & (~zero | pack([rng.random(self.rows) < 0.5])[0])
+                found[wire] = one & (~zero | rng.getrandbits(self.rows))
             elif wire not in found:
                 cluster = self._clusters[wire]
-                found.update(zip(cluster.wires, cluster.glimpse(rng)))
+                found.update(zip(cluster.wires, cluster.glimpse(rng.getrandbits(64))))
         return [found[wire] for wire in wires]

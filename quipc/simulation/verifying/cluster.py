@@ -58,8 +58,8 @@ class Cluster:
         self.tensor = np.where(values, high, low)
         self.wires.remove(wire)
 
-    def glimpse(self, rng: np.random.Generator) -> list[int]:
+    def glimpse(self, seed: int) -> list[int]:
         """The columns of its wires, in one of the basis states that each row has a share of."""
         present = abs(self.tensor.reshape(-1, self.rows)) ** 2 > TOLERANCE
-        index = (present * (1 + rng.random(present.shape))).argmax(0)
+        index = (present * (1 + np.random.default_rng(seed).random(present.shape))).argmax(0)
         return pack([index >> k & 1 != 0 for k in reversed(range(len(self.wires)))])

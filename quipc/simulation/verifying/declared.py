@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
-
-import numpy as np
 
 from quipc.errors import SimulationError
 from quipc.ir.circ import Circ
@@ -59,7 +58,7 @@ class Declared:
 
     def __init__(self, circ: Circ, trials: int, seed: int) -> None:
         self._circ, self._trials, self._seed = circ, trials, seed
-        self._rng = np.random.default_rng(seed)
+        self._rng = random.Random(seed)
         self.used = False
         self._boxes: dict[tuple[int, ...], _Box] = {}
         # Outermost first, since checking a form finds more values for the boxes within it.
@@ -159,8 +158,7 @@ class Declared:
             if ending.output != value:
                 raise fail(value, f"comes back as {describe(ending.output)}")
         if gain := first_gain(body, values, found, _is_exact(form, body)):
-            other = "" if gain.other is None else f" relative to {describe(values[gain.other])}"
-            raise fail(values[gain.one], f"{gain}{other}{gain.when}")
+            raise fail(gain.one, gain.told(describe))
 
     def _check_controlled(self, box: _Box, form: Circ, valid: dict[int, Ending]) -> None:
         body = box.node.body
@@ -200,8 +198,7 @@ class Declared:
             if ending.output != output:
                 raise fail(value, "gives another state")
         if gain := first_gain(form, values, found, _is_exact(form, body)):
-            other = "" if gain.other is None else f" relative to {describe(values[gain.other])}"
-            raise fail(values[gain.one], f"{gain}{other}{gain.when}")
+            raise fail(gain.one, gain.told(describe))
 
     def _failure(self, message: str, origin: int | None, op: Op | None) -> SimulationError:
         if op is not None:

@@ -99,7 +99,9 @@ class Operator:
         return wires
 
     def _measure(self, wire: int, rows: int) -> int:
-        wanted, signs = (self._random.getrandbits(self._draws) * self.firsts for _ in range(2))
+        results, signs = (self._random.getrandbits(self._draws) for _ in range(2))
+        # In one draw every result is 0, and in another 1, so a lone missing repair always shows.
+        wanted, signs = (results & ~1 | 2) * self.firsts, signs * self.firsts
         found = self.batch.project(wire, rows, wanted)
         # Inputs that give different results no longer interfere, which is to say that their
         # relative sign is random.

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
-
-import numpy as np
 
 from quipc.errors import SimulationError
 from quipc.ir import limits
@@ -34,7 +33,7 @@ class Runner(Operator):
         super().__init__(batch, draws, seed)
         self._by_bodies = watcher is not None
         self._watch: Watcher = watcher or (lambda *_: None)
-        self._picker = np.random.default_rng(seed)
+        self._picker = random.Random(seed + 1)
 
     def run(self, circ: Circ, wires: list[int]) -> list[int]:
         """Runs a circuit on these wires, and returns its outputs."""

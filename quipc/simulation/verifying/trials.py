@@ -20,7 +20,7 @@ from quipc.simulation.verifying.batch import MOST_AMPLITUDES, Batch, CrowdedErro
 from quipc.simulation.verifying.logic import extent
 from quipc.simulation.verifying.running import Runner
 
-# A repair that is missing shows in half of all draws.
+# Repairs that are missing show in half of all draws. It is a multiple of 8, for `columns_of`.
 DRAWS = 24
 _MOST_ROWS = 1 << 14
 # The square root of the chance below which a claim holds.
@@ -98,24 +98,23 @@ def _too_entangled(draws: int) -> SimulationError:
 
 
 class Gain(NamedTuple):
-    """A factor that input number `one` gained relative to `other`, or with none, outright."""
+    """A factor that the input `one` gained relative to `other`, or with none, outright."""
 
     one: int
     other: int | None
     logarithm: complex
     always: bool
 
-    def __str__(self) -> str:
-        if abs(self.logarithm.real) > _PHASE_TOLERANCE:
-            return "changes in amplitude"
+    def told(self, describe: Callable[[int], str]) -> str:
+        """What happened to `one`, in words."""
         angle = math.pi - (math.pi - self.logarithm.imag) % math.tau
         shown = "π" if math.pi - abs(angle) < _PHASE_TOLERANCE else f"{angle:.6g}"
-        return f"gains a phase of {shown}"
-
-    @property
-    def when(self) -> str:
-        """Words for the draws in which it does so."""
-        return "" if self.always else ", for some results of the measurements"
+        grows = abs(self.logarithm.real) > _PHASE_TOLERANCE
+        return (
+            ("changes in amplitude" if grows else f"gains a phase of {shown}")
+            + ("" if self.other is None else f" relative to {describe(self.other)}")
+            + ("" if self.always else ", for some results of the measurements")
+        )
 
 
 def first_gain(
@@ -136,7 +135,8 @@ def first_gain(
     if not wrong.any():
         return None
     k, draw = map(int, np.argwhere(wrong)[0])
-    return Gain(k, None if exact else others[k], complex(gains[k, draw]), bool(wrong[k].all()))
+    other = None if exact else values[others[k]]
+    return Gain(values[k], other, complex(gains[k, draw]), bool(wrong[k].all()))
 
 
 def bits_among(wires: Sequence[WireType]) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from quipc.errors import BundleTypeError, SimulationError, a_type
@@ -154,10 +155,9 @@ def _require_outputs(
 def _require_phases(circ: Circ, values: list[int], found: list[Ending]) -> None:
     if (gain := first_gain(circ, values, found)) is None:
         return
-    assert gain.other is not None
-    one, other = (shown(circ.input_type, values[k]) for k in (gain.one, gain.other))
+    describe = partial(shown, circ.input_type)
     raise SimulationError(
-        f"the input {one} {gain} relative to {other}{gain.when}",
+        f"the input {describe(gain.one)} {gain.told(describe)}",
         help="the outputs are right, but a superposition of inputs would be spoiled"
         if gain.always
         else "repair the phase that a measurement in the X basis leaves, with gates that its bit "

@@ -10,7 +10,7 @@ from quipc.ir.circ import Circ, Wires
 from quipc.ir.nodes import Node, Op
 from quipc.passes.decompose.angles import reduced, total
 
-# Each node comes with the positions of its wires. One that it starts is the last.
+# Each node comes with the positions of its wires. One that it starts or ends is the last.
 Steps: TypeAlias = Sequence[tuple[Node, Wires]]
 
 
@@ -71,9 +71,12 @@ def _write(builder: Builder, steps: Steps, at: dict[int, int]) -> None:
     """Appends steps on the wires `at` their positions, which gains each wire that they start."""
     placed: dict[Wires, Wires] = {}
     for node, positions in steps:
-        if len(positions) > len(node.inputs):
+        if (keeps := node.outputs is node.inputs) or len(positions) == len(node.inputs):
+            if (taken := placed.get(positions)) is None:
+                taken = placed[positions] = tuple([at[k] for k in positions])
+            # Nearly all the time goes here, so the builder's rule is kept without a call.
+            builder.nodes.append(node)
+            builder.ins.append(taken)
+            builder.outs.append(taken if keeps else taken[:-1])
+        else:
             at[positions[-1]] = builder.add(node, tuple([at[k] for k in positions[:-1]]))[-1]
-            continue
-        if (taken := placed.get(positions)) is None:
-            taken = placed[positions] = tuple([at[k] for k in positions])
-        builder.add(node, taken)

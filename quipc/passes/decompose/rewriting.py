@@ -153,17 +153,19 @@ class Rewriter:
         if key not in self._ands:
             unitary = Rewriter(replace(self._options, measured=False))
             qand = Op(GATES["qand"], op.params, op.controls, site=op.site)
-            # The repair stays a `cz` where that is a gate of no cost.
+            # The repair stays a `cz` except in "cx+u", which allows no other gate.
             undo = erasure(qand)
             undo = undo if self._options.basis.fault_tolerant else unitary.rewrite(undo)
-            self._ands[key] = Forms(
-                unitary.rewrite(wrap(qand)), undo, None, op.gate.name == "unand"
-            )
+            body = unitary.rewrite(wrap(qand))
+            self._ands[key] = Forms(body, undo, inverted=op.gate.name == "unand")
         return self._ands[key]
 
     def _call(self, call: Call, has_idle: bool) -> _Task:
         if call.is_opaque:
             return None
+        if not call.controls:
+            body = yield call.body, False, ()
+            return None if body is call.body else Recipe(core=call.assemble(call.label, [body]))
         qubits, negative, bits = _sorted_controls(call.controls)
         # Controls are gathered once for a whole box, unless its one gate can do that as well.
         most = 1 if call.times * _reached(call.body) > 1 else max(len(qubits), 1)

@@ -15,7 +15,7 @@ from quipc.gates import cx, mcx, qand, unand
 from quipc.stdlib import add
 
 BITS, CONTROLS, ENTRIES = 256, 64, 297
-# The factoring run that Beverland et al. price.
+# Counts of the size that factoring a 2,048-bit number takes.
 FACTORING = {
     "qubits": 12_581,
     "t_count": 12,

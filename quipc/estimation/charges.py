@@ -43,7 +43,7 @@ from quipc.ir.types import Qubit
 
 # The named cost that stands for each count in a rewritten skeleton.
 CARRIERS = {name: name for name in Counts._fields} | {"rotation_depth": "t_depth"}
-TRACE_IT = "estimate the circuit of `quipc.box` instead, or leave out `--infer`"
+_TRACE_IT = "estimate the circuit of `quipc.box` instead, or leave out `--infer`"
 # Gathering a control takes an AND, its ancilla, and the measurement that erases it.
 _GATHERING = Counts(qubits=1, toffoli_count=1, measurements=1)
 # `decompose` asks only which multiple of π/4 an angle and its half are, if any.
@@ -87,11 +87,13 @@ class Charges:
     Attributes:
         loose: The counts for which some leaf was charged more than it may add.
         remarks: What the counts take on trust, as keys.
+        ends_qubits: Whether a qubit may end, and so serve again.
     """
 
     def __init__(self) -> None:
         self.loose: set[str] = set()
         self.remarks: dict[str, None] = {}
+        self.ends_qubits = False
         self._traced: dict[tuple[int, bool, int, int], Counts] = {}
 
     def rewritten(self, name: str, body: Body) -> Body:
@@ -108,6 +110,7 @@ class Charges:
 
     def _leaf(self, name: str, leaf: Leaf) -> Leaf:
         leaf = emitted(leaf)
+        self.ends_qubits |= bool(leaf.net[0].atoms) or leaf.net[0].constant < 0
         takes = ZERO, ZERO
         if isinstance(leaf, Step):
             if GATES[leaf.gate].matrix is None and leaf.gate not in ANDS:
@@ -135,7 +138,7 @@ class Charges:
                 "what a `u` under a quantum control decomposes to depends on its angles, "
                 "which a family does not know",
                 at=leaf.place,
-                help=f"write it as `rz`, `ry` and `p` gates; or {TRACE_IT}",
+                help=f"write it as `rz`, `ry` and `p` gates; or {_TRACE_IT}",
             )
         return self._under(name, leaf.controls, lambda k: list(row_counts(gate, k)))
 
@@ -155,7 +158,7 @@ class Charges:
                 "cannot bound the decomposition of a `Circ` that is under several controls, "
                 "and ends a wire that it is given or returns one that it starts",
                 at=leaf.place,
-                help=f"pass the function that it was boxed from; or {TRACE_IT}",
+                help=f"pass the function that it was boxed from; or {_TRACE_IT}",
             )
 
         def counts(qubits: int, bits: int) -> Counts:
@@ -175,7 +178,7 @@ class Charges:
             raise InferenceError(
                 f"`{leaf.name}` is recursive, and its bounds say nothing of its decomposed gates",
                 at=leaf.place,
-                help=f"write the recursion as a loop; or {TRACE_IT}",
+                help=f"write the recursion as a loop; or {_TRACE_IT}",
             )
         costs = {key: 0 if cost is ZERO else cost for key, cost in leaf.costs.items()}
         check_declared(leaf.name, costs, controlled=leaf.controls.qubits is not ZERO)

@@ -19,7 +19,11 @@ from quipc.ir.collector import building
 from quipc.ir.nodes import Opaque, qubit_controls
 from quipc.passes.decompose import decompose
 
-DECLARED = ("qubits", "t_count", "toffoli_count", "rotations", "measurements")
+REUSE = (
+    "`rotation_depth` gives each ancilla a new qubit, while `qubits` reuses them.",
+    "For figures that one register reaches, estimate `allocate(c)`.",
+)
+_DECLARED = ("qubits", "t_count", "toffoli_count", "rotations", "measurements")
 
 
 class _Total(Count):
@@ -63,10 +67,7 @@ def of_circuit(circ: Circ) -> Counted:
         )
     remarks = on_trust([box.name for box in boxes])
     if counts.rotation_depth < rotations and reuses_qubits(circ):
-        remarks += (
-            "`rotation_depth` gives each ancilla a new qubit, while `qubits` reuses them.",
-            "For figures that one register reaches, estimate `allocate(c)`.",
-        )
+        remarks += REUSE
     hides_rotations = any(box.declared["rotations"] for box in boxes)
     return Counted(counts, ("rotation_depth",) * hides_rotations, remarks)
 
@@ -85,7 +86,7 @@ def check_declared(name: str, costs: Mapping[Any, Any], controlled: bool) -> Non
             help="declare the controlled box as an opaque box of its own, "
             "with the control among its wires",
         )
-    if missing := [key for key in DECLARED if key not in costs]:
+    if missing := [key for key in _DECLARED if key not in costs]:
         raise UnknownCostError(
             f"{subject} does not declare {', '.join(f'`{key}`' for key in missing)}, "
             "which an estimate needs",

@@ -14,7 +14,7 @@ from quipc.checking.results import Bound
 from quipc.checking.reweighing import bound_of_rewritten, size_names, traced_samples
 from quipc.errors import BundleTypeError, InferenceError, LimitError, a_type, show_number
 from quipc.estimation.charges import CARRIERS, Charges
-from quipc.estimation.circuits import of_circuit
+from quipc.estimation.circuits import REUSE, of_circuit
 from quipc.estimation.counts import Counted, Counts
 
 
@@ -24,6 +24,7 @@ class _Formulas(NamedTuple):
     bounds: dict[str, Bound]
     loose: set[str]
     remarks: tuple[str, ...]
+    ends_qubits: bool
 
     def at(self, sizes: Mapping[str, int]) -> Counted:
         found = {name: bound.at(**sizes) for name, bound in self.bounds.items()}
@@ -49,7 +50,9 @@ def of_family(family: Family, at: Any) -> Counted:
         remarks.append(
             "A family knows no angles, so a gate counts as the most that any would give."
         )
-    return counted._replace(remarks=(*remarks, *counted.remarks))
+    if formulas.ends_qubits and counted.counts.rotation_depth < counted.counts.rotations:
+        remarks += REUSE
+    return counted._replace(remarks=tuple(dict.fromkeys([*remarks, *counted.remarks])))
 
 
 def _as_sizes(at: Any, names: list[str]) -> Mapping[str, int]:
@@ -78,7 +81,7 @@ def _inferred(family: Family) -> _Formulas:
     with contextlib.suppress(InferenceError):
         bounds["rotation_depth"] = bound("rotation_depth")
     loose = {name for name in Counts._fields if name not in bounds or not bounds[name].exact}
-    formulas = _Formulas(bounds, loose | charges.loose, tuple(charges.remarks))
+    formulas = _Formulas(bounds, loose | charges.loose, tuple(charges.remarks), charges.ends_qubits)
     _check(formulas, family)
     return formulas
 

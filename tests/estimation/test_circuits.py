@@ -103,7 +103,7 @@ def plain_counts(c):
     return named | {"t_count": t_count, "rotations": rotations, "rotation_depth": deepest}
 
 
-@given(programs(bits=1, ands=True) | programs(ands=True))
+@given(programs(bits=1, ands=True) | programs(ands=True, forms=True))
 def test_random_programs_count_as_their_flat_circuits_do(program):
     c = program.circuit()
     assert estimate(c).logical.items() >= plain_counts(c).items()

@@ -188,6 +188,26 @@ def test_a_controlled_u_is_refused_at_its_line():
     assert "g.u(" in caught.value.at.text
 
 
+def in_turn(count):
+    for _ in range(count):
+        g.discard(g.rz(0.3, g.qinit()))
+
+
+def test_it_says_when_reused_qubits_would_deepen_the_rotations():
+    assert "allocate(c)" in str(estimate(infer(in_turn, count=n), at={"n": 3}))
+
+
+@quipc.bounded(gates=lambda k: 2**k)
+@quipc.circuit
+def uneven(q, k):
+    return uneven(uneven(q, k - 1), k - 2) if k > 1 else g.t(q)
+
+
+def test_a_recursion_that_only_induction_bounds_is_refused():
+    with pytest.raises(InferenceError, match="write the recursion as a loop"):
+        estimate(infer(uneven, Qubit, k=n), at={"n": 3})
+
+
 def at_least_three(qs):
     if len(qs) < 3:
         raise ValueError("too few")

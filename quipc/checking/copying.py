@@ -10,7 +10,7 @@ from quipc.checking.bounded import bounded
 from quipc.checking.wrappers import wrapper_kind
 from quipc.tracing import scopes
 from quipc.tracing.annotations import hints_of
-from quipc.tracing.decorator import circuit
+from quipc.tracing.decorator import circuit, declared_by
 
 
 class Header(NamedTuple):
@@ -51,15 +51,19 @@ def bind(function: FunctionType, values: Mapping[str, Any]) -> None:
             function.__globals__[name] = value
 
 
-def own_bounds(wrapper: Any) -> dict[str, Any]:
-    """The bounds that one of quipc's decorators declares, without those of any below it."""
+def options_of(wrapper: Any) -> dict[str, Any]:
+    """The bounds or the forms that one of quipc's decorators declares, but not those below it."""
+    if wrapper_kind(wrapper) != "bounded":
+        return declared_by(wrapper).given()
     below = getattr(wrapper.__wrapped__, "bounds", {})
-    return {k: bound for k, bound in getattr(wrapper, "bounds", {}).items() if k not in below}
+    return {k: bound for k, bound in wrapper.bounds.items() if k not in below}
 
 
-def decorated(kind: str, inner: Any, bounds: Mapping[str, Any]) -> Any:
+def decorated(kind: str, inner: Any, options: Mapping[str, Any]) -> Any:
     """`inner` under the decorator that `wrapper_kind` calls `kind`."""
-    return (bounded(**bounds) if kind == "bounded" else circuit(boxed=kind == "boxed"))(inner)
+    if kind == "bounded":
+        return bounded(**options)(inner)
+    return circuit(inner, boxed=kind == "boxed", **options)
 
 
 def without_bounds(function: Any) -> Any:

@@ -81,7 +81,7 @@ class _Pickler(pickle.Pickler):
         if not isinstance(thing, FunctionType) or _is_importable(thing):
             return NotImplemented
         if kind := wrapper_kind(thing):
-            return copying.decorated, (kind, vars(thing)["__wrapped__"], copying.own_bounds(thing))
+            return copying.decorated, (kind, vars(thing)["__wrapped__"], copying.options_of(thing))
         module = {name: thing.__globals__.get(name) for name in ("__name__", "__package__")}
         parts = thing.__code__, copying.header_of(thing), module
         return copying.unbound, parts, copying.referred(thing), None, None, copying.bind

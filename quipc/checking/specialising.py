@@ -62,7 +62,7 @@ def _inside(thing: Any) -> Iterator[Any]:
     elif isinstance(thing, MethodType):
         yield from (thing.__func__, thing.__self__)
     elif wrapper_kind(thing):
-        yield from (thing.__wrapped__, *copying.own_bounds(thing).values())
+        yield from (thing.__wrapped__, *copying.options_of(thing).values())
     elif _is_users(thing):
         yield from (thing.__defaults__, thing.__kwdefaults__, *copying.referred(thing).values())
     else:
@@ -136,8 +136,8 @@ class Specialiser:
         if type(thing) is dict:
             return self._each(thing)
         if kind := wrapper_kind(thing):
-            bounds = self._each(copying.own_bounds(thing))
-            return copying.decorated(kind, self(thing.__wrapped__), bounds)
+            options = self._each(copying.options_of(thing))
+            return copying.decorated(kind, self(thing.__wrapped__), options)
         if isinstance(thing, FunctionType):
             return self._function(thing)
         if isinstance(thing, ControlledFunction | InverseFunction):

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from quipc.ir.builder import rewritten
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Controls, Forms, Node, qubit_controls
-from quipc.ir.obstacles import obstacles
+from quipc.ir.nodes import Forms, Node, Op, qubit_controls
+from quipc.ir.obstacles import Modifier, obstacles
 from quipc.ir.routes import routes_when_off, undone
+from quipc.ir.table import ANDS
 from quipc.ir.walk import anywhere
 
 
@@ -20,33 +21,41 @@ class Choice(NamedTuple):
     takes_control: bool = False
 
 
+class Candidate(NamedTuple):
+    """The controlled form or the inverse one, and the modifiers that it must allow, to serve."""
+
+    takes_control: bool
+    modifiers: tuple[Modifier, ...]
+
+
+def candidates(inverted: bool, by_qubits: bool, by_bits: bool) -> list[Candidate]:
+    """The forms that may serve a use, best first. Inference follows this rule too.
+
+    An inverse form under controls must also leave the wires where the body's inverse would.
+    """
+    tests = (Modifier.BIT_CONTROL,) * by_bits
+    under_one = Candidate(True, (Modifier.INVERSE,) * inverted + tests)
+    undoing = Candidate(False, (Modifier.QUBIT_CONTROL,) if by_qubits else tests)
+    return [under_one] * by_qubits + [undoing] * inverted
+
+
 def chosen(node: Forms) -> Choice:
     """The declared form that covers the node's inverse and controls, or else the body."""
     quantum = qubit_controls(node.controls)
-    if quantum and (form := node.controlled) is not None:
-        found = obstacles(form)
-        by_bits = quantum < len(node.controls)
-        if not (node.inverted and found.inverse) and not (by_bits and found.bit_control):
+    for candidate in candidates(node.inverted, quantum > 0, quantum < len(node.controls)):
+        form = node.controlled if candidate.takes_control else node.inverse
+        if form is None or any(map(obstacles(form).barring, candidate.modifiers)):
+            continue
+        if candidate.takes_control:
             return Choice(form, node.inverted, takes_control=True)
-    if node.inverted and (form := node.inverse) is not None and _can_stand_in(form, node):
-        return Choice(form, False)
+        if not node.controls or not _strays(form, node.body):
+            return Choice(form, False)
     return Choice(node.body, node.inverted)
 
 
-def _can_stand_in(inverse: Circ, node: Forms) -> bool:
-    if not node.controls:
-        return True
-    if _barred(inverse, node.controls):
-        return False
-    # With the controls off it must leave the wires where the body's inverse would.
-    body = node.body
+def _strays(inverse: Circ, body: Circ) -> bool:
     expected = undone(routes_when_off(body), len(body.inputs))
-    return body.inputs == body.outputs or routes_when_off(inverse) == expected
-
-
-def _barred(form: Circ, controls: Controls) -> bool:
-    found = obstacles(form)
-    return (found.qubit_control if qubit_controls(controls) else found.bit_control) is not None
+    return body.inputs != body.outputs and routes_when_off(inverse) != expected
 
 
 def has_forms(circ: Circ) -> bool:
@@ -71,3 +80,12 @@ def _reversible_forms(node: Node) -> Node:
         for form in (node.inverse, node.controlled)
     )
     return Forms(node.body, inverse, controlled, node.inverted, node.controls)
+
+
+def has_ands(circ: Circ) -> bool:
+    """Whether there is a `qand` or an `unand` at any depth."""
+    return anywhere(circ, _is_and)
+
+
+def _is_and(node: Node) -> bool:
+    return type(node) is Op and node.gate.name in ANDS

@@ -141,6 +141,11 @@ class InverseFunction:
     def __name__(self) -> str:
         return f"inverse({name_of(self.function)})"
 
+    @property
+    def _undoes(self) -> Function:
+        """As a declared form, it takes the parameters that this names."""
+        return self.function
+
     def __call__(self, /, *wires: Any, **params: Any) -> Any:
         f, trace = self.function, active(f"`{self.__name__}` was called")
         args, kwargs = arrange(f, wires, params)

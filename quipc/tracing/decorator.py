@@ -147,10 +147,14 @@ class _Box(Wrapper):
             values = [("args", (args, kwargs))]
         wires = wires_of((*args, *kwargs.values()))
         if self.forms:
-            record = functools.partial(record_with_forms, self._inline, self.declared, args, kwargs)
+            record = functools.partial(self._record_with_forms, args, dict(kwargs))
         else:
             record = functools.partial(record_like, self._inline, args, kwargs, self._name)
         return self._memo.get(trace, Snapshot(values), record), wires
+
+    def _record_with_forms(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Recording:
+        # The forms get numbers as the body does: numpy's are Python's, where an annotation says so.
+        return record_with_forms(self._inline, self.declared, *self._contract.accept(args, kwargs))
 
 
 def _boxed(f: Function, declared: Declared) -> Function:

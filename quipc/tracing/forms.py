@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import copy
 import functools
-from collections.abc import Callable, Mapping
-from inspect import BoundArguments, Parameter
+from collections.abc import Callable, Iterable, Mapping
+from inspect import BoundArguments, Parameter, Signature
 from typing import Any, NamedTuple
 
 from quipc.errors import BundleTypeError, QuipcError, Site, TraceError, locate, user_site
@@ -13,7 +13,7 @@ from quipc.ir.builder import wrap
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Forms
 from quipc.ir.obstacles import obstacles, require_inverse
-from quipc.ir.types import BundleType, Qubit, TupleType, agree
+from quipc.ir.types import UNIT, BundleType, Qubit, TupleType, agree
 from quipc.tracing import pending
 from quipc.tracing.bundles import describe, shape_of_all, wires_of
 from quipc.tracing.calls import Recording, record_like
@@ -32,7 +32,7 @@ from quipc.tracing.snapshots import Named, Snapshot
 
 _VARIADIC = Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD
 _TITLES = {"inverse": "declared inverse", "controlled": "declared controlled form"}
-_ADVICE = {
+ADVICE = {
     "inverse": "it takes what the function returns, and returns the function's wire arguments, "
     "as a tuple if there are several",
     "controlled": "it takes one control qubit and then the function's arguments, and returns "
@@ -55,19 +55,21 @@ class Declared(NamedTuple):
                 raise BundleTypeError(
                     f"`{kind}=` of `@circuit` takes a function or a Circ, "
                     f"and was given {describe(form)}",
-                    help=f"pass the form itself, or a lambda that calls it; {_ADVICE[kind]}",
+                    help=f"pass the form itself, or a lambda that calls it; {ADVICE[kind]}",
                 )
 
 
-def title(kind: str, f: Function) -> str:
-    return f"the {_TITLES[kind]} of `{name_of(f)}`"
+def title(kind: str, name: str) -> str:
+    return f"the {_TITLES[kind]} of `{name}`"
 
 
-def wrong_type(kind: str, f: Function, form: Function, wanted: object, found: object) -> QuipcError:
+def _wrong_type(
+    kind: str, f: Function, form: Function, wanted: object, found: object
+) -> QuipcError:
     return BundleTypeError(
-        f"{title(kind, f)} must return {wanted}, and it returns {found}",
+        f"{title(kind, name_of(f))} must return {wanted}, and it returns {found}",
         notes=[("the form is defined here", definition_of(form)), _declaration(f)],
-        help=_ADVICE[kind],
+        help=ADVICE[kind],
     )
 
 
@@ -75,62 +77,19 @@ def _declaration(f: Function) -> tuple[str, Site | None]:
     return "it is declared for this function", definition_of(f)
 
 
-def _parameters(form: Function) -> Mapping[str, Parameter]:
-    """Those of a form, or of the function that it is the `inverse` of."""
-    while type(form).__name__ == "InverseFunction":
-        form = vars(form)["function"]
-    signature = None if isinstance(form, Circ) else signature_of(form)
-    return {} if signature is None else signature.parameters
-
-
-def _bound(f: Function, arguments: Arguments) -> BoundArguments:
-    """A call's arguments by name. A decorator under `@circuit` may take others than its `def`."""
-    args, kwargs = arguments
-    try:
-        bound = full_signature(f).bind(*args, **kwargs)
-    except TypeError:
-        bound = full_signature(lambda *args, **kwargs: None).bind(*args, **kwargs)
-    bound.apply_defaults()
-    return bound
-
-
-# Whether a value holds wires. None for one such as `[]`, which may be a register or a parameter.
-HoldsWires = Callable[[Any], bool | None]
+def parameters_of(form: Function) -> Mapping[str, Parameter] | None:
+    """Those of a form, or of the function that it is the `inverse` of. A Circ has None."""
+    while (inner := getattr(form, "_undoes", None)) is not None:
+        form = inner
+    if isinstance(form, Circ):
+        return None
+    return {} if (signature := signature_of(form)) is None else signature.parameters
 
 
 def _holds_wires(value: object) -> bool | None:
     if wires_of(value):
         return True
-    return False if shape_of_all([value, value]) == TupleType(()) else None
-
-
-def inverse_arguments(
-    f: Function,
-    form: Function,
-    arguments: Arguments,
-    result: tuple[Any, ...],
-    holds_wires: HoldsWires = _holds_wires,
-) -> Arguments:
-    """The parts of a call's `result`, and its plain parameters, for `arrange` to give to `form`."""
-    if isinstance(form, Circ):
-        return tuple([part for part in result if holds_wires(part) is not False]), {}
-    bound, offered = _bound(f, arguments), _parameters(form)
-    takes_any = any(p.kind is p.VAR_KEYWORD for p in offered.values())
-    named: dict[str, Any] = {}
-    for name, value in bound.arguments.items():
-        parameter = bound.signature.parameters[name]
-        if parameter.kind is parameter.VAR_POSITIONAL:
-            result += tuple([item for item in value if holds_wires(item) is False])
-        elif parameter.kind is parameter.VAR_KEYWORD:
-            named |= value
-        elif name in offered or takes_any or not _is_default(value, parameter):
-            named[name] = value
-    params = {name: value for name, value in named.items() if holds_wires(value) is False}
-    places = [name for name, p in offered.items() if p.kind in POSITIONAL and name not in params]
-    for name, value in named.items():
-        if holds_wires(value) is None and name in offered and name not in places[: len(result)]:
-            params[name] = value
-    return result, params
+    return False if shape_of_all([value, value]) == UNIT else None
 
 
 def _is_default(value: object, parameter: Parameter) -> bool:
@@ -139,33 +98,73 @@ def _is_default(value: object, parameter: Parameter) -> bool:
     return value is default or (is_alike and value == default)
 
 
-def controlled_arguments(
-    f: Function,
-    form: Function,
-    arguments: Arguments,
-    control: object,
-    holds_wires: HoldsWires = _holds_wires,
-) -> Arguments:
-    """A call's arguments with `control` among them: first, or after a `self`."""
-    bound, offered = _bound(f, arguments), _parameters(form)
-    if isinstance(form, Circ):
-        values = (*bound.args, *bound.kwargs.values())
-        return (control, *[value for value in values if holds_wires(value) is not False]), {}
-    firsts = {next(iter(names), None) for names in (bound.arguments, offered)}
-    is_method = firsts in ({"self"}, {"cls"})
-    # A default that the form does not know of is left out, and one that it names goes by name.
-    args, kwargs = list(arguments[0]), dict(arguments[1])
-    for k, (name, parameter) in enumerate(bound.signature.parameters.items()):
-        is_given = name in kwargs or (parameter.kind in POSITIONAL and k < len(arguments[0]))
-        if parameter.kind in _VARIADIC or (name in kwargs and name in offered):
-            continue
-        wants_more = sum(p.kind in POSITIONAL for p in offered.values()) > len(args) + 1
-        if parameter.kind in POSITIONAL and k == len(args) and name not in offered and wants_more:
-            args.append(kwargs.pop(name, bound.arguments[name]))
-        elif not is_given and name in offered:
-            kwargs[name] = bound.arguments[name]
-    args.insert(is_method, control)
-    return tuple(args), kwargs
+class Given(NamedTuple):
+    """The arguments of a call, and what each form gets of them. Inference asks this too.
+
+    Attributes:
+        holds_wires: It says None of a value such as `[]`, which may be a register or a parameter.
+    """
+
+    signature: Signature
+    arguments: Arguments
+    holds_wires: Callable[[Any], bool | None] = _holds_wires
+
+    def bound(self) -> BoundArguments:
+        args, kwargs = self.arguments
+        try:
+            bound = self.signature.bind(*args, **kwargs)
+        except TypeError:
+            # A decorator under `@circuit` may take other arguments than the `def` names.
+            bound = full_signature(lambda *args, **kwargs: None).bind(*args, **kwargs)
+        bound.apply_defaults()
+        return bound
+
+    def _without_plain(self, values: Iterable[Any]) -> tuple[Any, ...]:
+        return tuple([value for value in values if self.holds_wires(value) is not False])
+
+    def for_inverse(
+        self, offered: Mapping[str, Parameter] | None, result: tuple[Any, ...]
+    ) -> Arguments:
+        """The parts of the `result` and the plain parameters, for `arrange` to fit to the form."""
+        if offered is None:
+            return self._without_plain(result), {}
+        bound, holds_wires = self.bound(), self.holds_wires
+        takes_any = any(p.kind is p.VAR_KEYWORD for p in offered.values())
+        named: dict[str, Any] = {}
+        for name, value in bound.arguments.items():
+            parameter = bound.signature.parameters[name]
+            if parameter.kind is parameter.VAR_POSITIONAL:
+                result += tuple([item for item in value if holds_wires(item) is False])
+            elif parameter.kind is parameter.VAR_KEYWORD:
+                named |= value
+            elif name in offered or takes_any or not _is_default(value, parameter):
+                named[name] = value
+        params = {name: value for name, value in named.items() if holds_wires(value) is False}
+        places = [k for k, p in offered.items() if p.kind in POSITIONAL and k not in params]
+        for name, value in named.items():
+            if holds_wires(value) is None and name in offered and name not in places[: len(result)]:
+                params[name] = value
+        return result, params
+
+    def for_controlled(self, offered: Mapping[str, Parameter] | None, control: Any) -> Arguments:
+        """The arguments with `control` among them: first, or after a `self`."""
+        bound = self.bound()
+        if offered is None:
+            return (control, *self._without_plain((*bound.args, *bound.kwargs.values()))), {}
+        args, kwargs = list(self.arguments[0]), dict(self.arguments[1])
+        positions = sum(p.kind in POSITIONAL for p in offered.values()) - 1
+        # The form gets a default if it names that parameter, or has a position left for it.
+        for k, (name, parameter) in enumerate(bound.signature.parameters.items()):
+            is_positional = parameter.kind in POSITIONAL
+            if parameter.kind in _VARIADIC or (is_positional and k < len(args)):
+                continue
+            if name in offered:
+                kwargs[name] = bound.arguments[name]
+            elif is_positional and k == len(args) < positions:
+                args.append(kwargs.pop(name, bound.arguments[name]))
+        firsts = {next(iter(names), None) for names in (bound.arguments, offered)}
+        args.insert(firsts in ({"self"}, {"cls"}), control)
+        return tuple(args), kwargs
 
 
 def _copied(value: Any) -> Any:
@@ -200,31 +199,32 @@ class _Call(NamedTuple):
             sites = definition_of(form), definition_of(self.f), user_site()
             place = next(filter(None, map(locate, sites)), None)
             if place and not any(label.startswith("in the declared") for label, _ in error.notes):
-                error.notes.append((f"in {title(kind, self.f)}", place))
+                error.notes.append((f"in {title(kind, name_of(self.f))}", place))
             raise
         if circ.inputs != takes.wires:
             raise BundleTypeError(
-                f"{title(kind, self.f)} must take {takes}, and it takes {circ.input_type}",
+                f"{title(kind, name_of(self.f))} must take {takes}, and it takes {circ.input_type}",
                 notes=[_declaration(self.f)],
-                help=_ADVICE[kind],
+                help=ADVICE[kind],
             )
         if not agree(circ.output_type, gives):
-            raise wrong_type(kind, self.f, form, gives, circ.output_type)
+            raise _wrong_type(kind, self.f, form, gives, circ.output_type)
         return circ._replace(input_type=takes, output_type=gives)
 
     def _traced(self, kind: str, form: Function) -> Circ:
-        arguments, result = _copied(self.arguments), _copied(self.body.result)
+        given, offered = Given(full_signature(self.f), _copied(self.arguments)), parameters_of(form)
         if kind == "inverse":
+            result = _copied(self.body.result)
             parts = () if result is None else result if type(result) is tuple else (result,)
-            args, kwargs = arrange(form, *inverse_arguments(self.f, form, arguments, parts))
-            return record_like(form, args, kwargs, "").circ
-        # Only the type of a handle counts here.
-        args, kwargs = controlled_arguments(self.f, form, arguments, object.__new__(Qubit))
-        require_fit(self.f, form, args, kwargs)
+            args, kwargs = arrange(form, *given.for_inverse(offered, parts))
+        else:
+            # Only the type of a handle counts here.
+            args, kwargs = given.for_controlled(offered, object.__new__(Qubit))
+            _require_fit(self.f, form, args, kwargs)
         return record_like(form, args, kwargs, "").circ
 
 
-def require_fit(f: Function, form: Function, args: Any, kwargs: Any) -> None:
+def _require_fit(f: Function, form: Function, args: Any, kwargs: Any) -> None:
     """Raises unless a controlled form can be called with these arguments."""
     try:
         if signature := signature_of(form):
@@ -233,7 +233,7 @@ def require_fit(f: Function, form: Function, args: Any, kwargs: Any) -> None:
         raise BundleTypeError(
             f"`{name_of(form)}` cannot be called with a control and the arguments of "
             f"`{name_of(f)}`: {error}",
-            help=_ADVICE["controlled"],
+            help=ADVICE["controlled"],
         ) from None
 
 
@@ -260,8 +260,8 @@ def record_with_forms(
 
 
 def _placeholder(call: _Call, running: pending.Open, kind: str, form: Function) -> Circ:
-    what, definition = title(kind, call.f), definition_of(form) or definition_of(call.f)
-    arguments = Snapshot(_bound(call.f, call.arguments).arguments.items())
+    what, definition = title(kind, name_of(call.f)), definition_of(form) or definition_of(call.f)
+    arguments = Snapshot(Given(full_signature(call.f), call.arguments).bound().arguments.items())
     reach = Reach([Named(name_of(form), form), *arguments.roots.values()])
 
     def make() -> Circ:

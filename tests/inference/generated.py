@@ -46,6 +46,8 @@ FUNCTIONS = ["ladder", "mirror", "rotate", "phases", "replaced", "peel", "h", "t
 class Writer:
     """Writes `f(qs, c, m)`, for a list, one more qubit and a number."""
 
+    helpers, functions = HELPERS, FUNCTIONS
+
     def __init__(self, random, risk=0.0, deepest=3):
         self.random, self.risk, self.deepest = random, risk, deepest
         self.pick = random.choice
@@ -53,7 +55,7 @@ class Writer:
     def source(self):
         body = self.block([], 0, False)
         return "\n".join(
-            [HELPERS, "def f(qs, c, m):", "    n = len(qs)", *body, "    return qs, c"]
+            [self.helpers, "def f(qs, c, m):", "    n = len(qs)", *body, "    return qs, c"]
         )
 
     def block(self, names, depth, controlled):
@@ -94,7 +96,7 @@ class Writer:
         return [f"for {name} in {self.pick(forms)}:", *body]
 
     def call(self, controlled):
-        f, g = self.pick(FUNCTIONS), self.pick(FUNCTIONS)
+        f, g = self.pick(self.functions), self.pick(self.functions)
         forms = [f"qs = {f}(qs)", f"qs[1:] = {f}(qs[1:])", f"qs = inverse({f})(qs)"]
         forms += [f"qs = repeat({self.pick(['m', '2', '3'])}, {f}, qs)"]
         forms += [
@@ -129,3 +131,78 @@ class Writer:
         if kind == "control" and not controlled:
             return ["with control(c):", *self.block(names, depth + 1, True)]
         return self.call(controlled) if kind == "call" else self.gate(names)
+
+
+TOLERANT = """
+def teleported(q):
+    q, new = cx(q, qinit())
+    bit = measure(h(q))
+    with control(bit):
+        new = z(new)
+    discard(bit)
+    return new
+
+@circuit
+def anded(qs):
+    work = []
+    for i in range(1, len(qs)):
+        qs[i - 1], qs[i], both = qand(qs[i - 1], qs[i], on=1)
+        work.append(t(both))
+    for i in reversed(range(1, len(qs))):
+        qs[i - 1], qs[i] = unand(qs[i - 1], qs[i], work.pop(), on=1)
+    return qs
+
+def measuring(qs):
+    for i in range(2, len(qs)):
+        qs[i] = teleported(qs[i])
+    return s(qs)
+
+def fanned(c, qs):
+    for i in range(len(qs)):
+        c, qs[i] = cz(c, qs[i])
+    return t(c), qs
+
+def fanned_measuring(c, qs):
+    return fanned(c, measuring(qs))
+"""
+
+
+class TolerantWriter(Writer):
+    """Its families also call functions with ANDs and with declared forms, under any controls."""
+
+    def __init__(self, random, **options):
+        super().__init__(random, **options)
+        self.helpers, self.functions = HELPERS + TOLERANT, ["anded", "ladder", "mirror", "t"]
+        for name in "first", "second":
+            body, other, inner = (self.pick(self.functions) for _ in range(3))
+            undo = self.pick(["None", "measuring", other, f"inverse({other})"])
+            under = self.pick(["None", "fanned", "fanned_measuring", f"{name}_under"])
+            self.helpers += f"""
+def {name}_under(c, qs):
+    [c], qs = controlled({inner})([c], qs)
+    return c, inverse({body})(qs)
+
+@circuit(inverse={undo}, controlled={under})
+def {name}(qs):
+    return {body}(qs)
+"""
+            self.functions += [name] * 4
+
+    def call(self, controlled):
+        f = self.pick(self.functions)
+        f = self.pick([f, f"inverse({f})"])
+        forms = [
+            f"qs[:m], qs[m:] = controlled({f}, min(m, n))(qs[:m], qs[m:])",
+            f"if n > 1:\n    qs[:2], qs[2:] = controlled({f}, 2, 1)(qs[:2], qs[2:])",
+            f"bit = cinit()\nwith control(bit):\n    qs = {f}(qs)\ndiscard(bit)",
+        ]
+        if not controlled:
+            forms += [f"[c], qs = controlled({f}, on=0)([c], qs)"]
+            forms += [f"[c], qs = inverse(controlled({f}))([c], qs)"]
+        # Nothing that is discarded can lie under a quantum control.
+        form = self.pick([form for form in forms if not (controlled and "discard" in form)])
+        return self.pick([form.split("\n"), super().call(controlled)])
+
+    def statement(self, names, depth, controlled):
+        is_call = len(names) < 2 and self.random.random() < 0.5
+        return self.call(controlled) if is_call else super().statement(names, depth, controlled)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 
 from quipc.algebra.costs import COSTS, cost
 from quipc.algebra.depth import Depth
@@ -27,6 +28,7 @@ from quipc.checking.skeleton import (
     Loop,
     Parallel,
     Part,
+    Refused,
     Shuffle,
     Step,
     Traced,
@@ -37,14 +39,16 @@ from quipc.checking.skeleton import (
 from quipc.errors import InferenceError, Place
 from quipc.ir.builder import wrap
 from quipc.ir.declared import costs_under
+from quipc.ir.forms import has_forms
 from quipc.ir.nodes import Call, Control, Op, unreachable
-from quipc.ir.table import GATES
+from quipc.ir.table import ANDS, GATES
 from quipc.ir.types import Bit, Qubit
 
 WIDTHS = {name: algebra for name, algebra in COSTS.items() if isinstance(algebra, Width)}
 DEPTHS = tuple(name for name, algebra in COSTS.items() if isinstance(algebra, Depth))
-# No cost tells four controls from three.
+# No cost tells four controls from three, but for the ANDs that a declared form needs.
 MOST_CONTROLS = 3
+_COUNT_ABOVE = {"depth": "gates", "t_depth": "t_count", "toffoli_depth": "toffoli_count"}
 
 
 class UndeclaredError(InferenceError):
@@ -56,27 +60,58 @@ class UndeclaredError(InferenceError):
 @functools.cache
 def _gate_cost(gate: str, controls: int, name: str) -> Term:
     row = GATES[gate]
-    if row.matrix is None:
+    if row.matrix is None and gate not in ANDS:
         controls = 0
     op = Op(row, (0,) * len(row.params), (Control(Qubit),) * controls, (Qubit,))
     return terms.term(cost(wrap(op), name))
 
 
-def traced_circuit(leaf: Traced, qubits: int, bits: int) -> Call:
-    controls = (Control(Qubit),) * qubits + (Control(Bit),) * bits
+def traced_circuit(leaf: Traced, qubits: int, bits: int, on: int = 1) -> Call:
+    controls = (Control(Qubit, on),) * qubits + (Control(Bit),) * bits
     return Call(leaf.circ, inverted=leaf.inverted, controls=controls)
 
 
-def _traced_cost(leaf: Traced, name: str) -> Term:
-    def under(qubits: int, bits: int) -> Term:
-        node = traced_circuit(leaf, qubits, bits)
+def _cost_under(leaf: Traced, name: str, qubits: int, on: int = 1) -> Term:
+    def under(bits: int) -> Term:
+        node = traced_circuit(leaf, qubits, bits, on)
         given = WIDTHS[name].identity(node.inputs) if name in WIDTHS else 0
         return terms.term(cost(wrap(node), name) - given)
 
-    controls = leaf.controls
-    return by_count(
-        controls.qubits, lambda k: by_count(controls.bits, lambda b: under(k, b), 1), MOST_CONTROLS
+    return by_count(leaf.controls.bits, under, 1)
+
+
+def _traced_cost(leaf: Traced, name: str) -> Term:
+    qubits, negated = leaf.controls.qubits, leaf.controls.negated
+    if not has_forms(leaf.circ):
+        return by_count(qubits, lambda k: _cost_under(leaf, name, k), MOST_CONTROLS)
+
+    def under(k: int) -> Term:
+        if k == 1 and negated is not terms.FALSE:
+            return terms.ite(negated, _cost_under(leaf, name, 1, 0), _cost_under(leaf, name, 1))
+        if k < MOST_CONTROLS:
+            return _cost_under(leaf, name, k)
+        if not qubits.atoms:
+            return _cost_under(leaf, name, int(qubits.constant))
+        return by_count(leaf.controls.bits, functools.partial(_under_many, leaf, name), 1)
+
+    return by_count(qubits, under, MOST_CONTROLS)
+
+
+def _under_many(leaf: Traced, name: str, bits: int) -> Term:
+    """The cost under three qubits or more, each of which adds an AND wherever a form takes them."""
+    qubits, leaf = (
+        leaf.controls.qubits,
+        replace(leaf, controls=Controls((), ZERO, terms.term(bits))),
     )
+    name = _COUNT_ABOVE.get(name, name)
+    least = _cost_under(leaf, name, MOST_CONTROLS)
+    if name not in WIDTHS:
+        each = _cost_under(leaf, name, MOST_CONTROLS + 1) - least
+        return least + each * (qubits - MOST_CONTROLS)
+    # With this many, the ANDs alone are more than any peak that they take no part in.
+    many = int(least.constant) + MOST_CONTROLS
+    most = _cost_under(leaf, name, many)
+    return least if most is least else larger(least, most + qubits - many)
 
 
 def _declared_cost(leaf: Declared, name: str) -> Term:
@@ -88,8 +123,12 @@ def _declared_cost(leaf: Declared, name: str) -> Term:
         key = name if name in WIDTHS or name == "measurements" else "controlled gates"
     else:
         key = name if survives else ""
-    if key not in leaf.costs:
-        if leaf.inductive:
+    is_changed = (leaf.inverted and key in leaf.one_way) or (leaf.has_forms and (qubits or bits))
+    if key not in leaf.costs or is_changed:
+        if is_changed:
+            what, how = "the recursive", "is inverted or controlled, which may change its"
+            advice = "write it as a loop, or trace one size with `quipc.box`"
+        elif leaf.inductive:
             what = "the recursive"
             advice = f"give `@bounded({name}=...)` a bound that holds for a call whenever it "
             advice += "holds for the calls that this one makes"
@@ -113,6 +152,8 @@ def weighted(wires: tuple[Term, Term], name: str) -> Term:
 def leaf_cost(leaf: Leaf, name: str) -> Term:
     """A leaf's own cost. For a width, it is the most wires that the leaf adds at any time."""
     leaf = emitted(leaf)
+    if isinstance(leaf, Refused):
+        raise InferenceError(leaf.message, at=leaf.place, help=leaf.help)
     if isinstance(leaf, Declared):
         return _declared_cost(leaf, name)
     if isinstance(leaf, Traced):
@@ -155,7 +196,7 @@ def net(body: Body, facts: Facts, name: str = "width") -> Term:
 
 def _changes_width(body: Body) -> bool:
     return any(
-        leaf.net != (ZERO, ZERO) or isinstance(leaf, Declared | Traced)
+        leaf.net != (ZERO, ZERO) or isinstance(leaf, Declared | Traced | Refused)
         for leaf, _, _ in leaves_in(body)
     )
 

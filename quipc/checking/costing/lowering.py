@@ -23,6 +23,7 @@ from quipc.checking.skeleton import (
     Loop,
     Parallel,
     Part,
+    Refused,
     Shuffle,
     Step,
     Touch,
@@ -30,6 +31,7 @@ from quipc.checking.skeleton import (
     leaves_in,
 )
 from quipc.ir.builder import wrap
+from quipc.ir.forms import has_forms
 from quipc.ir.nodes import Op, qubit_controls, unreachable
 from quipc.ir.table import ASSUMPTIONS
 from quipc.ir.unrolling import Unrolled, flat_size
@@ -87,6 +89,9 @@ class Lowering:
         controls = leaf.controls
         if leaf.ins is None or leaf.outs is None or controls.qubits.atoms or controls.bits.atoms:
             return None
+        # What a form adds for a control depends on its sign, and on how many there are.
+        if has_forms(leaf.circ) and (controls.qubits.constant > 1 or controls.negated is not FALSE):
+            return None
         qubits = min(int(controls.qubits.constant), MOST_CONTROLS)
         bits = min(int(controls.bits.constant), 1)
         circ = wrap(traced_circuit(leaf, qubits, bits))
@@ -113,7 +118,7 @@ def _is_one_step(leaf: Leaf) -> bool:
     leaf = skeleton.emitted(leaf)
     if isinstance(leaf, Step | Declared | Descent):
         return True
-    if isinstance(leaf, Shuffle | Traced):
+    if isinstance(leaf, Shuffle | Traced | Refused):
         return False
     unreachable(leaf)
 

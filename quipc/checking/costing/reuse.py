@@ -9,6 +9,7 @@ from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import ZERO, Term, ge, larger
 from quipc.checking.skeleton import Body, Traced, leaves_in
 from quipc.errors import InferenceError
+from quipc.ir.forms import has_forms
 
 
 def may_reuse_qubits(body: Body, inputs: tuple[Term, Term], qubits: Term, facts: Facts) -> bool:
@@ -16,7 +17,7 @@ def may_reuse_qubits(body: Body, inputs: tuple[Term, Term], qubits: Term, facts:
     circuits = {id(x.circ): x.circ for x, _, _ in leaves_in(body) if isinstance(x, Traced)}
     counter = Counter("qubits", lambda leaf: larger(leaf_cost(leaf, "qubits"), ZERO))
     try:
-        if any(map(reuses_qubits, circuits.values())):
+        if any(has_forms(circ) or reuses_qubits(circ) for circ in circuits.values()):
             return True
         started = counter.worst(counter.total(body, facts), facts)
     except (InferenceError, UnknownCostError):

@@ -12,6 +12,7 @@ from quipc.checking.reading.python.objects import adopt
 from quipc.checking.reading.result import Outline, Reading
 from quipc.checking.reading.state.machine import DeadEndError, Machine
 from quipc.checking.reading.state.values import NoRuleError
+from quipc.checking.skeleton import opened
 from quipc.checking.stack import deep_stack
 from quipc.errors import InferenceError, QuipcError, locate
 from quipc.ir.types import BundleType
@@ -27,7 +28,7 @@ def _type_of(frozen: object, facts: Facts) -> BundleType | None:
 
 def _outline(box: Box) -> Outline:
     return Outline(
-        box.body,
+        opened(box.body),
         lambda facts: (_type_of(box.inputs, facts), _type_of(box.outputs, facts)),
         lambda facts: wires.counts(box.inputs, facts),
     )

@@ -3,6 +3,7 @@
 Reading makes a skeleton, and costing measures it.
 """
 
+from quipc.checking.skeleton.opening import opened
 from quipc.checking.skeleton.parts import (
     Body,
     Branch,
@@ -10,12 +11,15 @@ from quipc.checking.skeleton.parts import (
     Controls,
     Declared,
     Descent,
+    Form,
+    Forms,
     Group,
     Leaf,
     Loop,
     Parallel,
     Part,
     Ranges,
+    Refused,
     Shuffle,
     Step,
     Touch,
@@ -31,9 +35,9 @@ from quipc.checking.skeleton.traversal import descend, leaves_in, parts_of, touc
 
 # fmt: off
 __all__ = [
-    "Body", "Branch", "Computed", "Controls", "Declared", "Descent", "Group", "Leaf", "Loop",
-    "Parallel", "Part", "Ranges", "Shuffle", "Step", "Touch", "Traced", "branch", "by_count",
-    "controlled", "descend", "emitted", "in_ranges", "inverted", "leaves_in", "loop", "parts_of",
-    "pruned", "rewired", "touches_in",
+    "Body", "Branch", "Computed", "Controls", "Declared", "Descent", "Form", "Forms", "Group",
+    "Leaf", "Loop", "Parallel", "Part", "Ranges", "Refused", "Shuffle", "Step", "Touch", "Traced",
+    "branch", "by_count", "controlled", "descend", "emitted", "in_ranges", "inverted", "leaves_in",
+    "loop", "opened", "parts_of", "pruned", "rewired", "touches_in",
 ]
 # fmt: on

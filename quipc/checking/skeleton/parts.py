@@ -10,6 +10,7 @@ from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, ge, ite, within
 from quipc.errors import Place
 from quipc.ir.circ import Circ
+from quipc.ir.obstacles import Modifier
 
 Ranges: TypeAlias = tuple[tuple[Term, Term], ...]
 
@@ -34,11 +35,15 @@ class Touch:
 
 @dataclass(frozen=True)
 class Controls:
-    """Control wires, and how many are qubits and how many bits."""
+    """Control wires, and how many are qubits and how many bits.
+
+    `negated` says when a qubit fires on 0. It counts only if there is no other qubit.
+    """
 
     touches: tuple[Touch, ...] = ()
     qubits: Term = ZERO
     bits: Term = ZERO
+    negated: Cond = FALSE
 
     @property
     def count(self) -> Term:
@@ -46,7 +51,8 @@ class Controls:
 
     def __add__(self, other: Controls) -> Controls:
         both = self.touches + other.touches
-        return Controls(both, self.qubits + other.qubits, self.bits + other.bits)
+        negated = self.negated | other.negated
+        return Controls(both, self.qubits + other.qubits, self.bits + other.bits, negated)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +78,17 @@ class Declared(Leaf):
     """An opaque box. `takes` is the qubits and the bits that it is given.
 
     A recursive call stands as one too, and is `inductive`: its costs are only upper bounds.
+    Those under the keys in `one_way` do not hold of its inverse. If it `has_forms`, none holds
+    under a control.
     """
 
     name: str
     costs: Mapping[Hashable, Term]
     takes: tuple[Term, Term]
     inductive: bool = False
+    inverted: bool = False
+    one_way: frozenset[Hashable] = frozenset()
+    has_forms: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +116,14 @@ class Descent(Leaf):
 
 
 @dataclass(frozen=True, eq=False)
+class Refused(Leaf):
+    """What was not followed. It is an error only if it runs, which a later modifier may decide."""
+
+    message: str
+    help: str
+
+
+@dataclass(frozen=True, eq=False)
 class Loop:
     """`body` for each `index` in `range(count)`. The count is not negative."""
 
@@ -129,6 +148,38 @@ class Group:
 
 
 @dataclass(frozen=True, eq=False)
+class Form:
+    """A declared form, on the wires of its call.
+
+    Attributes:
+        held: The body with its swaps, if it needs some under a control.
+        bars: When it bars each modifier.
+        strays: When it would leave the wires elsewhere than the function's inverse would.
+        control: What stands for the control, in a controlled form.
+    """
+
+    body: Body
+    held: Body = ()
+    bars: Mapping[Modifier, Cond] = field(default_factory=dict)
+    strays: Cond = FALSE
+    control: tuple[Touch, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Forms(Group):
+    """A call of a function with declared forms. It passes for a group until it is `opened`.
+
+    `body` and `held` are the function's own, already inverted and controlled. The forms are not.
+    """
+
+    held: Body
+    inverse: Form | None
+    controlled: Form | None
+    inverted: bool = False
+    controls: Controls = field(default=Controls())
+
+
+@dataclass(frozen=True, eq=False)
 class Parallel:
     """Its leaves, groups and so on run side by side, whatever loops and branches they are in."""
 
@@ -150,7 +201,7 @@ class Computed:
 
 
 # The leaves that a reading emits. Costing may put leaves of its own in their place.
-Emitted: TypeAlias = Step | Declared | Traced | Shuffle | Descent
+Emitted: TypeAlias = Step | Declared | Traced | Shuffle | Descent | Refused
 Part: TypeAlias = Leaf | Loop | Branch | Group | Parallel | Computed
 Body: TypeAlias = tuple[Part, ...]
 

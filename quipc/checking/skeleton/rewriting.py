@@ -18,11 +18,14 @@ from quipc.checking.skeleton.parts import (
     Declared,
     Descent,
     Emitted,
+    Form,
+    Forms,
     Group,
     Leaf,
     Loop,
     Parallel,
     Part,
+    Refused,
     Shuffle,
     Step,
     Touch,
@@ -56,7 +59,7 @@ def rewired(
             return touches(value) if value and type(value[0]) is Touch else tuple(map(visit, value))
         if isinstance(value, dict):
             return {name: visit(cost) for name, cost in value.items()}
-        if isinstance(value, Part | Controls):
+        if isinstance(value, Part | Controls | Form):
             return replace(value, **{name: visit(old) for name, old in vars(value).items()})
         return value
 
@@ -104,6 +107,9 @@ def _inverse(part: Part) -> Part:
     if isinstance(part, Computed):
         undone = inverted(part.uncompute), inverted(part.action), inverted(part.held)
         return Computed(*undone, inverted(part.compute))
+    if isinstance(part, Forms):
+        body, held = inverted(part.body), inverted(part.held)
+        return replace(part, body=body, held=held, inverted=not part.inverted)
     if isinstance(part, Branch | Group | Parallel):
         return descend(part, inverted)
     if isinstance(part, Leaf):
@@ -116,12 +122,13 @@ def _inverse_leaf(part: Emitted) -> Emitted:
     if isinstance(part, Step):
         return replace(part, net=net, gate=GATES[part.gate].inverse or part.gate)
     if isinstance(part, Declared):
-        return replace(part, net=net, takes=(part.takes[0] - net[0], part.takes[1] - net[1]))
+        takes = part.takes[0] - net[0], part.takes[1] - net[1]
+        return replace(part, net=net, takes=takes, inverted=not part.inverted)
     if isinstance(part, Traced):
         return replace(part, net=net, inverted=not part.inverted, ins=part.outs, outs=part.ins)
     if isinstance(part, Descent):
         return replace(part, net=net, inverted=not part.inverted)
-    if isinstance(part, Shuffle):
+    if isinstance(part, Shuffle | Refused):
         return replace(part, net=net)
     unreachable(part)
 
@@ -137,6 +144,9 @@ def _control(part: Part, controls: Controls) -> Body:
     if isinstance(part, Computed):
         action = controlled(part.held, controls)
         return (replace(part, action=action, held=action),)
+    if isinstance(part, Forms):
+        body = controlled(part.held or part.body, controls)
+        return (replace(part, body=body, held=(), controls=controls + part.controls),)
     if isinstance(part, Loop | Branch | Group):
         return (descend(part, lambda inner: controlled(inner, controls)),)
     if isinstance(part, Step) and (escapes_control(GATES[part.gate]) or part.gate in ASSUMPTIONS):

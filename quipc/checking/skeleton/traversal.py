@@ -10,6 +10,8 @@ from quipc.checking.skeleton.parts import (
     Body,
     Branch,
     Computed,
+    Form,
+    Forms,
     Group,
     Leaf,
     Loop,
@@ -25,6 +27,14 @@ def descend(part: Part, change: Callable[[Body], Body]) -> Part:
     """The part with each body directly inside it changed."""
     if isinstance(part, Leaf):
         return part
+    if isinstance(part, Forms):
+
+        def changed(form: Form | None) -> Form | None:
+            return form and replace(form, body=change(form.body), held=change(form.held))
+
+        inverse, controlled = changed(part.inverse), changed(part.controlled)
+        body, held = change(part.body), change(part.held)
+        return replace(part, body=body, held=held, inverse=inverse, controlled=controlled)
     if isinstance(part, Loop | Group | Parallel):
         return replace(part, body=change(part.body))
     if isinstance(part, Branch):
@@ -37,6 +47,9 @@ def descend(part: Part, change: Callable[[Body], Body]) -> Part:
 def _bodies(part: Part) -> tuple[Body, ...]:
     if isinstance(part, Leaf):
         return ()
+    if isinstance(part, Forms):
+        owners: list[Forms | Form] = [part, *filter(None, (part.inverse, part.controlled))]
+        return tuple(body for owner in owners for body in (owner.body, owner.held))
     if isinstance(part, Loop | Group | Parallel):
         return (part.body,)
     if isinstance(part, Branch):

@@ -9,16 +9,23 @@ from quipc.checking import skeleton
 from quipc.checking.costing.proving import share_a_wire
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, ge
-from quipc.checking.reading.circuits import gates, wires
+from quipc.checking.reading.circuits import gates, routing, wires
+from quipc.checking.reading.circuits.obstacles import require_possible
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.values import Integer, Items, Value, plain, to_cond, to_term
+from quipc.checking.reading.state.values import (
+    Handle,
+    Integer,
+    Items,
+    Value,
+    plain,
+    to_cond,
+    to_term,
+)
 from quipc.checking.skeleton import (
     Body,
     Branch,
     Computed,
-    Declared,
-    Descent,
     Group,
     Leaf,
     Loop,
@@ -27,22 +34,12 @@ from quipc.checking.skeleton import (
     Shuffle,
     Step,
     Touch,
-    Traced,
-    emitted,
-    in_ranges,
 )
 from quipc.errors import ConsumedWireError
 from quipc.ir.nodes import unreachable
 from quipc.ir.obstacles import (
-    BARRED_BY_MEASURING,
     Modifier,
-    barred_by,
-    describe,
-    measuring_box,
-    obstacles,
-    refusal,
 )
-from quipc.ir.table import GATES
 from quipc.ir.types import Bit, Qubit
 
 Inside = Callable[[Value], None]
@@ -53,44 +50,12 @@ _SHARED = Fault(
 )
 
 
-def _obstacle(leaf: Leaf, modifier: Modifier) -> tuple[Cond, str]:
-    """When a leaf bars a modifier, and what an error calls it."""
-    leaf = emitted(leaf)
-    if isinstance(leaf, Step):
-        always, if_one = (modifier in barred_by(GATES[leaf.gate], one) for one in (False, True))
-        return TRUE if always else leaf.one & to_cond(if_one), f"`{leaf.gate}`"
-    if isinstance(leaf, Traced):
-        found = obstacles(leaf.circ).barring(modifier)
-        return (FALSE, "") if found is None else (TRUE, describe(found))
-    if isinstance(leaf, Declared):
-        if leaf.inductive:
-            return to_cond(modifier in leaf.costs), f"the recursive `{leaf.name}`"
-        measures = ge(leaf.costs.get("measurements", ZERO), 1)
-        return measures & to_cond(modifier in BARRED_BY_MEASURING), measuring_box(leaf.name)
-    if isinstance(leaf, Shuffle | Descent):
-        return FALSE, ""
-    unreachable(leaf)
-
-
-def is_barred(body: Body, modifier: Modifier) -> bool:
-    leaves = skeleton.leaves_in(body, skip_computing=True)
-    return any(_obstacle(leaf, modifier)[0] is not FALSE for leaf, _, _ in leaves)
-
-
-def require_possible(m: Machine, body: Body, modifier: Modifier, when: Cond = TRUE) -> None:
-    for leaf, cond, over in skeleton.leaves_in(body, skip_computing=True):
-        bars, what = _obstacle(leaf, modifier)
-        if bars is not FALSE:
-            is_run = cond & in_ranges(over)
-            m.require(~(when & bars & is_run), Fault.of(refusal(modifier, what)))
-
-
 def control(m: Machine, inside: Inside, handles: Value, on: Value) -> None:
     borrowed = wires.check(m, handles)
     wires.require_kind(m, borrowed, (Qubit, Bit), "`control`")
     own = wires.as_controls(borrowed, m.facts)
     if on is not None:
-        gates.pattern(m, on, own.count)
+        own = replace(own, negated=_negated(m, borrowed, gates.pattern(m, on, own.count)))
     some = m.facts.decide(ge(own.count, 1))
     outer = m.output.context
     # With no control wires the tracer adds no swaps. Adding them all the same is an upper bound.
@@ -105,6 +70,18 @@ def control(m: Machine, inside: Inside, handles: Value, on: Value) -> None:
     if some is not TRUE and some is not FALSE and any(map(_is_swap, skeleton.parts_of(body))):
         body += (skeleton.Shuffle((), terms.ite(some, 0, 1)),)
     m.output.add(Group(skeleton.branch(some, skeleton.controlled(body, own), body)))
+
+
+def _negated(m: Machine, controls: Value, is_one: Callable[[Term], Cond]) -> Cond:
+    """That just one of the controls is a qubit, and that it fires on 0."""
+    qubits, bits = wires.counts(controls, m.facts)
+    if (is_alone := terms.eq(qubits, 1)) is FALSE or bits is ZERO:
+        return is_alone & ~is_one(ZERO)
+
+    def mark(handle: Handle, place: Term) -> Body:
+        return skeleton.branch(to_cond(handle.kind is Qubit) & ~is_one(place), (Shuffle(()),))
+
+    return is_alone & ge(routing.leaf_count(wires.for_each(controls, mark, m.facts), m.facts), 1)
 
 
 def _is_swap(part: skeleton.Part) -> bool:

@@ -229,9 +229,7 @@ def box_of_circ(m: Machine, circ: Circ) -> Box:
             return _filled(outputs, iter(outs))
         if ins is not None and len(routes) <= len(ins) + 64:
             outs = [
-                replay.new_wire(m, kind)
-                if k is None
-                else replace(expect(ins[k], Handle), kind=kind)
+                wires.new_wire(m, kind) if k is None else replace(expect(ins[k], Handle), kind=kind)
                 for k, kind in zip(routes, circ.outputs)
             ]
             outputs = _filled(outputs, iter(outs))

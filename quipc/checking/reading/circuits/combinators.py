@@ -12,8 +12,17 @@ from quipc.checking import skeleton
 from quipc.checking.bounded import bounded
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term
-from quipc.checking.reading.circuits import blocks, boxes, routing, shapes, wires
+from quipc.checking.reading.circuits import (
+    blocks,
+    boxes,
+    declaring,
+    obstacles,
+    routing,
+    shapes,
+    wires,
+)
 from quipc.checking.reading.circuits.boxes import Box
+from quipc.checking.reading.circuits.declaring import Ran
 from quipc.checking.reading.circuits.gates import natural
 from quipc.checking.reading.circuits.memo import remembered
 from quipc.checking.reading.circuits.passing import in_fresh_containers, refilled, unlink_plain
@@ -51,6 +60,7 @@ from quipc.checking.skeleton import Body, Computed, Shuffle, Step
 from quipc.errors import BundleTypeError
 from quipc.ir.circ import Circ
 from quipc.ir.obstacles import Modifier
+from quipc.ir.table import ENDS
 from quipc.ir.types import Bit, Qubit
 from quipc.tracing.blocks import ancillas, control, parallel
 from quipc.tracing.boxing import apply, box
@@ -109,8 +119,8 @@ def read_like(m: Machine, function: Value, args: Args, kwargs: Keywords, taken: 
     return boxes.read_alone(m, taken, run, signatures.name_of(function))
 
 
-def boxed(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
-    taken = wires.consume(m, _joined(args, kwargs))
+def _read_boxed(m: Machine, function: Value, args: Args, kwargs: Keywords, taken: Value) -> Ran:
+    """What a function that is traced alone, and not on every call, does to the wires `taken`."""
 
     def read(frozen: Value) -> Box:
         fresh = in_fresh_containers(m, frozen)
@@ -118,13 +128,28 @@ def boxed(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
 
     is_fixed = isinstance(function, FunctionType) and not any(f.stand_in for f in m.stack.frames)
     is_fixed = is_fixed and all(frame.closure.function is not function for frame in m.stack.frames)
+    # Which forms are read depends on which are being read already.
+    key = function, tuple(m.stack.forms), *kwargs
     with m.watching() as watch:
-        made = remembered(m, (function, *kwargs), taken, read) if is_fixed else None
+        made = remembered(m, key, taken, read) if is_fixed else None
         made = made or read_like(m, function, args, kwargs, taken)
     unlink_plain(m, _joined(args, kwargs), made.outputs)
-    for key in watch.changes:
-        m.write(key, Lost("a boxed function changes it, and is not run on every call"))
-    return in_fresh_containers(m, boxes.finish_call(m, taken, *boxes.instantiate(m, made, taken)))
+    for changed in watch.changes:
+        m.write(changed, Lost("a boxed function changes it, and is not run on every call"))
+    return Ran(*boxes.instantiate(m, made, taken))
+
+
+def boxed(m: Machine, f: Circuit, args: Args, kwargs: Keywords) -> Value:
+    taken = wires.consume(m, _joined(args, kwargs))
+
+    def run(function: Value, args: Args, kwargs: Keywords) -> Ran:
+        return _read_boxed(m, function, args, kwargs, snapshot(m, _joined(args, kwargs)))
+
+    if f.inverse is None and f.controlled is None:
+        ran = _read_boxed(m, f.function, args, kwargs, taken)
+    else:
+        ran = declaring.call(m, f, *_passed(m, args, kwargs, taken), taken, run)
+    return in_fresh_containers(m, boxes.finish_call(m, taken, *ran))
 
 
 def box_of(m: Machine, function: Value, /, *types: Value, **params: Value) -> Box:
@@ -198,7 +223,7 @@ def _inverse(m: Machine, f: Value) -> Value:
     circ = as_box(m, f)
     if circ is None:
         return Inverse(f)
-    blocks.require_possible(m, circ.body, Modifier.INVERSE)
+    obstacles.require_possible(m, circ.body, Modifier.INVERSE)
     return circ.inverse()
 
 
@@ -214,7 +239,7 @@ def call_inverse(m: Machine, f: Value, given: Args, params: Keywords) -> Value:
     args, kwargs = signatures.arrange(m, f, given, params)
     taken = wires.consume(m, _joined(args, kwargs))
     forward = read_like(m, f, args, kwargs, taken)
-    blocks.require_possible(m, forward.body, Modifier.INVERSE)
+    obstacles.require_possible(m, forward.body, Modifier.INVERSE)
     _require_same(m, INVERTED, f, forward.inputs, forward.outputs)
     body, result = boxes.instantiate(m, forward.inverse(), taken)
     result = routing.reshaped(forward.outputs, shapes.essence(result))
@@ -253,7 +278,7 @@ def _with_computed(m: Machine, compute: Value, action: Value, *given: Value) -> 
     args, kwargs = signatures.arrange(m, compute, list(given), {})
     taken = wires.consume_all(m, args)
     computing = read_like(m, compute, args, kwargs, taken)
-    blocks.require_possible(m, computing.body, Modifier.INVERSE)
+    obstacles.require_possible(m, computing.body, Modifier.INVERSE)
     before, middle = boxes.instantiate(m, computing, taken)
     middle = EMPTY if middle is None else middle
     args, kwargs = signatures.arrange(m, action, [in_fresh_containers(m, middle)], {})
@@ -277,9 +302,10 @@ def _undone(body: Body) -> Body:
     """The inverse of a body, on the same wires.
 
     A wire that the body ends comes back as a new one. Taking it for the same can only add depth,
-    and the empty shuffle says that the depth is then not exact.
+    and the empty shuffle says that the depth is then not exact. An AND adds none: it comes back on
+    the two wires on which it ended.
     """
-    ends = any(isinstance(x, Step) and x.gate == "qterm" for x, _, _ in skeleton.leaves_in(body))
+    ends = any(isinstance(x, Step) and x.gate in ENDS for x in skeleton.parts_of(body))
     return skeleton.inverted(body) + ((Shuffle(()),) if ends else ())
 
 
@@ -311,8 +337,18 @@ def _opaque(m: Machine, name: Value, input_type: Value, output_type: Value, **co
     return boxes.opaque_box(m, name if isinstance(name, str) else "opaque", takes, gives, known)
 
 
-def _circuit(m: Machine, f: Value = None, /, *, boxed: Value = False) -> Value:
-    return Builtin(lambda m, g: Circuit(g, bool(boxed))) if f is None else Circuit(f, bool(boxed))
+def _circuit(
+    m: Machine,
+    f: Value = None,
+    /,
+    *,
+    boxed: Value = False,
+    inverse: Value = None,
+    controlled: Value = None,
+) -> Value:
+    is_boxed = bool(boxed) or inverse is not None or controlled is not None
+    made = Circuit(f, is_boxed, inverse, controlled)
+    return Builtin(lambda m, g: replace(made, function=g)) if f is None else made
 
 
 def _bounded(m: Machine, **bounds: Value) -> Value:

@@ -131,6 +131,19 @@ def _change(kind: WireType, by: int) -> tuple[Term, Term]:
     return terms.term(by * (kind is Qubit)), terms.term(by * (kind is Bit))
 
 
+def _and(gate: str, m: Machine, *args: Value) -> Value:
+    """`qand` or `unand`, whose last argument is `on`."""
+    given = wires.consume_all(m, args[:-1]).items
+    for wire in given:
+        _single(m, wire, Qubit, gate)
+    if args[-1] is not None:
+        pattern(m, args[-1], terms.term(2))
+    made = (wires.new_wire(m, Qubit),) if gate == "qand" else ()
+    net = _change(Qubit, 1 if made else -1)
+    m.output.add(Step(wires.touches(*given, *made), gate, net=net, place=m.place))
+    return Items(tuple, (*given[:2], *made))
+
+
 def start(kind: WireType, m: Machine, value: Value, size: Value) -> Value:
     count = ONE if size is None else natural(m, size)
     shape = kind if size is None else Seq(list, count, terms.variable("k"), kind)
@@ -177,6 +190,8 @@ _RULES: dict[Callable[..., object], Callable[..., Value]] = {
     gates.reset: partial(_fixed, Op.of("reset")),
     gates.mcx: partial(_many, "x"),
     gates.mcz: partial(_many, "z"),
+    gates.qand: partial(_and, "qand"),
+    gates.unand: partial(_and, "unand"),
     gates.qinit: partial(start, Qubit),
     gates.cinit: partial(start, Bit),
     gates.qterm: partial(end, "qterm"),

@@ -8,7 +8,7 @@ from dataclasses import replace
 from quipc.checking import skeleton
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import Term
-from quipc.checking.reading.circuits import wires
+from quipc.checking.reading.circuits import declaring, wires
 from quipc.checking.reading.python.numbers import as_whole
 from quipc.checking.reading.python.objects import symbolic
 from quipc.checking.reading.state.machine import Machine
@@ -16,15 +16,17 @@ from quipc.checking.reading.state.values import (
     Handle,
     Items,
     Keywords,
+    Value,
+    expect,
+    inner,
     to_cond,
 )
 from quipc.checking.skeleton import Body, Declared, Group, Shuffle, Step
-from quipc.errors import InferenceError
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, unreachable
 from quipc.ir.opening import variant
 from quipc.ir.table import ENDS, STARTS
-from quipc.ir.types import WireType
+from quipc.ir.types import Qubit
 from quipc.ir.walk import stored_bodies
 
 Handles = list[Handle]
@@ -45,7 +47,9 @@ def replay(m: Machine, circ: Circ, given: Handles) -> tuple[Body, Handles]:
         controls, rest = taken[: len(node.controls)], taken[len(node.controls) :]
         parts, left = _node(m, node, rest)
         if controls:
-            parts = skeleton.controlled(parts, wires.as_controls(_bundle(controls), m.facts))
+            negated = to_cond([c.on for c in node.controls if c.wire is Qubit] == [0])
+            under = replace(wires.as_controls(_bundle(controls), m.facts), negated=negated)
+            parts = skeleton.controlled(parts, under)
         body += parts
         held.update(zip(outs, controls + left))
     return body, [held[wire] for wire in circ.results]
@@ -70,16 +74,12 @@ def _node(m: Machine, node: Node, given: Handles) -> tuple[Body, Handles]:
     if isinstance(node, Call):
         return _call(m, node, given)
     if isinstance(node, Forms):
-        raise InferenceError("cannot follow a declared form beside an opaque box of symbolic cost")
+        return _forms(m, node, given)
     unreachable(node)
 
 
 def _bundle(handles: Handles) -> Items:
     return Items(tuple, tuple(handles))
-
-
-def new_wire(m: Machine, kind: WireType) -> Handle:
-    return Handle(kind, m.register(len(m.turn)), m.turn, m.tick())
 
 
 def declared_costs(m: Machine, node: Opaque) -> Keywords:
@@ -91,13 +91,42 @@ def followed(costs: Keywords) -> dict[Hashable, Term]:
 
 
 def _call(m: Machine, node: Call, given: Handles) -> tuple[Body, Handles]:
-    inner = variant(node.body, node.inverted)
+    circ = variant(node.body, node.inverted)
     if node.times == 1:
-        body, left = replay(m, inner, given)
+        body, left = replay(m, circ, given)
         return (Group(body),), left
     # Each turn's ancillas are taken for the same wires, which can only add depth.
-    turns = skeleton.loop(terms.variable("i"), terms.term(node.times), _in_place(m, inner, given))
+    turns = skeleton.loop(terms.variable("i"), terms.term(node.times), _in_place(m, circ, given))
     return (Group((*turns, Shuffle(()))),), given
+
+
+def _forms(m: Machine, node: Forms, given: Handles) -> tuple[Body, Handles]:
+    body, left = replay(m, variant(node.body, node.inverted), given)
+    ins, outs = (left, given) if node.inverted else (given, left)
+    declared = {"inverse": node.inverse, "controlled": node.controlled}
+
+    def run(kind: str, first: Value) -> declaring.Ran:
+        form = declared[kind]
+        assert form is not None
+        if isinstance(first, Handle):
+            steps, (control, *rest) = replay(m, form, [first, *ins])
+            return declaring.Ran(steps, Items(tuple, (control, _bundle(rest))))
+        steps, rest = replay(m, form, [expect(handle, Handle) for handle in inner(first)])
+        return declaring.Ran(steps, _bundle(rest))
+
+    own = declaring.Ran(skeleton.inverted(body) if node.inverted else body, _bundle(outs))
+    kinds = [kind for kind, form in declared.items() if form is not None]
+    body, result = declaring.joined(m, "this circuit", _bundle(ins), own, kinds, run)
+    outs = [expect(handle, Handle) for handle in inner(result)]
+    if not node.inverted:
+        return body, outs
+    if outs != given:
+        m.refuse(
+            "cannot follow the inverse of a Circ with symbolic costs and declared forms "
+            "that reorders wires",
+            "pass the function that it was boxed from",
+        )
+    return skeleton.inverted(body), left
 
 
 def _in_place(m: Machine, circ: Circ, given: Handles) -> Body:
@@ -113,7 +142,7 @@ def _in_place(m: Machine, circ: Circ, given: Handles) -> Body:
 def _leaf(m: Machine, node: Op | Opaque, given: Handles) -> tuple[Body, Handles]:
     kinds = node.outputs[len(node.controls) :]
     left = [replace(handle, kind=kind) for handle, kind in zip(given, kinds)]
-    left += [new_wire(m, kind) for kind in kinds[len(left) :]]
+    left += [wires.new_wire(m, kind) for kind in kinds[len(left) :]]
     net = wires.change_in_counts(_bundle(given), _bundle(left), m.facts)
     touches = wires.touches(*given, *left[len(given) :])
     if isinstance(node, Op):

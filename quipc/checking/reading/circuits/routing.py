@@ -35,7 +35,20 @@ from quipc.checking.reading.state.values import (
     once,
     put,
 )
-from quipc.checking.skeleton import Body, Ranges, Shuffle, Step, Touch, Traced, in_ranges
+from quipc.checking.skeleton import (
+    Body,
+    Forms,
+    Part,
+    Ranges,
+    Refused,
+    Shuffle,
+    Step,
+    Touch,
+    Traced,
+    in_ranges,
+)
+from quipc.ir.forms import has_ands, has_forms
+from quipc.ir.table import ANDS
 from quipc.ir.types import Qubit
 
 _MOST_LISTED = 64
@@ -198,23 +211,29 @@ def keeps_bits(ins: Value, outs: Value) -> Cond:
     return TRUE if moved is FALSE else ~(moved & shapes.same_type(before, after))
 
 
+def keeps_order(before: Value, after: Value, facts: Facts) -> bool:
+    """Whether two values list the same wires in one order, whenever they have equally many."""
+    facts = facts.given(eq(wires.count(before, facts), wires.count(after, facts)))
+    if not facts.allows(TRUE) or facts.implies(in_place(before, after)):
+        return True
+    return facts.implies(in_place(flattened(before, facts), flattened(after, facts)))
+
+
 def hold(m: Machine, ins: Value, outs: Value, body: Body) -> tuple[Body, Value]:
     """The body and its result, changed so that under a control that is off nothing moves."""
     facts, before, after = m.facts, shapes.essence(ins), shapes.essence(outs)
     if facts.implies(in_place(ins, outs)):
         return body, outs
     if not facts.implies(shapes.same_type(before, after)):
-        size = wires.count(before, facts)
-        flat = [flattened(value, facts) for value in (before, after)]
-        if not facts.allows(eq(size, wires.count(after, facts))) or facts.implies(in_place(*flat)):
+        if keeps_order(before, after, facts):
             return body, outs
         # At some sizes the types may agree after all, and then there are swaps.
-        return _loosely(m, before, after, body, size), outs
+        return _loosely(m, before, after, body, wires.count(before, facts)), outs
     swaps = _listed_swaps(m, before, after)
     if swaps is None:
         swaps = _paired_swaps(m, before, after)
     if swaps is None:
-        moved = _count(walk(before, after, _if_moved), facts)
+        moved = leaf_count(walk(before, after, _if_moved), facts)
         return _loosely(m, before, after, body, moved), reshaped(outs, before)
     return body + swaps, reshaped(outs, before)
 
@@ -267,14 +286,34 @@ def _if_moved(pair: Pair) -> Body:
     return skeleton.branch(~same_wire(pair.first, pair.second), (Shuffle(()),))
 
 
-def _count(body: Body, facts: Facts) -> Term:
-    parts = []
-    for _, cond, over in skeleton.leaves_in(body):
-        value = terms.ite(cond, 1, 0)
-        for depth in reversed(range(len(over))):
-            value = summation(value, *over[depth], facts.given(in_ranges(over[:depth])))
-        parts.append(value)
-    return terms.total(parts)
+def times(cond: Cond, over: Ranges, facts: Facts) -> Term:
+    """For how many values in some ranges a condition holds."""
+    value = terms.ite(cond, 1, 0)
+    for depth in reversed(range(len(over))):
+        value = summation(value, *over[depth], facts.given(in_ranges(over[:depth])))
+    return value
+
+
+def leaf_count(body: Body, facts: Facts) -> Term:
+    return terms.total(times(cond, over, facts) for _, cond, over in skeleton.leaves_in(body))
+
+
+def _is_opened_to_hold(part: Part) -> bool:
+    """Whether the tracer, to keep an input that this may end, puts other gates in its place."""
+    if isinstance(part, Traced):
+        return has_ands(part.circ) or has_forms(part.circ)
+    return isinstance(part, Forms) or (isinstance(part, Step) and part.gate in ANDS)
+
+
+def _only_reorders(before: Value, after: Value, facts: Facts) -> bool:
+    found = rules(before, before) or []
+    return all(
+        facts.implies(
+            ~slot.present
+            | any_of(r.of(slot.item.index).cond for r in found if r.register == slot.item.register)
+        )
+        for slot in wires.handle_slots(after)
+    )
 
 
 def _loosely(m: Machine, before: Value, after: Value, body: Body, moved: Term) -> Body:
@@ -286,6 +325,17 @@ def _loosely(m: Machine, before: Value, after: Value, body: Body, moved: Term) -
     # An input that the body ends is kept until the swaps, and may need a swap of its own.
     spare = moved if ends else ZERO
     swaps = terms.larger(moved + spare - 1, ZERO)
-    touches = wires.touches(before, after)
+    touches, agree = (
+        wires.touches(before, after),
+        eq(*(wires.count(x, m.facts) for x in (before, after))),
+    )
+    if any(map(_is_opened_to_hold, skeleton.parts_of(body))) and not _only_reorders(
+        before, after, m.facts.given(agree)
+    ):
+        message = (
+            "cannot follow a controlled call that replaces wires, and has ANDs or declared forms"
+        )
+        advice = "return the wires that it was given"
+        body += skeleton.branch(agree, (Refused((), message, advice, place=m.place),))
     kept = (Shuffle((), net=(spare, ZERO)),) if ends else ()
     return (*kept, *body, Shuffle(touches, swaps, net=(-spare, ZERO), place=m.place))

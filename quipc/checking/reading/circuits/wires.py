@@ -153,6 +153,10 @@ def for_each(value: Value, emit: Callable[[Handle, Term], Body], facts: Facts) -
     return visit(value, ZERO)
 
 
+def new_wire(m: Machine, kind: WireType) -> Handle:
+    return Handle(kind, m.register(len(m.turn)), m.turn, m.tick())
+
+
 def fresh_like(m: Machine, value: Value, prefix: tuple[Term, ...] | None = None) -> Value:
     """A frozen value of the same shape, whose wires are all new."""
     born = m.tick()

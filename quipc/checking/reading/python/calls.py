@@ -60,6 +60,7 @@ from quipc.ir.circ import Circ
 from quipc.tracing import scopes
 from quipc.tracing.closures import Thunk, force
 from quipc.tracing.combinators import ControlledFunction, InverseFunction
+from quipc.tracing.decorator import declared_by
 
 # A classical function that makes more unknowns than this will not give a useful value.
 _MOST_UNKNOWNS = 24
@@ -75,9 +76,11 @@ def as_value(m: Machine, function: Value) -> Value:
         own = vars(function)
         if kind == "bounded":
             return Bounded(own["__wrapped__"], _keywords(m, own["bounds"]))
-        return Circuit(own["__wrapped__"], kind == "boxed")
+        return Circuit(own["__wrapped__"], kind == "boxed", *declared_by(function))
     if isinstance(function, ControlledFunction):
-        return Controlled(function.function, function.n, None)
+        # Only the sign of a lone control can change a cost.
+        on = 0 if function.on == (0,) else None
+        return Controlled(function.function, function.n, on)
     if isinstance(function, InverseFunction):
         return Inverse(function.function)
     if isinstance(function, Thunk):
@@ -140,8 +143,11 @@ def _call_routine(m: Machine, routine: Routine, args: Args, kwargs: Keywords) ->
             return call(m, routine.function, args, kwargs)
         return combinators.inline(m, routine.function, args, kwargs)
     if isinstance(routine, Circuit):
-        run = combinators.boxed if routine.is_boxed else combinators.inline
-        result = run(m, routine.function, *accepted(m, routine.function, args, kwargs))
+        args, kwargs = accepted(m, routine.function, args, kwargs)
+        if routine.is_boxed:
+            result = combinators.boxed(m, routine, args, kwargs)
+        else:
+            result = combinators.inline(m, routine.function, args, kwargs)
         return returned(m, routine.function, result)
     if isinstance(routine, Controlled):
         return combinators.call_controlled(m, routine, args, kwargs)

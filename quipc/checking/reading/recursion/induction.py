@@ -14,7 +14,7 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import possibly, substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import ONE, ZERO, Cond, Term, all_of, ge, lt
-from quipc.checking.reading.circuits import blocks, boxes, wires
+from quipc.checking.reading.circuits import boxes, obstacles, wires
 from quipc.checking.reading.circuits.bounds import limit_of
 from quipc.checking.reading.circuits.passing import in_fresh_containers
 from quipc.checking.reading.recursion.levels import (
@@ -28,9 +28,11 @@ from quipc.checking.reading.recursion.levels import (
 )
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.values import Items, Seq, Value, everything, is_integer, to_term
-from quipc.checking.skeleton import Body, Controls, Declared, Part
+from quipc.checking.skeleton import Body, Controls, Declared, Forms, Part, Step, Traced
 from quipc.errors import InferenceError
+from quipc.ir import forms
 from quipc.ir.obstacles import Modifier
+from quipc.ir.table import ANDS
 
 _ENDLESS = Fault(InferenceError, "cannot show that this recursion ends", ADVICE)
 _MOST_STRENGTHENING = 2
@@ -74,20 +76,29 @@ class Induction:
             m.require(terms.FALSE, _ENDLESS)
         passing = m.facts.given(possibly(level.facts.since(m.facts)))
         takes = wires.counts(state, passing)
+        parts = list(skeleton.parts_of(level.body))
+        has_forms, is_lopsided = any(map(_has_forms, parts)), any(map(_is_lopsided, parts))
+        has_inverse = not obstacles.is_barred(level.body, Modifier.INVERSE)
+        backwards = skeleton.inverted(level.body) if is_lopsided and has_inverse else ()
+        gives = wires.counts(level.gives, passing)
         costs: dict[Hashable, Term] = {}
-        for name in (*COSTS, _CONTROLLED):
-            for key, limit in hypotheses.items():
-                if (
-                    key[0] == name
-                    and name not in costs
-                    and _holds(level.body, key, limit, takes, passing)
-                ):
-                    costs[name] = substitute(limit, recursion.starts)
-        leaves = (leaf for leaf, _, _ in skeleton.leaves_in(level.body))
-        if "gates" in costs and all(x.inductive for x in leaves if isinstance(x, Declared)):
-            costs = {**{name: costs["gates"] for name in COSTS if name not in WIDTHS}, **costs}
-        costs |= {each: ONE for each in Modifier if blocks.is_barred(level.body, each)}
-        return self._call(taken, outcome, recursion.starts, costs)
+        one_way: set[Hashable] = set()
+        for key, limit in hypotheses.items():
+            if key[0] in costs or not _holds(level.body, key, limit, takes, passing, has_forms):
+                continue
+            if is_lopsided and not (
+                has_inverse and _holds(backwards, key, limit, gives, passing, has_forms)
+            ):
+                if any(isinstance(x, Declared) and key in x.costs and x.inverted for x in parts):
+                    continue
+                one_way.add(key[0])
+            costs[key[0]] = substitute(limit, recursion.starts)
+        if "gates" in costs and all(x.inductive for x in parts if isinstance(x, Declared)):
+            others = [name for name in COSTS if name not in WIDTHS and name not in costs]
+            costs |= dict.fromkeys(others, costs["gates"])
+            one_way.update(others if "gates" in one_way else ())
+        costs |= {each: ONE for each in Modifier if obstacles.is_barred(level.body, each)}
+        return self._call(taken, outcome, recursion.starts, costs, frozenset(one_way), has_forms)
 
     def _read(
         self, outcome: Outcome, facts: Facts
@@ -153,6 +164,8 @@ class Induction:
         outcome: Outcome,
         values: Mapping[Term, Term],
         costs: Mapping[Hashable, Term],
+        one_way: frozenset[Hashable] = frozenset(),
+        has_forms: bool = False,
     ) -> Items:
         recursion, m = self.recursion, self.recursion.m
         result = recursion.expected(outcome, actual, values)
@@ -162,12 +175,25 @@ class Induction:
         )
         both = Items(tuple, (actual, result)) if outcome.order == "new" else actual
         name = recursion.closure.name
-        m.output.add(
-            Declared(
-                wires.touches(both), name, dict(costs), before, True, net=change, place=m.place
-            )
-        )
+        leaf = Declared(wires.touches(both), name, dict(costs), before, True, net=change)
+        m.output.add(replace(leaf, one_way=one_way, has_forms=has_forms, place=m.place))
         return result
+
+
+def _has_forms(part: Part) -> bool:
+    if isinstance(part, Traced):
+        return forms.has_forms(part.circ)
+    return isinstance(part, Forms) or (isinstance(part, Declared) and part.has_forms)
+
+
+def _is_lopsided(part: Part) -> bool:
+    """Whether its inverse may have other costs."""
+    return (
+        _has_forms(part)
+        or (isinstance(part, Step) and part.gate in ANDS)
+        or (isinstance(part, Traced) and forms.has_ands(part.circ))
+        or (isinstance(part, Declared) and bool(part.one_way))
+    )
 
 
 def _shrinks(measure: Term, updates: Mapping[Term, Term]) -> Cond:
@@ -175,7 +201,12 @@ def _shrinks(measure: Term, updates: Mapping[Term, Term]) -> Cond:
 
 
 def _holds(
-    body: Body, key: Hypothesis, limit: Term, takes: tuple[Term, Term], facts: Facts
+    body: Body,
+    key: Hypothesis,
+    limit: Term,
+    takes: tuple[Term, Term],
+    facts: Facts,
+    has_forms: bool,
 ) -> bool:
     """Whether a level is within a bound if its own calls are."""
     name = key[0]
@@ -188,12 +219,15 @@ def _holds(
                 controls = part.controls != Controls() and name not in (*WIDTHS, "measurements")
                 if controls and (name not in ("gates", _CONTROLLED) or key[1] == "least"):
                     raise InferenceError("a controlled call has no such bound")
-                part = replace(part, costs={name: part.costs[key], _CONTROLLED: part.costs[key]})
+                costs: dict[Hashable, Term] = dict.fromkeys((name, _CONTROLLED), part.costs[key])
+                part = replace(part, costs=costs, has_forms=has_forms)
             parts.append(skeleton.descend(part, assumed))
         return tuple(parts)
 
+    if has_forms and name == _CONTROLLED:
+        return False
     try:
-        body = assumed(body)
+        body = assumed(skeleton.opened(body))
         is_controlled = any(
             isinstance(x, Declared) and x.controls != Controls() for x in skeleton.parts_of(body)
         )

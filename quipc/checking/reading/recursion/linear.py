@@ -14,6 +14,7 @@ from quipc.checking.reading.circuits import wires
 from quipc.checking.reading.loops.recurrences import closed_form
 from quipc.checking.reading.loops.summary import survived
 from quipc.checking.reading.recursion.levels import (
+    ADVICE,
     GUESS,
     Outcome,
     Recursion,
@@ -38,10 +39,12 @@ from quipc.checking.skeleton import (
     Branch,
     Computed,
     Descent,
+    Forms,
     Group,
     Leaf,
     Loop,
     Parallel,
+    Refused,
     Shuffle,
     leaves_in,
 )
@@ -79,6 +82,8 @@ def _split(body: Body) -> tuple[Body, Body]:
     elif isinstance(part, Branch):
         yes, no = _split(part.yes), _split(part.no)
         before, after = (skeleton.branch(part.cond, yes[k], no[k]) for k in (0, 1))
+    elif isinstance(part, Forms):
+        before, after = _split_forms(part)
     elif isinstance(part, Group):
         before, after = _split(part.body)
     elif isinstance(part, Computed):
@@ -90,6 +95,17 @@ def _split(body: Body) -> tuple[Body, Body]:
     else:
         unreachable(part)
     return body[: holders[0]] + before, after + body[holders[0] + 1 :]
+
+
+def _split_forms(part: Forms) -> tuple[Body, Body]:
+    """The halves of the body. No half of a form stands for either."""
+    if part.inverted or part.controls != skeleton.Controls():
+        raise NotLinearRecursionError
+    refused = skeleton.Form((Refused((), "cannot follow a declared form in a recursion", ADVICE),))
+    inverse, controlled = (form and refused for form in (part.inverse, part.controlled))
+    halves = zip(_split(part.body), _split(part.held))
+    before, after = ((Forms(body, held, inverse, controlled),) for body, held in halves)
+    return before, after
 
 
 def _descents(body: Body) -> list[Cond]:

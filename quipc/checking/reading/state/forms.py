@@ -165,6 +165,8 @@ class Decorated(Routine):
 @dataclass(frozen=True, eq=False)
 class Circuit(Decorated):
     is_boxed: bool
+    inverse: Value = None
+    controlled: Value = None
 
 
 @dataclass(frozen=True, eq=False)

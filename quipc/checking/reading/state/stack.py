@@ -28,13 +28,17 @@ class Frame:
 
 
 class CallStack:
-    """`returned_at` is the last line of the function that the latest call read, if it read one."""
+    """`returned_at` is the last line of the function that the latest call read, if it read one.
+
+    `forms` has each running function with declared forms, and which of its parts is being read.
+    """
 
     def __init__(self) -> None:
         self.place: Place | None = None
         self.returned_at: Place | None = None
         self.callers: list[Place | None] = []
         self.frames: list[Frame] = []
+        self.forms: list[tuple[object, str]] = []
 
     def move_to(self, place: Place | None) -> None:
         self.place = place
@@ -53,3 +57,6 @@ class CallStack:
 
     def running(self, frame: Frame) -> AbstractContextManager[Frame]:
         return pushed(self.frames, frame)
+
+    def declaring(self, function: object, part: str) -> AbstractContextManager[object]:
+        return pushed(self.forms, (function, part))

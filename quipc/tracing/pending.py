@@ -26,7 +26,9 @@ from quipc.ir.walk import Task, anywhere, finish
 _LONGEST_CHAIN = 200
 _MOST_GROWTH = 10
 # A form can make new functions without end. Those nested deeper than this wait, like its own.
-_MOST_OPEN = 6
+_MOST_FUNCTIONS = 6
+# So does a recursion deeper than this, which then needs no more of Python's stack.
+_DEEPEST = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +56,8 @@ def must_wait(call: Open) -> bool:
     """Whether tracing the forms of `call` now might never end. Ever fewer wires must end."""
     own = [each.wires for each in _open.get() if each.function is call.function]
     if own:
-        return call.wires >= min(own)
-    return len({id(each.function) for each in _open.get()}) >= _MOST_OPEN
+        return call.wires >= min(own) or len(_open.get()) >= _DEEPEST
+    return len({id(each.function) for each in _open.get()}) >= _MOST_FUNCTIONS
 
 
 def outermost() -> Open | None:

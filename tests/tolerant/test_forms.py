@@ -335,6 +335,14 @@ def test_recursion_on_fewer_wires(n):
     assert counts(controlled(c)) == ({"cz": n} if n else {})
 
 
+def test_a_deep_recursion_in_a_form():
+    @circuit(inverse=lambda qs: qs and [y(qs[0]), *inverse(f)(qs[1:])])
+    def f(qs):
+        return y(qs)
+
+    assert counts(inverse(box(f, Qubit**250))) == {"y": 250}
+
+
 def test_recursion_on_a_parameter():
     @circuit(inverse=lambda q, k: inverse(f)(z(q), k=k - 1) if k else q)
     def f(q, k):

@@ -24,6 +24,7 @@ from quipc.checking.skeleton import (
     Leaf,
     Parallel,
     Part,
+    Refused,
     Shuffle,
     Step,
     Traced,
@@ -114,6 +115,9 @@ class Charges:
         takes = ZERO, ZERO
         if isinstance(leaf, Step):
             if GATES[leaf.gate].matrix is None and leaf.gate not in ANDS:
+                # A declared form has ANDs of its own, where a box may gather its controls once.
+                if _gathered(leaf.controls) is not ZERO and getattr(_GATHERING, name):
+                    self.loose.add(name)
                 return leaf
             value = self._of_row(name, leaf.gate, leaf)
         elif isinstance(leaf, Shuffle):
@@ -122,7 +126,7 @@ class Charges:
             value = self._of_traced(name, leaf)
         elif isinstance(leaf, Declared):
             value, takes = self._of_declared(name, leaf), leaf.takes
-        elif isinstance(leaf, Descent):
+        elif isinstance(leaf, Descent | Refused):
             return leaf
         else:
             unreachable(leaf)

@@ -38,7 +38,7 @@ def controlled_add(controls, a, b):
     return controls, a, b
 
 
-@pytest.mark.parametrize("method", ["cuccaro", "vbe"])
+@pytest.mark.parametrize("method", ["cuccaro", "vbe", "gidney"])
 def test_toffoli_arithmetic_is_exact(method):
     assert held_to_tracing(add, lambda n: [Qubit**n] * 2, method=method).upper_bounds == ()
 
@@ -93,6 +93,24 @@ def nested_gathering(controls, a, b, q):
 
 def test_gathered_controls_hold_qubits_where_no_control_reaches():
     held_to_tracing(nested_gathering, lambda n: [Qubit**n, Qubit, Qubit, Qubit])
+
+
+@quipc.circuit(controlled=g.cx)
+def flip(q):
+    return g.x(q)
+
+
+def test_a_box_gathers_the_controls_of_its_declared_forms_once():
+    @quipc.circuit(boxed=True)
+    def flips(q):
+        return flip(flip(quipc.with_computed(twice, lambda q: q, q)))
+
+    def f(controls, q):
+        with quipc.control(controls):
+            return controls, flips(q)
+
+    found = held_to_tracing(f, lambda n: [Qubit**n, Qubit])
+    assert found.upper_bounds == ("qubits", "toffoli_count", "measurements")
 
 
 def repeated(controls, qs, c):

@@ -252,6 +252,17 @@ def test_an_induction_does_not_take_an_inverse_to_cost_the_same():
         undone.bound("measurements")
 
 
+def test_an_and_that_ends_an_argument_under_a_control_is_refused():
+    @circuit
+    def replaced(qs):
+        return [*unand(*qs), qinit()]
+
+    # The tracer keeps that qubit for a swap, so a Toffoli gate clears it.
+    assert quipc.cost(box(under(replaced, 1), Bit, Qubit**3), "toffoli_count") == 1
+    with pytest.raises(quipc.InferenceError, match="replaces wires"):
+        quipc.infer(under(replaced, 1), Bit, Qubit**3).bound("toffoli_count")
+
+
 def test_a_circ_with_forms_beside_symbolic_costs():
     oracle = quipc.opaque("oracle", Qubit**3, Qubit**3, gates=m)
     c = box(lambda qs: inverse(layer)(oracle(layer(layer(qs)))), Qubit**3)

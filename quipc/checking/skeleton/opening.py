@@ -92,4 +92,6 @@ def _under_one(part: Forms, form: Form, by_bits: bool) -> Body:
     step: Body = (Step(controls.touches + work, "qand", net=(ONE, ZERO)),)
     ands = loop(terms.variable("i"), terms.larger(controls.qubits - 1, ZERO), step)
     loose = branch(ge(controls.qubits, 3), _LOOSE)
-    return branch(is_one, alone, ands + on(work) + inverted(ands) + loose)
+    # It costs nothing, and tells an estimate of the controls that a box around it may gather.
+    mark = (Step((), "barrier", controls=controls),)
+    return branch(is_one, alone, mark + ands + on(work) + inverted(ands) + loose)

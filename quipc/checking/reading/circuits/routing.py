@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from quipc.checking import skeleton
+from quipc.checking.costing.counting import net
 from quipc.checking.costing.proving import precedes, touching
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
@@ -47,9 +48,11 @@ from quipc.checking.skeleton import (
     Traced,
     in_ranges,
 )
-from quipc.ir.forms import has_ands, has_forms
+from quipc.ir import nodes
+from quipc.ir.forms import has_ands
 from quipc.ir.table import ANDS
 from quipc.ir.types import Qubit
+from quipc.ir.walk import anywhere
 
 _MOST_LISTED = 64
 
@@ -298,11 +301,17 @@ def leaf_count(body: Body, facts: Facts) -> Term:
     return terms.total(times(cond, over, facts) for _, cond, over in skeleton.leaves_in(body))
 
 
-def _is_opened_to_hold(part: Part) -> bool:
+def _is_opened_to_hold(part: Part, facts: Facts) -> bool:
     """Whether the tracer, to keep an input that this may end, puts other gates in its place."""
     if isinstance(part, Traced):
-        return has_ands(part.circ) or has_forms(part.circ)
-    return isinstance(part, Forms) or (isinstance(part, Step) and part.gate in ANDS)
+        return has_ands(part.circ) or anywhere(part.circ, _is_retyping_form)
+    if isinstance(part, Forms):
+        return any(net(part.body, facts, name) is not ZERO for name in ("qubits", "bits"))
+    return isinstance(part, Step) and part.gate in ANDS
+
+
+def _is_retyping_form(node: nodes.Node) -> bool:
+    return isinstance(node, nodes.Forms) and node.inputs != node.outputs
 
 
 def _only_reorders(before: Value, after: Value, facts: Facts) -> bool:
@@ -325,17 +334,12 @@ def _loosely(m: Machine, before: Value, after: Value, body: Body, moved: Term) -
     # An input that the body ends is kept until the swaps, and may need a swap of its own.
     spare = moved if ends else ZERO
     swaps = terms.larger(moved + spare - 1, ZERO)
-    touches, agree = (
-        wires.touches(before, after),
-        eq(*(wires.count(x, m.facts) for x in (before, after))),
-    )
-    if any(map(_is_opened_to_hold, skeleton.parts_of(body))) and not _only_reorders(
-        before, after, m.facts.given(agree)
-    ):
-        message = (
-            "cannot follow a controlled call that replaces wires, and has ANDs or declared forms"
-        )
-        advice = "return the wires that it was given"
-        body += skeleton.branch(agree, (Refused((), message, advice, place=m.place),))
+    touches = wires.touches(before, after)
+    agree = eq(wires.count(before, m.facts), wires.count(after, m.facts))
+    may_open = any(_is_opened_to_hold(part, m.facts) for part in skeleton.parts_of(body))
+    if may_open and not _only_reorders(before, after, m.facts.given(agree)):
+        message = "cannot follow a controlled call that replaces wires, and has ANDs or forms"
+        refusal = Refused((), message, "return the wires that it was given", place=m.place)
+        body += skeleton.branch(agree, (refusal,))
     kept = (Shuffle((), net=(spare, ZERO)),) if ends else ()
     return (*kept, *body, Shuffle(touches, swaps, net=(-spare, ZERO), place=m.place))

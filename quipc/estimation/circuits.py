@@ -21,7 +21,8 @@ from quipc.passes.decompose import decompose
 
 REUSE = (
     "`rotation_depth` gives each ancilla a new qubit, while `qubits` reuses them.",
-    "For figures that one register reaches, estimate `allocate(c)`.",
+    "For figures that one register reaches, estimate "
+    '`allocate(decompose(c, "toffoli", measured=True))`.',
 )
 _DECLARED = ("qubits", "t_count", "toffoli_count", "rotations", "measurements")
 

@@ -150,6 +150,14 @@ def test_it_says_when_reused_qubits_would_deepen_the_rotations():
             g.discard(g.rz(0.3, g.qinit()))
 
     c = quipc.box(in_turn)
-    assert "allocate(c)" in str(estimate(c))
-    assert estimate(quipc.allocate(c)).logical["rotation_depth"] == 3
-    assert "allocate(c)" not in str(estimate(quipc.allocate(c)))
+    advice = 'allocate(decompose(c, "toffoli", measured=True))'
+    assert advice in " ".join(estimate(c).remarks)
+    placed = quipc.allocate(quipc.decompose(c, "toffoli", measured=True))
+    assert estimate(placed).logical == estimate(c).logical | {"rotation_depth": 3}
+    assert "allocate(" not in str(estimate(placed))
+
+
+def test_the_advised_register_keeps_the_toffolis_of_an_adder():
+    c = quipc.box(quipc.stdlib.add, Qubit**8, Qubit**8, method="gidney")
+    placed = quipc.allocate(quipc.decompose(c, "toffoli", measured=True))
+    assert estimate(placed).logical["toffoli_count"] == estimate(c).logical["toffoli_count"] == 7

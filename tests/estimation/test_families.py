@@ -212,7 +212,7 @@ def in_turn(count):
 
 
 def test_it_says_when_reused_qubits_would_deepen_the_rotations():
-    assert "allocate(c)" in str(estimate(infer(in_turn, count=n), at={"n": 3}))
+    assert "allocate(" in str(estimate(infer(in_turn, count=n), at={"n": 3}))
 
 
 @quipc.bounded(gates=lambda k: 2**k)

@@ -3,6 +3,7 @@
 import cmath
 import math
 import re
+from itertools import product
 
 import numpy as np
 import pytest
@@ -203,13 +204,16 @@ def test_each_gate_comes_back_as_itself_and_is_right_for_other_tools(gate):
 def test_each_other_operation_comes_back_as_itself(name):
     gate = GATES[name]
     fixed = name in STARTS | ENDS | {"measure", "barrier"}
-    for params in [(0,), (1,)] * (bool(gate.params) or name == "measure_into") + [()] * (
-        not gate.params
-    ):
+    for params in [
+        *product((0, 1), repeat=len(gate.params)),
+        *[(0,), (1,)] * (name == "measure_into"),
+    ]:
         circ = wrap(Op(gate, params, () if fixed else (Control(Bit, 0),), (Qubit,)))
         text = to_quipper(circ)
         assert from_quipper(text).nodes == circ.nodes
-        for start in range(2 ** len(circ.inputs)) if "term" not in name else ():
+        for start in (
+            range(2 ** len(circ.inputs)) if name not in ("qterm", "cterm", "unand") else ()
+        ):
             assert outcomes(from_quipper(unmarked(text)), start) == outcomes(circ, start)
 
 

@@ -1,6 +1,7 @@
 """`verify` passes what is right, catches each planted fault, and refuses what it cannot check."""
 
 import ast
+import math
 import random
 import re
 from typing import NamedTuple
@@ -243,3 +244,28 @@ def test_an_error_of_the_reference_passes_through():
 def test_a_bad_argument_is_named(options, text):
     with pytest.raises(quipc.BundleTypeError, match=text):
         verify(**{"c": box(g.cx, Qubit, Qubit)} | options)
+
+
+@pytest.mark.parametrize("entangled", [False, True])
+@pytest.mark.parametrize("address", [4, 137, 1023])
+def test_a_form_is_checked_on_every_basis_state_of_a_small_superposition(address, entangled):
+    def marked(repair):
+        def erase(qs, flag):
+            bit = quipc.gates.measure(quipc.gates.h(flag))
+            with quipc.control(bit, qs, on=address << 1 | 1):
+                quipc.gates.gphase(repair)
+            quipc.gates.discard(bit)
+            return qs
+
+        @quipc.circuit(inverse=erase)
+        def compute(qs):
+            return quipc.gates.mcx(qs, quipc.gates.qinit(), on=address)
+
+        qs = quipc.gates.h(quipc.gates.qinit(size=10))
+        if entangled:
+            qs[0], qs[1] = quipc.gates.cz(qs[0], qs[1])
+        return quipc.with_computed(compute, lambda qs, flag: (qs, quipc.gates.t(flag)), qs)
+
+    quipc.verify(quipc.box(marked, repair=math.pi))
+    with pytest.raises(quipc.SimulationError, match=f"the input {address} gains a phase"):
+        quipc.verify(quipc.box(marked, repair=0.0))

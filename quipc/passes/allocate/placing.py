@@ -10,6 +10,7 @@ from operator import is_
 from quipc.errors import BundleTypeError
 from quipc.ir import limits
 from quipc.ir.circ import Circ, Wires
+from quipc.ir.forms import has_forms
 from quipc.ir.lowering import without_ands
 from quipc.ir.nodes import Call, Computed, Forms, Kinds, Nested, Op, Opaque, Parallel, unreachable
 from quipc.ir.opening import opened
@@ -155,7 +156,7 @@ def _blocks(node: Nested | Opaque) -> Generator[Circ, Frame, list[Block]]:
     block = (yield node.body).block
     if (node.inverted and not block.invertible) or (node.controls and not block.controllable):
         frame = yield opened(node)
-        if node.inverted and not node.inline:
+        if node.inverted and not node.inline and has_forms(node.body):
             frame.name = f"{node.body.name}_dg"
         block = frame.block
     else:

@@ -7,8 +7,10 @@ share them. The rest are in clusters. A wire that returns to the basis is known 
 
 from __future__ import annotations
 
+import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from typing import TypeAlias
 
 import numpy as np
@@ -25,13 +27,16 @@ from quipc.simulation.actions import (
     Turn,
 )
 from quipc.simulation.columns import pack, table_of
-from quipc.simulation.verifying.cluster import Cluster
+from quipc.simulation.verifying.cluster import Alternatives, Cluster
 from quipc.simulation.verifying.phases import Phases
 
 # From the amplitudes of a wire to the rows in which it has them.
 _States: TypeAlias = dict[tuple[complex, complex], int]
 
 MOST_AMPLITUDES = 1 << 22
+# The basis states of a superposition are listed up to these sizes, and beyond them are sampled.
+_MOST_LISTED, _MOST_LISTED_IN_ALL_ROWS = 1 << 14, 1 << 19
+_SAMPLED = 1 << 14
 _BASIS = (1 + 0j, 0j), (0j, 1 + 0j)
 _NOT: Turn = 0, 1, 1, 0
 
@@ -214,18 +219,23 @@ class Batch:
         self._put(wire, after)
         return result
 
-    def glimpse(self, wires: Sequence[int], rng: random.Random) -> list[int]:
-        """The columns of some wires, in one of the basis states that each row has a share of."""
-        if self.all_known(wires):
-            return list(map(self.known.__getitem__, wires))
-        found: dict[int, int] = {}
-        for wire in wires:
-            if wire in self.known:
-                found[wire] = self.known[wire]
-            elif wire in self._loose:
-                zero, one = (self.possible([(wire, value)]) for value in (0, 1))
-                found[wire] = one & (~zero | rng.getrandbits(self.rows))
-            elif wire not in found:
-                cluster = self._clusters[wire]
-                found.update(zip(cluster.wires, cluster.glimpse(rng.getrandbits(64))))
-        return [found[wire] for wire in wires]
+    def glimpses(self, wires: Sequence[int], rng: random.Random) -> Iterator[list[int]]:
+        """The columns of some wires in each basis state that a row holds, or in a sample."""
+        known = {wire: self.known[wire] for wire in wires if wire in self.known}
+        parts = [self._states_of(wire) for wire in wires if wire in self._loose]
+        for cluster in dict.fromkeys(filter(None, map(self._clusters.get, wires))):
+            parts.append(cluster.states_of([wire for wire in wires if wire in cluster.wires]))
+        sizes = [part.size for part in parts]
+        turns: Iterable[Sequence[int]]
+        if math.prod(sizes) <= min(_MOST_LISTED, _MOST_LISTED_IN_ALL_ROWS // self.rows):
+            turns = product(*map(range, sizes))
+        else:
+            turns = (list(map(rng.randrange, sizes)) for _ in range(1 + _SAMPLED // self.rows))
+        for chosen in turns:
+            for part, turn in zip(parts, chosen):
+                known.update(part.columns(turn))
+            yield [known[wire] for wire in wires]
+
+    def _states_of(self, wire: int) -> Alternatives:
+        zero, one = (self.possible([(wire, value)]) for value in (0, 1))
+        return Alternatives(2, lambda turn: {wire: one if turn else one & ~zero})

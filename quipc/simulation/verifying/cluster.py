@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from quipc.simulation.actions import TOLERANCE, Action, Conditions
 from quipc.simulation.columns import Table, pack, unpack
 from quipc.simulation.kernels import Amplitudes, apply_action, select
+
+
+class Alternatives(NamedTuple):
+    """The basis states of some wires. As its argument runs to `size`, `columns` shows them all."""
+
+    size: int
+    columns: Callable[[int], dict[int, int]]
 
 
 class Cluster:
@@ -58,8 +68,15 @@ class Cluster:
         self.tensor = np.where(values, high, low)
         self.wires.remove(wire)
 
-    def glimpse(self, seed: int) -> list[int]:
-        """The columns of its wires, in one of the basis states that each row has a share of."""
-        present = abs(self.tensor.reshape(-1, self.rows)) ** 2 > TOLERANCE
-        index = (present * (1 + np.random.default_rng(seed).random(present.shape))).argmax(0)
-        return pack([index >> k & 1 != 0 for k in reversed(range(len(self.wires)))])
+    def states_of(self, wires: Sequence[int]) -> Alternatives:
+        """The basis states of some of its wires that each row has a share of."""
+        axes = [self.wires.index(wire) for wire in wires]
+        chances = np.moveaxis(abs(self.tensor) ** 2, axes, range(len(axes)))
+        present = chances.reshape(2 ** len(axes), -1, self.rows).sum(1) > TOLERANCE
+        ranked, counts = np.argsort(~present, axis=0, kind="stable"), np.maximum(present.sum(0), 1)
+
+        def columns(turn: int) -> dict[int, int]:
+            index = ranked[turn % counts, np.arange(self.rows)]
+            return dict(zip(wires, pack([index >> k & 1 != 0 for k in range(len(axes))][::-1])))
+
+        return Alternatives(int(counts.max()), columns)

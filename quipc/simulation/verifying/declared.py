@@ -209,7 +209,8 @@ class Declared:
             message,
             at=None if op is None else op.site,
             help="the body says what a form means, phase included: mend the form, or if it is "
-            "right only for some inputs, claim that in the body or list them in `inputs`",
+            "right only for some inputs, claim that in the body or list them in `inputs`; "
+            "verify before `decompose` with an `error`, which makes the two differ by that much",
         )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from quipc.errors import SimulationError
@@ -22,8 +22,6 @@ from quipc.simulation.verifying.operating import Operator
 # Told of a box with declared forms: its name, its node, and some sets of columns for its controls
 # and its body's inputs.
 Watcher: TypeAlias = Callable[[str, Forms, Iterable[list[int]]], None]
-# Of a superposition that reaches such a box, about this many basis states are picked.
-_GLIMPSES = 256
 
 
 class Runner(Operator):
@@ -90,18 +88,13 @@ class Runner(Operator):
         body = meant(node) if self._by_bodies else opened(node)
         if self._by_bodies and isinstance(node, Forms):
             if not node.inverted:
-                self._watch(name, node, self._glimpses(wires))
+                self._watch(name, node, self.batch.glimpses(wires, self._picker))
             left: list[int] = yield self._body(body, wires)
             if node.inverted:
-                self._watch(name, node, self._glimpses(left))
+                self._watch(name, node, self.batch.glimpses(left, self._picker))
             return left
         if node.times > 1 and not extent(body, self._by_bodies).size:
             return [wires[k] for k in reordering(node)]
         for _ in range(node.times):
             wires = yield self._body(body, wires)
         return wires
-
-    def _glimpses(self, wires: list[int]) -> Iterator[list[int]]:
-        batch = self.batch
-        for _ in range(1 if batch.all_known(wires) else 1 + _GLIMPSES // batch.rows):
-            yield batch.glimpse(wires, self._picker)

@@ -8,6 +8,7 @@ import pytest
 from quipc import Bit, Qubit, box
 from quipc.gates import qinit, qterm
 from quipc.ir.nodes import Op
+from quipc.ir.lowering import without_ands
 from quipc.ir.unrolling import Unrolled
 from quipc.ir.verify import verify
 from quipc.ir.walk import stored_bodies
@@ -31,7 +32,7 @@ def outcomes(circ, start=0):
     steps = Unrolled(checked(circ), "a test")
     # A branch maps each set of the wires that hold 1 to its amplitude.
     branches = [{frozenset(k for k in range(len(circ.inputs)) if start >> k & 1): 1.0}]
-    for op, ins, outs in steps:
+    for op, ins, outs in without_ands(steps):
         branches = [after for state in branches for after in _step(op, ins, outs, state) if after]
     chances = defaultdict(float)
     qubits = [wire for wire, kind in zip(steps.results, circ.outputs) if kind is not Bit]

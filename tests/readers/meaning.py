@@ -7,8 +7,8 @@ import pytest
 
 from quipc import Bit, Qubit, box
 from quipc.gates import qinit, qterm
-from quipc.ir.nodes import Op
 from quipc.ir.lowering import without_ands
+from quipc.ir.nodes import Op
 from quipc.ir.unrolling import Unrolled
 from quipc.ir.verify import verify
 from quipc.ir.walk import stored_bodies

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from quipc.ir.circ import Circ, Step, Wires
 from quipc.ir.nodes import Call, Node, Parallel
 from quipc.ir.types import BundleType, WireType, type_of_wires
-from quipc.ir.walk import fact
+from quipc.ir.walk import fact, walk
 
 
 class Builder:
@@ -145,11 +145,15 @@ def add_body(builder: Builder, body: Circ, ins: Wires) -> Wires:
 
 
 def rewritten(
-    circ: Circ, concerns: Callable[[Circ], bool], change: Callable[[Node], Node | None]
+    circ: Circ,
+    concerns: Callable[[Circ], bool],
+    change: Callable[[Node], Node | None],
+    remember: bool = True,
 ) -> Circ:
     """`circ` with each node changed, innermost first, in each body that it `concerns`.
 
-    A node must keep its wires, and None removes it. The result is remembered under `change`.
+    A node must keep its wires, and None removes it. With `remember`, each body keeps its result
+    under `change`, which suits only a function that will be given again.
     """
 
     def visit(body: Circ) -> Generator[Circ, Circ, Circ]:
@@ -164,7 +168,9 @@ def rewritten(
         results = builder.replay(steps, builder.inputs, body.results, builder.inputs)
         return builder.finish(body.output_type, results, body.name)
 
-    return fact(circ, change, visit) if concerns(circ) else circ
+    if not concerns(circ):
+        return circ
+    return fact(circ, change, visit) if remember else walk(visit, circ)
 
 
 def in_turn(block: Parallel) -> Circ:

@@ -366,6 +366,11 @@ def is_assumption(node: object) -> bool:
     return isinstance(node, Op) and node.name in ASSUMPTIONS
 
 
+def is_barrier(node: Node) -> bool:
+    """Whether it is a `barrier` itself, whatever its bodies hold."""
+    return isinstance(node, Op) and node.name == "barrier"
+
+
 def unreachable(value: NoReturn) -> NoReturn:
     """Ends a dispatch that covers every kind. When a kind is added, mypy lists these calls."""
     raise AssertionError(f"no case for {value!r}")

@@ -208,7 +208,7 @@ def repeat(times: int, f: Function, /, *wires: Any, **params: Any) -> Any:
     def build(ins: Wires) -> Wires:
         if not times:
             return ins
-        return trace.add(Call(once.body, once.times * times, once.inverted, once.controls), ins)
+        return trace.add(once.with_times(once.times * times), ins)
 
     return recording.run(trace, given, build)
 

@@ -10,7 +10,7 @@ from quipc.ir import limits
 from quipc.ir.builder import Builder, wrap
 from quipc.ir.circ import Circ, Wires
 from quipc.ir.controlling import control_node
-from quipc.ir.nodes import Call, Control, Node, Op, Opaque
+from quipc.ir.nodes import Call, Control, Node, Op, Opaque, is_barrier
 from quipc.ir.opening import invert_node
 from quipc.ir.table import GATES
 from quipc.ir.types import Bit, Qubit, type_of_wires
@@ -114,7 +114,7 @@ class Tape:
         controls = tuple([Control(Bit, on) for _, on in cube])
         bits = tuple([bit for bit, _ in cube])
         for node, wires in entries:
-            if not cube or node is START or node is END or _is_barrier(node):
+            if not cube or node is START or node is END or is_barrier(node):
                 self.add(node, wires)
             else:
                 self.add(control_node(node, controls), bits + wires)
@@ -169,10 +169,6 @@ def _place(builder: Builder, node: Node, wires: Wires, here: dict[int, int]) -> 
         (here[wires[0]],) = builder.add(START, ())
     else:
         builder.add(node, tuple([here.get(wire, wire) for wire in wires]))
-
-
-def _is_barrier(node: Node) -> bool:
-    return isinstance(node, Op) and node.name == "barrier"
 
 
 def raised(node: Node, power: int) -> Node:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cache
 
 from quipc.errors import BundleTypeError, LimitError
-from quipc.ir.builder import Builder
+from quipc.ir.builder import rewritten
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque
 from quipc.ir.obstacles import obstacles
@@ -105,20 +105,10 @@ def _claims_after_rotating(body: Circ) -> bool:
 def _replaced(circ: Circ, circuit_for: Callable[[float], Circ]) -> Circ:
     """`circ` with each `rz` as a call. An angle and its negative share one body."""
 
-    def visit(body: Circ) -> Generator[Circ, Circ, Circ]:
-        changed: dict[int, Node] = {}
-        for key, node in {id(node): node for node in body.nodes}.items():
-            if isinstance(node, Op) and _is_rotation(node):
-                [angle] = node.params
-                changed[key] = Call(circuit_for(abs(angle)), 1, angle < 0, node.controls)
-            elif node.bodies:
-                bodies = []
-                for inner in node.bodies:
-                    bodies.append((yield inner) if anywhere(inner, _is_rotation) else inner)
-                changed[key] = node.assemble(node.label, bodies)
-        steps = [(changed.get(id(node), node), ins, outs) for node, ins, outs in body.steps()]
-        builder = Builder(body.input_type)
-        results = builder.replay(steps, builder.inputs, body.results, builder.inputs)
-        return builder.finish(body.output_type, results, body.name)
+    def change(node: Node) -> Node:
+        if not (isinstance(node, Op) and _is_rotation(node)):
+            return node
+        [angle] = node.params
+        return Call(circuit_for(abs(angle)), 1, angle < 0, node.controls)
 
-    return walk(visit, circ)
+    return rewritten(circ, lambda body: anywhere(body, _is_rotation), change, remember=False)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from quipc.ir.builder import Builder, add_body
 from quipc.ir.circ import Circ, Step
-from quipc.ir.nodes import Call, Computed, Node, Op, Parallel
+from quipc.ir.nodes import Call, Computed, Node, Op, Parallel, is_barrier
 from quipc.ir.obstacles import node_obstacles
 from quipc.ir.opening import invert_node, last_item_first
 from quipc.ir.walk import anywhere
@@ -15,11 +15,7 @@ from quipc.ir.walk import anywhere
 
 def has_barrier(node: Node) -> bool:
     """Whether there is a barrier at any depth in `node`."""
-    return _is_barrier(node) or any(anywhere(body, _is_barrier) for body in node.bodies)
-
-
-def _is_barrier(node: Node) -> bool:
-    return isinstance(node, Op) and node.name == "barrier"
+    return is_barrier(node) or any(anywhere(body, is_barrier) for body in node.bodies)
 
 
 def _same(a: Circ, b: Circ) -> bool:

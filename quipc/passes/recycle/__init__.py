@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeGuard
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Step, Wires, as_circ
 from quipc.ir.forms import has_forms
-from quipc.ir.nodes import Call, Control, Nested, Node, Op, Parallel, qubit_controls
+from quipc.ir.nodes import Call, Control, Nested, Node, Op, Parallel, is_barrier, qubit_controls
 from quipc.ir.opening import opened, variant
 from quipc.ir.stepping import Inside, Stepper
 from quipc.ir.types import Bit, Qubit
@@ -92,7 +92,7 @@ class _Recycler(NamedTuple):
                 for inner in node.bodies:
                     bodies.append((yield _Request(inner, controlled or bool(node.controls))))
                 node = min(node, node.assemble(node.label, bodies), key=_node_peak)
-            if self.keep_barriers or not (isinstance(node, Op) and node.name == "barrier"):
+            if self.keep_barriers or not is_barrier(node):
                 steps.append((node, leaf.ins, leaf.outs))
         growth = [_growth(node) for node, _, _ in steps]
         best, least = None, _peak(body)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 from quipc.algebra.costs import COSTS, named_cost
@@ -19,7 +19,7 @@ from quipc.checking.integers.simplify import shorten
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE
 from quipc.checking.pickling import with_numbered_registers
-from quipc.checking.printing import as_lines
+from quipc.checking.printing import as_lines, assumptions
 from quipc.checking.reading.result import Reading
 from quipc.checking.results import Bound, Verdict
 from quipc.checking.stack import deep_stack
@@ -39,6 +39,8 @@ class Family:
         output_type: The bundle type that it returns.
         preconditions: What the results assume: first of the sizes, and then a line for each
             `raise` or `assert` that some run could reach.
+        unproved: A line for each index or wire that `infer_costs` could not prove safe. The results
+            hold at the sizes at which the function traces. It is empty after `infer`.
         declared: The names of the costs in the function's `@bounded`.
 
     Examples:
@@ -48,7 +50,12 @@ class Family:
     """
 
     def __init__(
-        self, subject: Subject, reading: Reading, facts: Facts, evidence: Evidence
+        self,
+        subject: Subject,
+        reading: Reading,
+        facts: Facts,
+        evidence: Evidence,
+        unproved: Iterable[str] = (),
     ) -> None:
         assert reading.outline is not None
         self._subject, self._facts, self._evidence = subject, facts, evidence
@@ -62,6 +69,7 @@ class Family:
         evidence.check_types(self.input_type, self.output_type)
         self.declared = tuple(getattr(subject.function, "bounds", ()))
         self.preconditions = self._preconditions(reading)
+        self.unproved = tuple(dict.fromkeys(unproved))
 
     def __getstate__(self) -> dict[str, Any]:
         with exclusive(), deep_stack():
@@ -167,6 +175,7 @@ class Family:
             reasons=tuple(outcome.text for outcome in outcomes),
             preconditions=self.preconditions,
             remarks=self._remarks_on(costs or self.declared),
+            unproved=self.unproved,
         )
 
     def _outcomes(self, costs: dict[str, object]) -> list[claims.Outcome]:
@@ -194,7 +203,7 @@ class Family:
         least = [(name, size.atom.args[2]) for name, size in self._subject.sizes.items()]
         if least:
             lines.append("for all " + ", ".join(f"{name} >= {k}" for name, k in least))
-        lines += [f"assuming {text}" for text in self.preconditions]
+        lines += assumptions(self.preconditions, self.unproved)
         bounds, margin = self.bounds(), max(map(len, COSTS))
         lines.append("")
         for name in COSTS:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
@@ -41,3 +42,11 @@ def as_lines(expr: Any) -> list[str]:
         return [show(expr)]
     lines = [f"{show(value)}  if {show(cond)}" for value, cond in expr.args[:-1]]
     return [*lines, f"{show(expr.args[-1].expr)}  otherwise"]
+
+
+def assumptions(preconditions: Sequence[str], unproved: Sequence[str]) -> list[str]:
+    """The lines that say what a result rests on."""
+    lines = [f"assuming {text}" for text in preconditions]
+    if unproved:
+        lines.append("assuming that it traces, which is not proved:")
+    return lines + [f"  {text}" for text in unproved]

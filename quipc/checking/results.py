@@ -12,7 +12,7 @@ from quipc.checking.integers.formulas import condition_to_sympy, to_sympy
 from quipc.checking.integers.rewriting import conjuncts, evaluate, holds
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import Term, atoms_of
-from quipc.checking.printing import as_lines
+from quipc.checking.printing import as_lines, assumptions
 from quipc.checking.stack import deep_stack
 from quipc.checking.witness import point_of
 from quipc.errors import BundleTypeError, LimitError
@@ -114,6 +114,7 @@ class Verdict:
         reasons: One line for each claim.
         preconditions: Those of the family. What is proved holds for the runs that pass them.
         remarks: Lines on what the costs in the claims leave out, such as T gates inside Toffolis.
+        unproved: Those of the family's lines. What is proved holds where the function traces.
 
     Examples:
         >>> n = quipc.Nat("n", minimum=1)
@@ -127,10 +128,11 @@ class Verdict:
     reasons: tuple[str, ...] = ()
     preconditions: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    unproved: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.status == "proved"
 
     def __str__(self) -> str:
-        assumed = [f"assuming {text}" for text in self.preconditions]
+        assumed = assumptions(self.preconditions, self.unproved)
         return "\n".join([*(self.reasons or [self.status]), *assumed, *self.remarks])

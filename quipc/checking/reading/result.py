@@ -29,11 +29,14 @@ class Fault:
 
 @dataclass(frozen=True)
 class Obligation:
+    """If it `ends_path`, the reading did not go on past it."""
+
     facts: Facts
     cond: Cond
     fault: Fault
     place: Place | None
     callers: tuple[Place | None, ...]
+    ends_path: bool = False
 
 
 @dataclass(frozen=True)

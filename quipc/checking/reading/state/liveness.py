@@ -11,7 +11,7 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.spans import may_exist
-from quipc.checking.integers.terms import FALSE, Cond, Term, any_of, ge, lt
+from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, any_of, ge, lt
 from quipc.checking.reading.state.undoing import Undo, pushed, truncating
 from quipc.checking.reading.state.values import Handle, Register, Value, with_handles
 from quipc.errors import Place
@@ -52,6 +52,8 @@ def _is_live(handle: Handle, uses: Sequence[Use], heads: Iterable[int]) -> Cond:
     A handle from before the head of a running loop may have been consumed on an earlier turn. It
     is usable only if the loop's invariant vouches for it, and that gives it a new birth.
     """
+    if handle.register.is_trusted:
+        return TRUE
     if any(handle.born < head for head in heads):
         return FALSE
     later = []

@@ -64,13 +64,18 @@ class Postponed:
 
 
 class Machine:
-    """`facts` are what is known on this path. Each other field has one job, and its own module."""
+    """`facts` are what is known on this path. Each other field has one job, and its own module.
+
+    A `trusting` reading takes it that the function traces. It follows which wire each handle is
+    on, but not whether the handle is still usable.
+    """
 
     def __init__(
         self, call: Callable[[Machine, Value, Args, Keywords], Value], unroll: int
     ) -> None:
         self._call = call
         self._ticks = itertools.count(1)
+        self.trusting = False
         self.facts = Facts()
         self.store = Store(self.facts)
         self.watches = Watches()
@@ -143,16 +148,17 @@ class Machine:
         return self.names.indices[self.output.context.first_index :]
 
     def register(self, rank: int) -> Register:
-        return Register(self.names.new(self.place, rank), rank, self.output.context.key)
+        key = self.names.new(self.place, rank)
+        return Register(key, rank, self.output.context.key, self.trusting)
 
-    def require(self, cond: Cond, fault: Fault) -> None:
+    def require(self, cond: Cond, fault: Fault, ends_path: bool = False) -> None:
         """Notes that a condition must be proved, once the loops around it are settled."""
         if cond is not TRUE:
             callers = tuple(self.stack.callers)
-            self.ledger.owe(Obligation(self.facts, cond, fault, self.place, callers))
+            self.ledger.owe(Obligation(self.facts, cond, fault, self.place, callers, ends_path))
 
     def fail(self, fault: Fault) -> NoReturn:
-        self.require(FALSE, fault)
+        self.require(FALSE, fault, ends_path=True)
         raise DeadEndError
 
     def refuse(self, message: str, help: str) -> NoReturn:

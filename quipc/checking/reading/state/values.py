@@ -48,11 +48,15 @@ class Each(Stream):
 
 @dataclass(frozen=True)
 class Register:
-    """The wires made at one place, one for each index. `trace` is the box that they belong to."""
+    """The wires made at one place, one for each index. `trace` is the box that they belong to.
+
+    If it `is_trusted`, every handle on its wires is taken to be usable.
+    """
 
     key: Hashable
     rank: int
     trace: Hashable
+    is_trusted: bool = False
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 import sympy
 
 from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import rebuild, substitute
+from quipc.checking.integers.rewriting import FUNCTIONS, rebuild, substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import Atom, Cond, Node, Term, ge
 from quipc.ir.nat import Nat
@@ -185,6 +185,8 @@ def _atom(factor: Atom, facts: Facts) -> Any:
         index, count, body, _ = args
         inner = _expression(body, facts.given(terms.within(index, count)))
         return sympy.Sum(inner, (_index(index.atom), 0, _not_negative(count, facts) - 1))
+    if op in FUNCTIONS:
+        return args[0].expression(*(_expression(arg, facts) for arg in args[1:]))
     if op == "pow":
         return sympy.Integer(args[0]) ** _not_negative(args[1], facts)
     return sympy.ceiling(sympy.log(_not_negative(args[0], facts) + 1, 2))

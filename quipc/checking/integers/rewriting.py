@@ -24,6 +24,8 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "and": lambda *parts: terms.all_of(parts),
     "or": lambda *parts: terms.any_of(parts),
 }
+# Atoms that apply a function to terms. It comes first, and has a `value` and an `expression`.
+FUNCTIONS = ("float", "call")
 _LARGEST_EXPONENT = 10**7
 _LONGEST_SUM = 10**7
 
@@ -92,6 +94,8 @@ def _evaluate_atom(factor: Atom, point: Point) -> Number:
         if count > _LONGEST_SUM:
             raise OverflowError("the sum is too long")
         return sum(evaluate(args[2], {**point, args[0].atom: k}) for k in range(count))
+    if op in FUNCTIONS:
+        return int(args[0].value(*(int(evaluate(arg, point)) for arg in args[1:])))
     raise KeyError(factor)
 
 

@@ -123,8 +123,10 @@ def reports(breach: str, name: str) -> bool:
     return f" has {name} = " in breach
 
 
-def gather(subject: Subject, reading: Reading, facts: Facts) -> Evidence:
+def gather(subject: Subject, reading: Reading, facts: Facts, proved: bool = True) -> Evidence:
     """Traces a few small sizes, and checks that those which the facts exclude do raise.
+
+    Unless all its obligations were `proved`, a fault does not contradict the reading.
 
     Raises:
         QuipcError: The tracer's own error, such as for an annotation, which is not read.
@@ -154,7 +156,7 @@ def gather(subject: Subject, reading: Reading, facts: Facts) -> Evidence:
         except Exception as error:
             # An opaque box's symbolic width need not fit its wires at every size.
             if is_first or subject.can_specialise(sizes):
-                _raise_if_fault(error, sizes, reading, subject.place)
+                _raise_if_fault(error, sizes, reading, subject.place, proved)
         if len(samples) == _MOST_INCLUDED:
             break
     _check_raises(subject, excluded)
@@ -187,7 +189,9 @@ def _sample(subject: Subject, sizes: Sizes, meter: Meter) -> Sample:
     return Sample(sizes, subject.trace(sizes, meter, checks_bounds=False), breach)
 
 
-def _raise_if_fault(error: Exception, sizes: Sizes, reading: Reading, at: Place | None) -> None:
+def _raise_if_fault(
+    error: Exception, sizes: Sizes, reading: Reading, at: Place | None, proved: bool
+) -> None:
     """Lets the code's own checks pass. They may rest on values that are not followed."""
     if isinstance(error, QuipcError) and is_tracers(error):
         fault = error
@@ -199,7 +203,7 @@ def _raise_if_fault(error: Exception, sizes: Sizes, reading: Reading, at: Place 
     else:
         return
     fault.counterexample = sizes
-    if fault is not error or isinstance(fault, ConsumedWireError | LeakedWireError):
+    if proved and (fault is not error or isinstance(fault, ConsumedWireError | LeakedWireError)):
         # The fault is real, so it is what the user sees. But the proof should have found it.
         claim = "every wire and index was proved safe"
         raise fault from MismatchError(claim, fault.message, sizes, at)

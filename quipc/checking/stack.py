@@ -1,8 +1,10 @@
-"""Room on Python's stack for reading and costing nested code."""
+"""Room on Python's stack, and a rest from full collections, for reading and costing."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from quipc.ir.collector import building
 
 # Each call in the user's code takes some thirty of the reader's own.
 _STACK = 6_000
@@ -13,6 +15,7 @@ def deep_stack() -> Iterator[None]:
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, _STACK))
     try:
-        yield
+        with building:
+            yield
     finally:
         sys.setrecursionlimit(limit)

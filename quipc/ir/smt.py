@@ -8,18 +8,23 @@ from __future__ import annotations
 
 import contextlib
 import threading
-import time
 import weakref
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
-from quipc.ir.interrupts import interruptible, is_main_thread, stop_if_interrupted
+from quipc.errors import LimitError
+from quipc.ir.interrupts import interruptible, stop_if_interrupted
 
 Answer = Literal["sat", "unsat", "unknown"]
 _ANSWERS: dict[int, Answer] = {1: "sat", -1: "unsat", 0: "unknown"}
 # A check of up to this many steps is over so soon that a signal can wait for it.
 _BRIEF = 500_000
 _LARGEST_SETTING = 2**32 - 1
+# z3's own choice of tactics gives some of them a limit in time.
+_TACTICS = ("simplify", "propagate-values", "ctx-simplify", "solve-eqs", "elim-uncnstr", "smt")
+# A check is stuck if it takes a minute more than a hundred times what its steps usually do.
+_GRACE, _LEAST_STEPS_A_SECOND = 60, 20_000
+_NAP = 0.1
 
 
 class Budget(NamedTuple):
@@ -27,11 +32,10 @@ class Budget(NamedTuple):
 
     Attributes:
         steps: In z3's own count, which unlike time is the same on every run.
-        milliseconds: For the procedures that do not count their steps.
     """
 
     steps: int
-    milliseconds: int = _LARGEST_SETTING
+    milliseconds: int = 0
 
 
 class _Handles:
@@ -71,12 +75,7 @@ class Solver:
         budget: For each check.
         logic: The name of an SMT-LIB logic, `"any"`, or `"incremental"` for the plain core, which
             is the quickest on many small questions.
-
-    Attributes:
-        seconds: The processor time that the last check took.
     """
-
-    seconds = 0.0
 
     def __init__(self, budget: Budget, logic: str = "any") -> None:
         import z3
@@ -94,7 +93,7 @@ class Solver:
         if self._logic == "incremental":
             solver = z3.Z3_mk_simple_solver(context)
         elif self._logic == "any":
-            solver = z3.Z3_mk_solver(context)
+            solver = self._from_tactics()
         else:
             solver = z3.Z3_mk_solver_for_logic(context, self._symbol(self._logic))
         z3.Z3_solver_inc_ref(context, solver)
@@ -103,12 +102,30 @@ class Solver:
         z3.Z3_params_inc_ref(context, settings)
         # z3 would otherwise take SIGINT for itself, and answer "unknown".
         z3.Z3_params_set_bool(context, settings, self._symbol("ctrl_c"), False)
-        for name, most in ("rlimit", self._budget.steps), ("timeout", self._budget.milliseconds):
-            # To z3, 0 means no limit.
-            most = min(max(most, 1), _LARGEST_SETTING)
-            z3.Z3_params_set_uint(context, settings, self._symbol(name), most)
+        # To z3, 0 means no limit.
+        most = min(max(self._budget.steps, 1), _LARGEST_SETTING)
+        z3.Z3_params_set_uint(context, settings, self._symbol("rlimit"), most)
         z3.Z3_solver_set_params(context, solver, settings)
         z3.Z3_params_dec_ref(context, settings)
+
+    def _from_tactics(self) -> Any:
+        z3, context = self._z3, self._handles.context
+        held: list[Any] = []
+
+        def hold(tactic: Any) -> Any:
+            z3.Z3_tactic_inc_ref(context, tactic)
+            held.append(tactic)
+            return tactic
+
+        whole = hold(z3.Z3_mk_tactic(context, "skip"))
+        for name in _TACTICS:
+            whole = hold(
+                z3.Z3_tactic_and_then(context, whole, hold(z3.Z3_mk_tactic(context, name)))
+            )
+        solver = z3.Z3_mk_solver_from_tactic(context, whole)
+        for tactic in held:
+            z3.Z3_tactic_dec_ref(context, tactic)
+        return solver
 
     def _symbol(self, name: str) -> Any:
         return self._z3.Z3_mk_string_symbol(self._handles.context, name)
@@ -123,21 +140,28 @@ class Solver:
     def pop(self, levels: int = 1) -> None:
         self._z3.Z3_solver_pop(self._handles.context, self._handles.solver, levels)
 
-    def check(self) -> Answer:
-        """Whether the assertions can all hold. Call it inside `interruptible`."""
+    @property
+    def steps(self) -> int:
+        """How many all its checks have taken."""
+        reply = self._z3.Z3_eval_smtlib2_string(self._handles.context, "(get-info :rlimit)")
+        return int("".join(filter(str.isdigit, reply)))
+
+    def check(self, has_products: bool = False) -> Answer:
+        """Whether the assertions can all hold. Call it inside `interruptible`.
+
+        No answer depends on a clock. With products of variables, one step can take any time.
+
+        Raises:
+            LimitError: z3 is stuck where it counts no steps.
+        """
         stop_if_interrupted()
-        if self._budget.steps > _BRIEF and is_main_thread():
-            return self._check_aside()
-        return self._check()
+        return self._check_aside() if has_products or self._budget.steps > _BRIEF else self._check()
 
     def _check(self) -> Answer:
-        start = time.thread_time()
-        result = self._z3.Z3_solver_check(self._handles.context, self._handles.solver)
-        self.seconds = time.thread_time() - start
-        return _ANSWERS[result]
+        return _ANSWERS[self._z3.Z3_solver_check(self._handles.context, self._handles.solver)]
 
     def _check_aside(self) -> Answer:
-        """Checks in another thread, which leaves this one free to handle a signal."""
+        """Checks in another thread, which leaves this one free to stop it."""
         answers: list[Answer] = ["unknown"]
         done = threading.Event()
 
@@ -149,11 +173,15 @@ class Solver:
                 done.set()
 
         worker = threading.Thread(target=work, name="quipc-z3")
+        seconds = _GRACE + self._budget.steps // _LEAST_STEPS_A_SECOND
         try:
             worker.start()
             # A signal that is delivered to another thread does not end a wait in this one.
-            while not done.wait(0.1):
-                pass
+            if not any(done.wait(_NAP) for _ in range(round(seconds / _NAP))):
+                raise LimitError(
+                    f"the solver has been stuck on one question for {seconds} seconds",
+                    help="make the arithmetic on sizes plainer, with fewer products and quotients",
+                )
         finally:
             while worker.is_alive() and not done.wait(0.01):
                 with contextlib.suppress(self._z3.Z3Exception):

@@ -12,16 +12,17 @@ from typing import Any
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point, conjuncts, evaluate
 from quipc.checking.integers.terms import FALSE, TRUE, Atom, Cond, Node, Term, eq, ge, lt
+from quipc.checking.integers.trials import EVERY_TRIAL, Trials
 from quipc.ir.smt import Budget, Solver
 
-# z3's step count is the limit that normally binds, so answers do not depend on the machine's
-# load. The clock is there for the procedures that do not count their steps.
-QUICK = Budget(steps=150_000, milliseconds=2_000)
-THOROUGH = Budget(steps=4_000_000, milliseconds=8_000)
+QUICK = Budget(steps=150_000)
+THOROUGH = Budget(steps=4_000_000)
+# About a millisecond's worth of z3's steps.
+_STEPS_IN_A_QUESTION = 2_000
 _REFINEMENTS = 12
 _LARGEST_EXPONENT = 10_000
 _MOST_DIGITS = 4_000
-_SPECIAL = ("pow", "bits", "div", "var", "sum")
+_SPECIAL = ("pow", "bits", "div", "var", "sum", "float", "call")
 
 
 def _number(value: int) -> str:
@@ -49,6 +50,10 @@ def _axioms(atoms: Iterable[Atom]) -> Iterator[Cond]:
             yield (ge(value, 0) if factor.args[3] else TRUE) & (
                 ge(factor.args[1], 1) | eq(value, 0)
             )
+        elif factor.op == "call":
+            yield ge(terms.bare(factor), 0)
+        elif factor.op == "float":
+            yield ge(terms.bare(factor), 0) if factor.args[0].is_natural else TRUE
         elif factor.op == "pow":
             powers[factor] = None
         elif factor.op == "bits":
@@ -83,6 +88,14 @@ def _axioms(atoms: Iterable[Atom]) -> Iterator[Cond]:
                 yield lt(a, 0) | lt(b, 0) | eq(z, x * y * 2 ** int(gap.constant))
 
 
+@functools.lru_cache(maxsize=20_000)
+def _has_products(node: Node) -> bool:
+    if isinstance(node, Term):
+        return any(len(m) > 1 or any(map(_has_products, m)) for m, _ in node.args)
+    is_quotient = node.op == "div" and bool(node.args[1].atoms)
+    return is_quotient or any(_has_products(arg) for arg in node.args if isinstance(arg, Node))
+
+
 class _SpentError(BaseException):
     """The effort that was allowed for a piece of work is used up."""
 
@@ -95,10 +108,21 @@ class _Session:
         self.thorough: Solver | None = None
         self.stack: list[Facts] = []
         self.texts: dict[Node, str] = {}
+        self.names: dict[object, str] = {}
         self.declarations: dict[str, str] = {}
         self.declared = 0
+        self.trials = Trials()
         self.effort = 0
         self.limit = math.inf
+
+    def spend(self, effort: int) -> None:
+        if self.effort > self.limit:
+            raise _SpentError
+        self.effort += effort
+
+    def name(self, what: object) -> str:
+        """A name that does not tell z3 what else the process has done, which could sway it."""
+        return self.names.setdefault(what, f"a{len(self.names)}")
 
     def text(self, node: Node) -> str:
         found = self.texts.get(node)
@@ -129,7 +153,7 @@ class _Session:
             if not args[1].atoms:
                 return f"(div {a} {b})"
             return f"(ite (> {b} 0) (div {a} {b}) (ite (= {b} 0) 0 (div (- {a}) (- {b}))))"
-        name, inputs = (f"u{args[0]}", args[1:]) if op == "unknown" else (f"a{node.serial}", ())
+        name, inputs = (self.name(args[0]), args[1:]) if op == "unknown" else (self.name(node), ())
         self.declarations.setdefault(name, f"(declare-fun {name} ({'Int ' * len(inputs)}) Int)")
         return f"({name} {' '.join(map(self.text, inputs))})" if inputs else name
 
@@ -141,8 +165,6 @@ class _Session:
 
     def check(self, facts: Facts, cond: Cond, thorough: bool, wanted: list[Atom]) -> Point | bool:
         """The wanted values if `cond` can hold, False if it cannot, and True if z3 gave up."""
-        if self.effort > self.limit:
-            raise _SpentError
         # It is put back only at the end. After an interrupt, its stack may not be `self.stack`.
         solver, self.solver = self.solver, None
         if solver is None:
@@ -151,7 +173,8 @@ class _Session:
         extra = [cond, *_axioms(a for a in facts.atoms | cond.atoms if a.op in _SPECIAL)]
         solver.push()
         self._add(solver, extra)
-        answer = self._answer(solver, wanted)
+        has_products = any(map(_has_products, [*facts.conds, *extra]))
+        answer = self._answer(solver, wanted, has_products)
         solver.pop()
         if answer is True and thorough:
             # A solver that is never popped may use stronger methods for products.
@@ -159,7 +182,7 @@ class _Session:
             fresh.clear()
             body = "".join(f"(assert {self.text(c)})" for c in [*facts.conds, *extra])
             fresh.add("".join(self.declarations.values()) + body)
-            answer, self.thorough = self._answer(fresh, wanted), fresh
+            answer, self.thorough = self._answer(fresh, wanted, has_products), fresh
         self.solver = solver
         return answer
 
@@ -174,12 +197,12 @@ class _Session:
             self._add(solver, [link.cond])
         self.stack = chain
 
-    def _answer(self, solver: Solver, wanted: list[Atom]) -> Point | bool:
-        result = solver.check()
-        self.effort += max(1, int(solver.seconds * 1000))
+    def _answer(self, solver: Solver, wanted: list[Atom], has_products: bool) -> Point | bool:
+        before, result = solver.steps, solver.check(has_products)
+        self.effort += (solver.steps - before) // _STEPS_IN_A_QUESTION
         if result != "sat":
             return result != "unsat"
-        values = solver.integers(f"a{factor.serial}" for factor in wanted) if wanted else []
+        values = solver.integers(map(self.name, wanted)) if wanted else []
         if any(len(digits) > _MOST_DIGITS for digits in values):
             return True
         return dict(zip(wanted, map(int, values)))
@@ -196,6 +219,8 @@ class Facts:
         self._children: dict[Cond, Facts] = {}
         self._answers: dict[Cond, bool] = {cond: True}
         self.simplified: dict[Node, Any] = {}
+        before = parent._trials if parent else EVERY_TRIAL
+        self._trials: int = before and before & self._session.trials.outcome(cond).holds
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _assuming, (terms.all_of(self.conds),)
@@ -215,9 +240,18 @@ class Facts:
         """What has been added since an earlier point."""
         return terms.all_of(self.conds[len(earlier.chain) :])
 
+    @property
+    def spent(self) -> int:
+        """The effort so far, in questions, under any facts that share their start with these."""
+        return self._session.effort
+
+    def spend(self, questions: int = 1) -> None:
+        """Counts other work as this many questions. An `effort` that is used up ends here."""
+        self._session.spend(questions)
+
     @contextmanager
     def effort(self, questions: int) -> Iterator[None]:
-        """Abandons the block once it has asked this many questions. A slow one counts as many."""
+        """Abandons the block once it has asked this many questions. A hard one counts as many."""
         session = self._session
         outer, session.limit = session.limit, min(session.limit, session.effort + questions)
         try:
@@ -239,11 +273,14 @@ class Facts:
 
     def implies(self, cond: Cond, thorough: bool = False) -> bool:
         """Whether the condition is proved. False also stands for a solver that gave up."""
-        if cond is TRUE or any(link._answers.get(cond) for link in self.chain):
+        known = self._answers.get(cond)
+        if known or cond is TRUE or any(link._answers.get(cond) for link in self.chain):
             return True
-        if cond in self._answers and not thorough:
+        if known is False and not thorough:
             return False
-        proved = self._session.check(self, ~cond, thorough, []) is False
+        self.spend()
+        is_refuted = self._trials and self._trials & self._session.trials.outcome(cond).fails
+        proved = not is_refuted and self._session.check(self, ~cond, thorough, []) is False
         self._answers[cond] = proved
         return proved
 
@@ -263,11 +300,12 @@ class Facts:
         """Values of the variables, and of `also`, under which the condition may hold."""
         named = [variable.atom for variable in also]
         cond &= terms.all_of(_at_least_minimum(a) for a in named if terms.is_size(a))
-        inside = self.atoms | cond.atoms | set(named)
+        inside = sorted(self.atoms | cond.atoms | set(named), key=lambda a: a.serial)
         wanted = [a for a in inside if a.op == "var"]
         guessed = [a for a in inside if a.op in ("pow", "bits") and not a.vague]
         cond &= terms.all_of(ge(_LARGEST_EXPONENT, a.args[1]) for a in guessed if a.op == "pow")
         for _ in range(_REFINEMENTS):
+            self.spend()
             found = self._session.check(self, cond, True, wanted + guessed)
             if isinstance(found, bool):
                 return None

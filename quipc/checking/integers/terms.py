@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+import operator
 import weakref
 from collections.abc import Iterable
 from fractions import Fraction
@@ -18,6 +19,7 @@ Number = int | Fraction
 Monomial = tuple["Atom", ...]
 
 _serials = itertools.count()
+_NO_ATOMS: frozenset[Atom] = frozenset()
 _N = TypeVar("_N", bound="Node")
 # Reading a loop's body again builds the same small terms again.
 _remembered = functools.lru_cache(maxsize=20_000)
@@ -75,6 +77,11 @@ def _new_identity() -> _Identity:
     return _Identity(next(_serials))
 
 
+def made() -> int:
+    """A count that grows with each new node, and so with the work that has been done on them."""
+    return next(_serials)
+
+
 def _make(kind: type[_N], op: str, args: tuple[Any, ...], inside: Iterable[Node]) -> _N:
     key = (op, args)
     known = _interned.get(key)
@@ -82,13 +89,15 @@ def _make(kind: type[_N], op: str, args: tuple[Any, ...], inside: Iterable[Node]
     if node is None:
         node = kind()
         node.op, node.args, node.serial = op, args, next(_serials)
-        parts = list(inside)
-        node.atoms = frozenset().union(*(part.atoms for part in parts))
-        node.vague = op == "unknown" or any(part.vague for part in parts)
+        atoms, vague = _NO_ATOMS, op == "unknown"
+        for part in inside:
+            # Most nodes can share the set of one of their parts.
+            if not part.atoms <= atoms:
+                atoms = part.atoms if atoms <= part.atoms else atoms | part.atoms
+            vague = vague or part.vague
         if op == "sum":
-            node.atoms = frozenset(a for a in node.atoms if not a.mentions(args[0]))
-        if isinstance(node, Atom):
-            node.atoms |= {node}
+            atoms = frozenset(a for a in atoms if not a.mentions(args[0]))
+        node.atoms, node.vague = atoms | {node} if isinstance(node, Atom) else atoms, vague
         _interned.add(key, node)
     return node
 
@@ -131,10 +140,10 @@ class Term(Node):
         return self * -1
 
     def __sub__(self, other: Term | Number) -> Term:
-        return self + -other
+        return _difference(self, other)
 
     def __rsub__(self, other: Number) -> Term:
-        return -self + other
+        return _difference(term(other), self)
 
     def __mul__(self, other: Term | Number) -> Term:
         return _product(self, other)
@@ -155,10 +164,10 @@ class Cond(Node):
     __slots__ = ()
 
     def __and__(self, other: Cond) -> Cond:
-        return all_of((self, other))
+        return other if self is TRUE else self if other is TRUE else all_of((self, other))
 
     def __or__(self, other: Cond) -> Cond:
-        return any_of((self, other))
+        return other if self is FALSE else self if other is FALSE else any_of((self, other))
 
     def __invert__(self) -> Cond:
         return _negation(self)
@@ -169,17 +178,17 @@ class Cond(Node):
         return self.op in ("and", "or")
 
 
-def _serial(node: Node) -> int:
-    return node.serial
+_serial = operator.attrgetter("serial")
 
 
 def _rank(part: tuple[Monomial, Number]) -> list[int]:
-    return [factor.serial for factor in part[0]]
+    return list(map(_serial, part[0]))
 
 
 def polynomial(parts: dict[Monomial, Number]) -> Term:
     kept = [(m, c.numerator if c.denominator == 1 else c) for m, c in parts.items() if c]
-    kept.sort(key=_rank)
+    if len(kept) > 1:
+        kept.sort(key=_rank)
     return _make(Term, "term", tuple(kept), (factor for m, _ in kept for factor in m))
 
 
@@ -202,7 +211,17 @@ def _sum(left: Term, right: Term | Number) -> Term:
 
 
 @_remembered
+def _difference(left: Term, right: Term | Number) -> Term:
+    parts = dict(left.args)
+    for monomial, coefficient in term(right).args:
+        parts[monomial] = parts.get(monomial, 0) - coefficient
+    return polynomial(parts)
+
+
+@_remembered
 def _product(left: Term, right: Term | Number) -> Term:
+    if left is ONE:
+        return term(right)
     parts: dict[Monomial, Number] = {}
     for (first, a), (second, b) in itertools.product(left.args, term(right).args):
         monomial = tuple(sorted(first + second, key=_serial))
@@ -275,7 +294,7 @@ def any_of(parts: Iterable[Cond]) -> Cond:
 
 def _primitive(difference: Term) -> tuple[Term, Number]:
     """Scales a difference to coprime whole coefficients, and splits off its constant."""
-    rest = difference - difference.constant
+    rest = difference - difference.constant if difference.constant else difference
     if all(c in (1, -1) for _, c in rest.args):
         return rest, difference.constant
     scale = Fraction(rest.denominator)
@@ -306,6 +325,7 @@ def ge(left: Term | Number, right: Term | Number) -> Cond:
     return _make(Cond, "ge", (normal,), (normal,))
 
 
+@_remembered
 def lt(left: Term | Number, right: Term | Number) -> Cond:
     return ge(term(right) - 1, left)
 
@@ -322,6 +342,7 @@ def eq(left: Term | Number, right: Term | Number) -> Cond:
     return _make(Cond, "eq", (normal,), (normal,))
 
 
+@_remembered
 def within(index: Term, size: Term) -> Cond:
     return ge(index, 0) & lt(index, size)
 

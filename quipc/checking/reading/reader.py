@@ -50,9 +50,14 @@ def _result(m: Machine, box: Box | None) -> Reading:
 
 @deep_stack()
 def read(
-    f: Callable[..., object], types: Sequence[BundleType], params: Mapping[str, object], unroll: int
+    f: Callable[..., object],
+    types: Sequence[BundleType],
+    params: Mapping[str, object],
+    unroll: int,
+    trusting: bool = False,
 ) -> Reading:
     m = Machine(calls.call, unroll)
+    m.trusting = trusting
     m.at(locate(definition_of(f)))
     try:
         values = {name: adopt(m, value) for name, value in params.items()}

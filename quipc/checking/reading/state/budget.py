@@ -1,14 +1,16 @@
-"""How long a reading may take, and how many turns of loops it may run one by one."""
+"""How much work a reading may take, and how many turns of loops it may run one by one."""
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from quipc.checking.integers import terms
 from quipc.errors import InferenceError, Place
 
-_SECONDS = 120
+# A step is a call, a turn of a loop, a question to the solver, or some new terms. It takes about
+# half a millisecond.
+_STEPS, _NODES_IN_A_STEP = 250_000, 20
 
 
 class Budget:
@@ -22,12 +24,15 @@ class Budget:
         self.unroll = unroll
         self.could_unroll = False
         self._unrolled = 1
-        self._deadline = time.thread_time() + _SECONDS
+        self._steps, self._first_node = 0, terms.made()
 
-    def check_clock(self, place: Place | None) -> None:
-        if time.thread_time() > self._deadline:
+    def check_clock(self, place: Place | None, questions: int = 0) -> None:
+        """Counts a step. `questions` is how many the reading has asked so far."""
+        self._steps += 1
+        nodes = terms.made() - self._first_node
+        if self._steps + questions + nodes // _NODES_IN_A_STEP > _STEPS:
             raise InferenceError(
-                f"gave up after {_SECONDS} seconds",
+                f"gave up after {_STEPS:,} steps",
                 at=place,
                 help="infer the parts one by one, or put an `opaque` box in place of a large one",
             )

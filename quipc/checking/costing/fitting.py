@@ -5,20 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
-
-import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import coo_array, hstack
 
 from quipc.checking.costing.instances import Instance, Work
+from quipc.checking.costing.simplex import Row, Simplex
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point, evaluate
 from quipc.checking.integers.terms import ONE, Number, Term
 
 _LARGEST_ENTRY = 10**9
-_LARGEST_COEFFICIENT = 10**6
-_SECONDS = 1.5
 _Row = tuple[tuple[int, Number], ...]
 
 
@@ -44,7 +38,9 @@ class Program:
             self._start[work] = len(self._columns)
             self._columns += own
         self._rows: dict[_Row, Number] = {}
-        self._objective = np.zeros(len(self._columns))
+        self._waiting: dict[Row, float] = {}
+        self._objective = [0.0] * len(self._columns)
+        self._simplex: Simplex | None = None
 
     def _entries(self, work: Work | None, point: Point) -> _Row:
         values = (evaluate(feature, point) for feature in self._features[work])
@@ -54,10 +50,12 @@ class Program:
         row = dict(later)
         for column, value in earlier:
             row[column] = row.get(column, 0) - value
-        if any(max(value, -value) > _LARGEST_ENTRY for value in (gap, *row.values())):
-            raise OverflowError("too large for floating point")
-        key = tuple((column, value) for column, value in row.items() if value)
-        self._rows[key] = max(gap, self._rows.get(key, gap))
+        key = tuple(entry for entry in row.items() if entry[1])
+        if key not in self._rows or gap > self._rows[key]:
+            if max(gap, *row.values(), -min(row.values(), default=0), 0) > _LARGEST_ENTRY:
+                raise OverflowError("too large for floating point")
+            self._rows[key] = gap
+            self._waiting[tuple((column, float(value)) for column, value in key)] = float(gap)
 
     def order(self, earlier: tuple[Work, Point] | None, later: tuple[Work | None, Point]) -> None:
         """Requires that one instance, or the start, precede another, or the end."""
@@ -65,7 +63,7 @@ class Program:
         self._require(self._entries(*later), self._entries(*earlier) if earlier else (), gap)
 
     def add(self, instances: Iterable[Instance], point: Point, minimise: bool) -> None:
-        """Requires the order of a sampled run, and perhaps asks for it to be short."""
+        """Requires the order of a sampled run, and before `solve` may ask for it to be short."""
         end = self._entries(None, point)
         rows: dict[Instance, _Row] = {}
         for instance in instances:
@@ -86,46 +84,33 @@ class Program:
 
     def solve(self) -> Schedule | None:
         """Solves for all the coefficients, rounds the slopes, and solves again for the rest."""
-        entries = [(r, c, -float(v)) for r, row in enumerate(self._rows) for c, v in row]
-        if not entries:
+        if self._simplex is None:
+            # A small price keeps each coefficient plain, and a smaller one settles ties.
+            price = [
+                1e-6 * (1 + 4 * len(feature.atoms) + k * 0.618 % 0.1)
+                for k, feature in enumerate(self._columns)
+            ]
+            self._simplex = Simplex(self._objective, price)
+        if self._waiting.pop((), 0) > 0:
             return None
-        rows, columns, values = (np.array(part) for part in zip(*entries))
-        matrix = coo_array((values, (rows, columns)), shape=(len(self._rows), len(self._columns)))
-        limits = -np.array([float(gap) for gap in self._rows.values()])
+        self._simplex.require(self._waiting)
+        simplex, self._waiting = self._simplex, {}
         fixed: dict[int, Fraction] = {}
-        for degree in sorted({_degree(feature) for feature in self._columns}, reverse=True):
-            solution = self._optimum(matrix, limits, fixed)
+        for degree in sorted(set(map(_degree, self._columns)), reverse=True):
+            solution = simplex.solve()
             if solution is None:
                 return None
-            for column, feature in enumerate(self._columns):
-                if _degree(feature) == degree:
-                    fixed[column] = _simplest(solution[column], 0.04 if degree else 1e-4)
+            own = [k for k, feature in enumerate(self._columns) if _degree(feature) == degree]
+            fixed |= {k: _simplest(solution[k], 0.04 if degree else 1e-4) for k in own}
+            simplex = simplex.copy()
+            simplex.require({((k, sign),): float(sign * fixed[k]) for k in own for sign in (1, -1)})
         times = {
             work: terms.total(
-                feature * fixed[k] for k, feature in enumerate(own, self._start[work])
+                feature * fixed[k] for k, feature in enumerate(own, self._start[work]) if fixed[k]
             )
             for work, own in self._features.items()
         }
         return Schedule({work: time for work, time in times.items() if work}, times[None])
-
-    def _optimum(self, matrix: Any, limits: Any, fixed: dict[int, Fraction]) -> Any:
-        # Each coefficient is a difference of two positive parts, whose small price keeps it plain.
-        price = np.array([1e-6 * (1 + 4 * len(feature.atoms)) for feature in self._columns])
-        bounds = [
-            (max(sign * float(fixed[k]), 0.0),) * 2 if k in fixed else (0.0, _LARGEST_COEFFICIENT)
-            for sign in (1, -1)
-            for k in range(len(self._columns))
-        ]
-        solve: Any = linprog
-        result = solve(
-            np.concatenate([price + self._objective, price - self._objective]),
-            A_ub=hstack([matrix, -matrix]),
-            b_ub=limits,
-            bounds=np.array(bounds),
-            method="highs-ds",
-            options={"time_limit": _SECONDS},
-        )
-        return np.subtract(*np.split(result.x, 2)) if result.status == 0 else None
 
 
 def _degree(feature: Term) -> int:

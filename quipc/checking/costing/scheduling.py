@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-import time
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
@@ -22,7 +21,6 @@ _ROUNDS = 14
 _EFFORT = 3_000
 _MOST_INSTANCES = 30_000
 _MOST_COLUMNS = 900
-_SECONDS = 4
 _MOST_FOR_EXACTNESS = 32
 
 
@@ -150,7 +148,7 @@ class Scheduler:
         features = self._features(rich)
         if sum(map(len, features.values())) > _MOST_COLUMNS:
             return None
-        program, deadline = Program(features), time.thread_time() + _SECONDS
+        program = Program(features)
         far = 60 if rich else 240
         middle, near = far // 3, far // 12
         several = len(self.sizes) > 1
@@ -160,7 +158,7 @@ class Scheduler:
             for point in goals + self.points(*others):
                 program.add(self._sample(point), point, point in goals)
             for _ in range(_ROUNDS // 2 if rich else _ROUNDS):
-                guess = program.solve() if time.thread_time() < deadline else None
+                guess = program.solve()
                 # Counterexamples only ever make the fit longer.
                 if guess is None or not is_wanted(guess.depth):
                     return None

@@ -9,7 +9,8 @@ from quipc.stdlib.entanglement import bell, ghz, teleport
 from quipc.stdlib.estimation import order_finding, phase_estimation
 from quipc.stdlib.fourier import qft
 from quipc.stdlib.hamiltonians import trotter
-from quipc.stdlib.lookups import lookup
+from quipc.stdlib.logarithms import short_logarithm
+from quipc.stdlib.lookups import lookup, qrom
 from quipc.stdlib.modular import mod_add, mod_exp, mod_mul
 from quipc.stdlib.oracles import oracle
 from quipc.stdlib.search import grover
@@ -29,6 +30,8 @@ __all__ = [
     "order_finding",
     "phase_estimation",
     "qft",
+    "qrom",
+    "short_logarithm",
     "subtract",
     "teleport",
     "trotter",

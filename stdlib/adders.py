@@ -3,24 +3,24 @@
 Cuccaro's adder and Vedral's share one idea. The carries of a + b are also the carries of
 a + ~(a + b), so an adder may compute the carries, replace b by ~(a + b), and uncompute them. That
 is a `with_computed` whose action is one gate a bit, and a control reaches that action alone.
-
-Gidney's holds each carry in an AND, whose erasure takes no Toffoli, and declares a controlled form.
 """
 
-from quipc import BundleTypeError, Qubit, circuit, inverse, with_computed
-from quipc.gates import ccx, crk, cx, mcx, qand, qinit, unand, x
-from quipc.stdlib.arguments import require_same_size
+from quipc import Qubit, ancillas, circuit, inverse, with_computed
+from quipc.gates import ccx, crk, cx, mcx, qinit, x
+from quipc.stdlib.arguments import require_no_longer, require_one_of, require_same_size
 from quipc.stdlib.fourier import qft
+from quipc.stdlib.gidney import and_carries, gidney_add
+from quipc.stdlib.unary import Register
 
-Register = list[Qubit]
+_ADDERS = ("cuccaro", "vbe", "draper", "gidney")
 
 
 @circuit
 def add(a: Register, b: Register, method: str = "cuccaro") -> tuple[Register, Register]:
-    """`b += a` modulo 2^n, for two registers of n qubits.
+    """`b += a` modulo 2^n, for n qubits of `b`, and as many or fewer of `a`.
 
-    Costs, for n ≥ 1. A control adds n Toffolis to each adder but Draper's, where it controls
-    n(n + 1)/2 of the rotations.
+    Costs, for n ≥ 1. A shorter `a` takes no more. A control adds n Toffolis to each adder but
+    Draper's, where it controls n(n + 1)/2 of the rotations.
 
     | `method` | Qubits | Toffolis | Gates |
     | --- | --- | --- | --- |
@@ -42,18 +42,16 @@ def add(a: Register, b: Register, method: str = "cuccaro") -> tuple[Register, Re
         >>> quipc.evaluate(quipc.box(add, Qubit**4, Qubit**4), 9, 12)
         (9, 5)
     """
-    require_same_size("add", a, b)
-    _require_method("add", method)
+    require_no_longer("add", a, b)
+    require_one_of("add", "method", method, _ADDERS)
     if method == "draper":
         a, b = with_computed(_to_fourier, _add_phases, a, b)
         return a, b
-    if method == "gidney":
-        return _gidney_add(a, b)
-    if method == "cuccaro":
-        a, b = with_computed(_cuccaro_carries, _inverted_sum, a, b)
-    else:
-        a, b = with_computed(_vbe_carries, _inverted_sum_beside, a, b)
-    return a, x(b)
+    n = len(a)
+    with ancillas(len(b) - n) as zeros:
+        a, b = _ripple_add(a + zeros, b, method)
+        a, zeros[:] = a[:n], a[n:]
+    return a, b
 
 
 @circuit
@@ -65,8 +63,8 @@ def subtract(a: Register, b: Register, method: str = "cuccaro") -> tuple[Registe
         >>> quipc.evaluate(quipc.box(subtract, Qubit**4, Qubit**4), 9, 5)
         (9, 12)
     """
-    require_same_size("subtract", a, b)
-    _require_method("subtract", method)
+    require_no_longer("subtract", a, b)
+    require_one_of("subtract", "method", method, _ADDERS)
     a, b = inverse(add)(a, b, method=method)
     return a, b
 
@@ -86,23 +84,22 @@ def add_constant(b: Register, value: int) -> Register:
     """
 
     def load(b: Register) -> tuple[Register, Register]:
-        a = qinit(size=len(b))
-        for i in range(len(a)):
-            if (value >> i) & 1:
-                a[i] = x(a[i])
-        return a, b
+        return _constant(value, len(b)), b
 
     total: Register = with_computed(load, add, b)
     return total
 
 
 @circuit
-def less_than(a: Register, b: Register, flag: Qubit) -> tuple[Register, Register, Qubit]:
+def less_than(
+    a: Register, b: Register, flag: Qubit, method: str = "cuccaro"
+) -> tuple[Register, Register, Qubit]:
     """`flag ^= a < b`, for two registers of n qubits read as unsigned integers.
 
-    Source: the comparator of Cuccaro, Draper, Kutin and Moulton (2004): ~a + b carries if a < b.
+    ~a + b carries if a < b. Sources: Cuccaro, Draper, Kutin and Moulton (2004). Gidney (2018).
 
-    Costs: 2n + 2 qubits and 2n Toffolis. A control adds one Toffoli.
+    Costs: 2n + 2 qubits and 2n Toffolis with `"cuccaro"`; 3n + 1 qubits, n Toffolis and
+    n measurements with `"gidney"`. A control adds one Toffoli.
 
     Examples:
         >>> from quipc.stdlib import less_than
@@ -110,13 +107,32 @@ def less_than(a: Register, b: Register, flag: Qubit) -> tuple[Register, Register
         (3, 11, 1)
     """
     require_same_size("less_than", a, b)
+    require_one_of("less_than", "method", method, ("cuccaro", "gidney"))
 
     def carries(a: Register, b: Register, flag: Qubit) -> tuple[Register, Register, Qubit]:
-        chain, b = _majorities(x(a), b, len(b))
+        a = x(a)
+        if method == "gidney":
+            ands = and_carries(a, b, len(b))
+            return a + ands, b, flag
+        chain, b = _majorities(a, b, len(b))
         return chain, b, flag
 
-    a, b, flag = with_computed(carries, _copy_carry, a, b, flag)
+    if method == "cuccaro" or len(b) > 0:
+        a, b, flag = with_computed(carries, _copy_carry, a, b, flag)
     return a, b, flag
+
+
+def less_than_constant(a: Register, flag: Qubit, value: int, method: str) -> tuple[Register, Qubit]:
+    """`flag ^= a < value`, for a `value` that fits in as many qubits as `a` has."""
+
+    def load(a: Register, flag: Qubit) -> tuple[Register, Register, Qubit]:
+        return a, _constant(value, len(a)), flag
+
+    def compare(a: Register, b: Register, flag: Qubit) -> tuple[Register, Register, Qubit]:
+        return less_than(a, b, flag, method)
+
+    a, flag = with_computed(load, compare, a, flag)
+    return a, flag
 
 
 def subtract_with_borrow(a: Register, b: Register, flag: Qubit) -> tuple[Register, Register, Qubit]:
@@ -141,12 +157,23 @@ def add_and_invert(a: Register, b: Register) -> tuple[Register, Register]:
     return a, b
 
 
-def _require_method(function: str, method: str) -> None:
-    if method not in ("cuccaro", "vbe", "draper", "gidney"):
-        raise BundleTypeError(
-            f"`method` of `{function}` is {method!r}, and there is no such adder",
-            help='use "cuccaro", "vbe", "draper" or "gidney"',
-        )
+def _constant(value: int, size: int) -> Register:
+    """A new register that holds `value` modulo 2^size."""
+    register = qinit(size=size)
+    for i in range(size):
+        if (value >> i) & 1:
+            register[i] = x(register[i])
+    return register
+
+
+def _ripple_add(a: Register, b: Register, method: str) -> tuple[Register, Register]:
+    if method == "gidney":
+        return gidney_add(a, b)
+    if method == "cuccaro":
+        a, b = with_computed(_cuccaro_carries, _inverted_sum, a, b)
+    else:
+        a, b = with_computed(_vbe_carries, _inverted_sum_beside, a, b)
+    return a, x(b)
 
 
 def _majorities(a: Register, b: Register, carries: int) -> tuple[Register, Register]:
@@ -179,60 +206,6 @@ def _vbe_carries(a: Register, b: Register) -> tuple[Register, Register, Register
     return a, b, carry
 
 
-def _gidney_carries(a: Register, b: Register) -> Register:
-    """The carry out of each bit but the last. Those bits of a and b gain their carry in."""
-    carries: Register = []
-    for i in range(len(b) - 1):
-        if i > 0:
-            carries[i - 1], a[i] = cx(carries[i - 1], a[i])
-            carries[i - 1], b[i] = cx(carries[i - 1], b[i])
-        a[i], b[i], carry = qand(a[i], b[i])
-        if i > 0:
-            carries[i - 1], carry = cx(carries[i - 1], carry)
-        carries.append(carry)
-    return carries
-
-
-def _erase_carry(a: Register, b: Register, carries: Register, i: int) -> None:
-    """Ends the last of the carries, which is the one out of bit i."""
-    carry = carries.pop()
-    if i > 0:
-        carries[i - 1], carry = cx(carries[i - 1], carry)
-    a[i], b[i] = unand(a[i], b[i], carry)
-
-
-def _gidney_add_if(on: Qubit, a: Register, b: Register) -> tuple[Qubit, tuple[Register, Register]]:
-    """The carries come and go whatever `on` is. It controls only the writing of the sum."""
-    n = len(b)
-    carries = _gidney_carries(a, b)
-    if n > 1:
-        carries[n - 2], a[n - 1] = cx(carries[n - 2], a[n - 1])
-    for i in reversed(range(n)):
-        if i < n - 1:
-            _erase_carry(a, b, carries, i)
-            if i > 0:
-                carries[i - 1], b[i] = cx(carries[i - 1], b[i])
-        on, a[i], b[i] = ccx(on, a[i], b[i])
-        if i > 0:
-            carries[i - 1], a[i] = cx(carries[i - 1], a[i])
-    return on, (a, b)
-
-
-@circuit(controlled=_gidney_add_if)
-def _gidney_add(a: Register, b: Register) -> tuple[Register, Register]:
-    n = len(b)
-    carries = _gidney_carries(a, b)
-    if n > 1:
-        carries[n - 2], b[n - 1] = cx(carries[n - 2], b[n - 1])
-    for i in reversed(range(n)):
-        if i < n - 1:
-            _erase_carry(a, b, carries, i)
-            if i > 0:
-                carries[i - 1], a[i] = cx(carries[i - 1], a[i])
-        a[i], b[i] = cx(a[i], b[i])
-    return a, b
-
-
 def _inverted_sum(chain: Register, b: Register) -> tuple[Register, Register]:
     """Turns b into ~(a + b), given a[i] ^ carry[i] on link i of the chain."""
     for i in range(len(b)):
@@ -258,6 +231,6 @@ def _add_phases(a: Register, b: Register) -> tuple[Register, Register]:
     n = len(b)
     # Rotations by one angle share no qubit, so in this order they make n layers.
     for k in range(1, n + 1):
-        for i in range(n - k + 1):
+        for i in range(min(n - k + 1, len(a))):
             a[i], b[n - k - i] = crk(k, a[i], b[n - k - i])
     return a, b

@@ -4,6 +4,8 @@ from math import gcd
 
 from quipc import BundleTypeError, Circ, Qubit
 
+_WIDEST_WINDOW = 16
+
 
 def require_at_least(function: str, name: str, value: int, least: int) -> None:
     """Refuses an integer argument that is too small."""
@@ -11,6 +13,40 @@ def require_at_least(function: str, name: str, value: int, least: int) -> None:
         raise BundleTypeError(
             f"`{name}` of `{function}` must be at least {least}, and it is {show(value)}",
             help=f"give `{name}` an integer of {least} or more",
+        )
+
+
+def require_between(function: str, name: str, value: int, least: int, most: int) -> None:
+    """Refuses an integer argument that is out of range."""
+    if not least <= value <= most:
+        raise BundleTypeError(
+            f"`{name}` of `{function}` must be from {least} to {most}, and it is {show(value)}",
+            help=f"give `{name}` an integer in that range",
+        )
+
+
+def require_window(function: str, window: int) -> None:
+    """Refuses a window of no bits, or one whose tables no machine could hold."""
+    require_between(function, "window", window, 1, _WIDEST_WINDOW)
+
+
+def require_one_of(function: str, name: str, value: str, choices: tuple[str, ...]) -> None:
+    """Refuses a name that is not among the choices."""
+    if value not in choices:
+        *others, last = [f'"{choice}"' for choice in choices]
+        raise BundleTypeError(
+            f"`{name}` of `{function}` is {value!r}, and there is no such {name}",
+            help=f"use {', '.join(others)} or {last}",
+        )
+
+
+def require_no_longer(function: str, a: list[Qubit], b: list[Qubit]) -> None:
+    """Refuses a register `a` that is longer than `b`."""
+    if len(a) > len(b):
+        raise BundleTypeError(
+            f"`a` of `{function}` may not be longer than `b`, but `a` has size {len(a)} "
+            f"and `b` has size {len(b)}",
+            help="pad `b` at its high end, as in `b + qinit(size=k)`, or pass the low part of `a`",
         )
 
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from quipc import Bit, BundleTypeError, Qubit, circuit, control, inverse, repeat, typeof
-from quipc.gates import discard, h, measure, qinit, rk
+from quipc.gates import discard, h, measure, qinit
 from quipc.stdlib.arguments import require_at_least, require_circ, require_invertible
-from quipc.stdlib.fourier import qft
+from quipc.stdlib.fourier import measure_fourier, qft
 from quipc.stdlib.modular import mod_exp
 
 
@@ -76,11 +76,6 @@ def order_finding(base: int, modulus: int) -> list[Bit]:
     bits: list[Bit] = []
     for i in reversed(range(n)):
         e, x = mod_exp(h(qinit(size=2)), x, pow(base, 4**i, modulus), modulus)
-        # The highest power gives the lowest bit.
-        for q in reversed(e):
-            for j in range(len(bits)):
-                with control(bits[j]):
-                    q = inverse(rk)(q, k=len(bits) - j + 1)
-            bits.append(measure(h(q)))
+        bits = measure_fourier(e, bits)
     discard(x)
     return bits

@@ -1,7 +1,7 @@
 """The quantum Fourier transform."""
 
-from quipc import Qubit, circuit
-from quipc.gates import crk, h
+from quipc import Bit, Qubit, circuit, control, inverse
+from quipc.gates import crk, h, measure, rk
 from quipc.stdlib.arguments import require_at_least
 
 
@@ -33,3 +33,17 @@ def qft(qs: list[Qubit], cutoff: int | None = None) -> list[Qubit]:
         for k in reversed(range(lowest, j)):
             qs[k], qs[j] = crk(j - k + 1, qs[k], qs[j])
     return qs[::-1]
+
+
+def measure_fourier(qs: list[Qubit], bits: list[Bit]) -> list[Bit]:
+    """Measures the next lower qubits of a register in the Fourier basis, and adds their bits.
+
+    The highest qubit gives the lowest bit, and the bits so far control the rotations. Source:
+    Griffiths and Niu, "Semiclassical Fourier transform for quantum computation" (1996).
+    """
+    for q in reversed(qs):
+        for j in range(len(bits)):
+            with control(bits[j]):
+                q = inverse(rk)(q, k=len(bits) - j + 1)
+        bits.append(measure(h(q)))
+    return bits

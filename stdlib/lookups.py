@@ -1,14 +1,14 @@
 """Reading a classical table at a quantum address."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Set, Sized
 from numbers import Integral
 from typing import Any
 
-from quipc import BundleTypeError, circuit
+from quipc import BundleTypeError, Qubit, circuit
 from quipc.gates import cx, mcx, qinit, qterm, x
-from quipc.stdlib.adders import Register
-from quipc.stdlib.arguments import show
-from quipc.stdlib.windows import xor_word
+from quipc.stdlib.arguments import require_at_least, show
+from quipc.stdlib.tables import load_entry, load_from_blocks, xor_word
+from quipc.stdlib.unary import Register, address_size
 
 
 @circuit
@@ -35,7 +35,8 @@ def lookup(address: Register, target: Register, table: Any) -> tuple[Register, R
         [3, 1, 4, 0]
     """
     n = len(address)
-    entries = _entries(table, n, len(target))
+    checked = _entries("lookup", table, n, len(target), "`target`")
+    entries = {index: entry for index, entry in enumerate(checked) if entry}
     if not entries:
         return address, target
     if n == 0:
@@ -85,34 +86,94 @@ def lookup(address: Register, target: Register, table: Any) -> tuple[Register, R
     return address, target
 
 
-def _entries(table: object, address_size: int, target_size: int) -> dict[int, int]:
-    """The entries that are not zero, by index, once all have been checked."""
+def _qrom_if(
+    on: Qubit, address: Register, table: Any, size: int, blocks: int = 1
+) -> tuple[Qubit, tuple[Register, Register]]:
+    [on], address, value = _load([on], address, table, size, blocks)
+    return on, (address, value)
+
+
+@circuit(controlled=_qrom_if)
+def qrom(address: Register, table: Any, size: int, blocks: int = 1) -> tuple[Register, Register]:
+    """Returns `(address, value)`, with `table[address]` in a new register. Its inverse measures.
+
+    Beyond a short table the value is unspecified, and the inverse still erases it. With a control
+    off, the value is zero.
+
+    Sources: Babbush and others, "Encoding electronic spectra in quantum circuits with linear
+    T complexity" (2018). Berry, Gidney, Motta, McClean and Babbush, "Qubitization of arbitrary
+    basis quantum chemistry leveraging sparsity and low rank factorization" (2019).
+
+    Costs, for N ≥ 2 entries, whatever they are: N − 2 Toffolis, and E ≈ 2√N − 4 to erase. A control
+    adds one to each. In k ≥ 2 blocks it takes ⌈N/k⌉ − 2 + (k − 1) · `size` + E Toffolis, and
+    (k − 1) · `size` more qubits.
+
+    Args:
+        address: The register that holds the index.
+        table: A sequence or array of at most 2^n integers, each of which fits in `size` bits.
+        size: The number of qubits in the value.
+        blocks: How many entries to look up side by side, a power of 2.
+
+    Examples:
+        >>> from quipc.stdlib import qrom
+        >>> c = quipc.box(qrom, Qubit**10, table=[k * k % 251 for k in range(1024)], size=8)
+        >>> quipc.evaluate(c, 20)
+        (20, 149)
+        >>> quipc.cost(c, "toffoli_count"), quipc.cost(quipc.inverse(c), "toffoli_count")
+        (1022, 60)
+    """
+    _, address, value = _load([], address, table, size, blocks)
+    return address, value
+
+
+def _load(
+    controls: Register, address: Register, table: Any, size: int, blocks: int
+) -> tuple[Register, Register, Register]:
+    require_at_least("qrom", "size", size, 0)
+    if blocks < 1 or blocks != 2 ** address_size(blocks):
+        raise BundleTypeError(
+            f"`blocks` of `qrom` must be a power of 2, and it is {show(blocks)}",
+            help="give 1, 2, 4 and so on; about √(len(table) / size) takes the fewest Toffolis",
+        )
+    if isinstance(table, Iterable) and not isinstance(table, Sized):
+        raise BundleTypeError(
+            "`table` of `qrom` is an iterator, and a lookup must read it again to erase its value",
+            help="wrap it in `list(...)`",
+        )
+    entries = _entries("qrom", table, len(address), size, "the value") or [0]
+    blocks = min(blocks, 2 ** address_size(len(entries)))
+    if blocks == 1:
+        return load_entry(controls, address, entries, size)
+    return load_from_blocks(controls, address, entries, size, blocks)
+
+
+def _entries(function: str, table: object, bits: int, size: int, register: str) -> list[int]:
+    """The table, checked for an address of so many `bits` and a register of this `size`."""
     if hasattr(table, "tolist"):
         table = table.tolist()
     if not isinstance(table, Iterable) or isinstance(table, Mapping | Set | str):
         raise BundleTypeError(
-            f"`table` of `lookup` must be a sequence, and its type is {type(table).__name__}",
+            f"`table` of `{function}` must be a sequence, and its type is {type(table).__name__}",
             help="give a list of integers, whose item k is the entry for address k",
         )
-    entries = {}
+    entries = []
     for index, item in enumerate(table):
-        if index >> address_size:
+        if index >> bits:
             raise BundleTypeError(
-                f"`table` of `lookup` has more entries than the {index} that `address`, "
-                f"of size {address_size}, can reach",
+                f"`table` of `{function}` has more entries than the {index} that `address`, "
+                f"of size {bits}, can reach",
                 help="give `address` more qubits, or shorten the table",
             )
         if not isinstance(item, Integral):
             raise BundleTypeError(
-                f"`table[{index}]` of `lookup` must be an integer, and it is {item!r}",
+                f"`table[{index}]` of `{function}` must be an integer, and it is {item!r}",
                 help="encode each entry as an integer, as in `round(value * 2**k)`",
             )
-        if (entry := int(item)) < 0 or entry.bit_length() > target_size:
+        if (entry := int(item)) < 0 or entry.bit_length() > size:
             raise BundleTypeError(
-                f"`table[{index}]` of `lookup` is {show(entry)}, which does not fit in `target`, "
-                f"of size {target_size}",
-                help=f"give entries from 0 to 2**{target_size} - 1, or a wider `target`",
+                f"`table[{index}]` of `{function}` is {show(entry)}, which does not fit in "
+                f"{register}, of size {size}",
+                help=f"give entries from 0 to 2**{size} - 1, or make {register} wider",
             )
-        if entry:
-            entries[index] = entry
+        entries.append(entry)
     return entries

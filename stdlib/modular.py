@@ -12,14 +12,21 @@ from quipc import Qubit, ancillas, circuit, inverse, with_computed
 from quipc.gates import cx, qinit, qterm, swap
 from quipc.gates import x as flip
 from quipc.stdlib.adders import (
-    Register,
     add_and_invert,
     add_constant,
     less_than,
     subtract_with_borrow,
 )
-from quipc.stdlib.arguments import require_invertible, require_modulus, require_same_size
-from quipc.stdlib.windows import exponent_lines, xor_multiple, xor_word
+from quipc.stdlib.arguments import (
+    require_invertible,
+    require_modulus,
+    require_same_size,
+    require_window,
+)
+from quipc.stdlib.tables import xor_word
+from quipc.stdlib.unary import Register
+from quipc.stdlib.windowed import windowed_multiply, windowed_power
+from quipc.stdlib.windows import exponent_lines, xor_multiple
 
 # The wires of a reflection: the lines that select `a`, then `a`, `b` and a flag for b < a.
 Wires = tuple[Register, Register, Register, Qubit]
@@ -54,7 +61,7 @@ def mod_add(a: Register, b: Register, modulus: int) -> tuple[Register, Register]
 
 
 @circuit
-def mod_mul(x: Register, factor: int, modulus: int) -> Register:
+def mod_mul(x: Register, factor: int, modulus: int, window: int | None = None) -> Register:
     """`x = x * factor % modulus`, in place, for n qubits and a modulus from 1 to 2^n.
 
     `x` must be below `modulus`, or an ancilla is left dirty. `factor` must be coprime to it.
@@ -72,12 +79,18 @@ def mod_mul(x: Register, factor: int, modulus: int) -> Register:
     """
     require_modulus("mod_mul", modulus, "x", x)
     require_invertible("mod_mul", "factor", factor, modulus)
+    if window is not None:
+        require_window("mod_mul", window)
+        _, x = windowed_multiply([], x, factor % modulus, 1, modulus, window)
+        return x
     _, x = _multiply([], x, factor % modulus, 1, modulus)
     return x
 
 
 @circuit
-def mod_exp(e: Register, x: Register, base: int, modulus: int) -> tuple[Register, Register]:
+def mod_exp(
+    e: Register, x: Register, base: int, modulus: int, window: int | None = None
+) -> tuple[Register, Register]:
     """`x = x * base**e % modulus`, in place, for m qubits of `e` and n of `x`.
 
     `x` must be below `modulus`, or an ancilla is left dirty. `base` must be coprime to `modulus`,
@@ -96,6 +109,9 @@ def mod_exp(e: Register, x: Register, base: int, modulus: int) -> tuple[Register
     """
     require_modulus("mod_exp", modulus, "x", x)
     require_invertible("mod_exp", "base", base, modulus)
+    if window is not None:
+        require_window("mod_exp", window)
+        return windowed_power(e, x, base, modulus, window)
     m = len(e)
     for i in range(m // 2):
         power = pow(base, 4**i, modulus)

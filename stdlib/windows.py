@@ -6,9 +6,9 @@ This lookup is always uncomputed, so it need not clean up after itself, as `look
 
 from itertools import pairwise
 
-from quipc import Qubit
-from quipc.gates import ccx, cx, qinit, x
-from quipc.stdlib.adders import Register
+from quipc.gates import ccx, qinit, x
+from quipc.stdlib.tables import xor_word
+from quipc.stdlib.unary import Register
 
 
 def exponent_lines(e: Register) -> Register:
@@ -39,14 +39,6 @@ def xor_multiple(
             e[i], v[j], e[-1] = ccx(e[i], v[j], e[-1])
             e[-1], entry = xor_word(e[-1], entry, words[i + 1][j + 1])
     return e, v, entry
-
-
-def xor_word(flag: Qubit, target: Register, word: int) -> tuple[Qubit, Register]:
-    """`target ^= word` if `flag` is set."""
-    for k in range(len(target)):
-        if (word >> k) & 1:
-            flag, target[k] = cx(flag, target[k])
-    return flag, target
 
 
 def _words(

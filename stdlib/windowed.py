@@ -1,0 +1,118 @@
+"""Exact modular multiplication, by windows of any width, with every ancilla erased by measurement.
+
+For each window of x, it looks up that window's multiple of the factor, reflects the running sum
+about it, and erases it. A reflection negates the sum so far, so the terms alternate in sign.
+
+Source: Gidney, "Windowed quantum arithmetic" (2019).
+"""
+
+from functools import partial
+
+from quipc import Qubit, ancillas, circuit, inverse, with_computed
+from quipc.gates import cx, qinit, qterm, swap
+from quipc.gates import x as flip
+from quipc.stdlib.adders import add, less_than, subtract
+from quipc.stdlib.tables import with_lookup, xor_word
+from quipc.stdlib.unary import Register
+
+Registers = tuple[Register, Register, Register]
+
+
+def windowed_power(
+    e: Register, x: Register, base: int, modulus: int, window: int
+) -> tuple[Register, Register]:
+    """`x *= base**e`, by one multiplication for each window of `e`."""
+    whole = len(e) - len(e) % window
+    for i in range(0, whole, window):
+        power = pow(base, 2**i, modulus)
+        e[i : i + window], x = windowed_multiply(e[i : i + window], x, 1, power, modulus, window)
+    if whole < len(e):
+        power = pow(base, 2**whole, modulus)
+        e[whole:], x = windowed_multiply(e[whole:], x, 1, power, modulus, window)
+    return e, x
+
+
+@circuit(boxed=True)
+def windowed_multiply(
+    e: Register, x: Register, factor: int, base: int, modulus: int, window: int
+) -> tuple[Register, Register]:
+    """`x *= factor * base**e`, for an exponent of one window."""
+    with ancillas(len(x)) as y:  # Clean if x is below the modulus.
+        e, x, y[:] = _product(e, x, y, factor, base, modulus, window)
+        for i in range(len(x)):
+            x[i], y[i] = swap(x[i], y[i])
+        # The old x is the new x times the inverse, so undoing that product erases it.
+        e, x, y[:] = inverse(_product)(
+            e, x, y, pow(factor, -1, modulus), pow(base, -1, modulus), modulus, window
+        )
+    return e, x
+
+
+def _product(
+    e: Register, x: Register, y: Register, factor: int, base: int, modulus: int, window: int
+) -> Registers:
+    """Takes `y` from zero to `x * factor * base**e`."""
+    top = (len(x) - 1) // window
+    # The first term meets a `y` of zero, so a copy does for it.
+    weight = factor * pow(-(2**window), top, modulus)
+    e, x[top * window :], y = copy_term(e, x[top * window :], y, weight, base, modulus)
+    for i in reversed(range(top)):
+        weight = factor * pow(-(2**window), i, modulus)
+        start, stop = i * window, (i + 1) * window
+        e, x[start:stop], y = reflect_about_term(e, x[start:stop], y, weight, base, modulus)
+    return e, x, y
+
+
+@circuit(boxed=True)
+def copy_term(
+    e: Register, v: Register, y: Register, weight: int, base: int, modulus: int
+) -> Registers:
+    """`y ^= v * weight * base**e % modulus`."""
+    rows = 2 ** len(e)
+    table = [
+        k // rows * weight * pow(base, k % rows, modulus) % modulus
+        for k in range(rows * 2 ** len(v))
+    ]
+    address, y = with_lookup(e + v, y, table, len(y), copy)
+    return address[: len(e)], address[len(e) :], y
+
+
+@circuit(boxed=True)
+def reflect_about_term(
+    e: Register, v: Register, y: Register, weight: int, base: int, modulus: int
+) -> Registers:
+    """`y = (v * weight * base**e - y) % modulus`."""
+    rows = 2 ** len(e)
+    table = [
+        (k // rows * weight * pow(base, k % rows, modulus) + 1) % modulus
+        for k in range(rows * 2 ** len(v))
+    ]
+    address, y = with_lookup(e + v, y, table, len(y), partial(reflect, modulus=modulus))
+    return address[: len(e)], address[len(e) :], y
+
+
+def copy(a: Register, b: Register) -> tuple[Register, Register]:
+    """`b ^= a`."""
+    for i in range(len(a)):
+        a[i], b[i] = cx(a[i], b[i])
+    return a, b
+
+
+@circuit(boxed=True)
+def reflect(a: Register, b: Register, modulus: int) -> tuple[Register, Register]:
+    """`b = (a - 1 - b) % modulus`, in 3n − 1 Toffolis."""
+
+    def load_modulus(b: Register, below: Qubit) -> tuple[Register, Register, Qubit]:
+        below, word = xor_word(flip(below), qinit(size=len(b)), -modulus)
+        return word, b, below
+
+    def add_modulus(word: Register, b: Register, below: Qubit) -> tuple[Register, Register, Qubit]:
+        word, b = add(word, b, "gidney")
+        return word, b, below
+
+    a, wide = subtract(a, [*b, qinit()], "gidney")
+    b, below = with_computed(load_modulus, add_modulus, wide[:-1], wide[-1])
+    # A reflection about a keeps b on its own side of a, so a comparison erases the borrow.
+    b, a, below = less_than(flip(b), a, below, "gidney")
+    qterm(below)  # Clean if x is below the modulus.
+    return a, b

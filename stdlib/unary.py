@@ -72,7 +72,7 @@ def completed(items: list[Item]) -> list[Item]:
 
     A branch with few items ignores the bits that it does not need, so those items repeat.
     """
-    size = 2 ** address_size(len(items))
+    size = 1 << address_size(len(items))
     if size == len(items):
         return items
     upper = completed(items[size // 2 :])

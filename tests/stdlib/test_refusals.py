@@ -40,8 +40,8 @@ def reuse_a_bit():
 CASES = [
     (lambda: box(qft, TWO, cutoff=0), "`cutoff` of `qft` must be at least 1"),
     (lambda: box(ghz, n=-1), "`n` of `ghz` must be at least 0"),
-    (lambda: box(add, TWO, THREE), "`add` needs .* `a` has size 2 and `b` has size 3"),
-    (lambda: box(subtract, THREE, TWO), "`subtract` needs registers of one size"),
+    (lambda: box(add, THREE, TWO), "`a` of `add` may not be longer .* 3 and `b` has size 2"),
+    (lambda: box(subtract, THREE, TWO), "`a` of `subtract` may not be longer"),
     (lambda: box(less_than, TWO, THREE, Qubit), "`less_than` needs registers of one size"),
     (lambda: box(add, TWO, TWO, method="fast"), "`method` of `add` is 'fast'"),
     (lambda: box(subtract, TWO, TWO, method="VBE"), "`method` of `subtract`"),

@@ -8,7 +8,7 @@ import re
 from importlib import import_module
 from typing import IO, Any
 
-from quipc.errors import BundleTypeError, ExportError, a_type
+from quipc.errors import BundleTypeError, ExportError, ParseError, a_type
 from quipc.formats.atomic import file_error, write_whole
 from quipc.formats.reading.source import Source, suggestion
 from quipc.ir.circ import Circ, as_circ
@@ -24,6 +24,8 @@ _WRITERS = {
 _ALLOCATING = ("qasm2", "qasm3", "stim")
 _JSON = re.compile(r"(?:\s|//.*\n)*[{\[]")
 _QUIPPER = re.compile(r"(?:\s|#.*\n)*(?:(?:Inputs|Subroutine)\s*:|Q[A-Z]\w+[\[(][\"0-9])")
+_REVERSIBLE = re.compile(r"(?:\s|#.*\n)*\.[A-Za-z]+\s")
+_FORMATS = "OpenQASM 2 and 3, Quipper's ASCII format, quipc's JSON, .qc and RevLib's .real"
 
 
 def _name(path: object, function: str) -> str:
@@ -57,7 +59,7 @@ def _source(path: Any) -> Source:
 
 
 def load(path: str | os.PathLike[str] | IO[str] | IO[bytes]) -> Circ:
-    """Reads OpenQASM 2 or 3, Quipper ASCII or quipc's JSON, which are told apart by content.
+    """Reads OpenQASM, Quipper ASCII, quipc's JSON, `.qc` or RevLib's `.real`, told by content.
 
     Args:
         path: A path, or a file that is open for reading.
@@ -79,7 +81,8 @@ def load(path: str | os.PathLike[str] | IO[str] | IO[bytes]) -> Circ:
     source = _source(path)
     stem, suffix = os.path.splitext(os.path.basename(source.path or ""))
     if suffix.lower() == ".stim" and "OPENQASM" not in source.text:
-        raise source.error(0, "quipc writes Stim files, but does not read them", "use OpenQASM")
+        message = "quipc writes Stim files, but does not read them"
+        raise source.error(0, message, f"it reads {_FORMATS}")
     # Each reader is imported only for a file of its own.
     if _JSON.match(source.text):
         from quipc.formats.json.read import read_json
@@ -89,9 +92,26 @@ def load(path: str | os.PathLike[str] | IO[str] | IO[bytes]) -> Circ:
         from quipc.formats.quipper.read import read_quipper
 
         return read_quipper(source, stem or "circuit")
+    if _REVERSIBLE.match(source.text):
+        from quipc.formats.reversible import read_reversible
+
+        return read_reversible(source, stem or "circuit")
+    from quipc.formats.qasm.dialects import could_begin
     from quipc.formats.qasm.read import read_qasm
 
+    if not could_begin(source.text):
+        raise _unknown_format(source)
     return read_qasm(source, stem or "circuit")
+
+
+def _unknown_format(source: Source) -> ParseError:
+    advice = "export the circuit as OpenQASM"
+    if "```" in source.text:
+        advice = "if this is Markdown, keep only what is between the lines of ```"
+    elif re.search("OPENQASM|qreg|qubit", source.text):
+        advice = "if this is OpenQASM, remove what is above its first statement, or mend that"
+    start = len(source.text) - len(source.text.lstrip())
+    return source.error(start, f"this is in no format that quipc reads: {_FORMATS}", advice)
 
 
 def save(

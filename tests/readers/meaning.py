@@ -1,10 +1,12 @@
 """What a circuit with measurements does, by following every branch of a flat list of operations."""
 
+import io
 from collections import defaultdict
 
 import numpy as np
 import pytest
 
+import quipc
 from quipc import Bit, Qubit, box
 from quipc.gates import qinit, qterm
 from quipc.ir.lowering import without_ands
@@ -13,6 +15,15 @@ from quipc.ir.unrolling import Unrolled
 from quipc.ir.verify import verify
 from quipc.ir.walk import stored_bodies
 from tests.reference import plain_unitary
+
+
+def loaded(text):
+    """What `load` makes of a file that holds `text`."""
+    return checked(quipc.load(io.StringIO(text) if isinstance(text, str) else io.BytesIO(text)))
+
+
+READERS = {".qasm": quipc.from_qasm, ".quip": quipc.from_quipper, ".json": quipc.from_json}
+READERS |= {".qc": loaded, ".real": loaded}
 
 
 def checked(circ):

@@ -20,7 +20,7 @@ COSTS = "qubits", "bits", "gates", "depth", "t_count", "t_depth", "toffoli_count
 
 @pytest.fixture(scope="module")
 def circuits(corpus):
-    files = sorted([*corpus.glob("*/*.qasm"), *corpus.glob("*/*.quip")])
+    files = sorted([*corpus.glob("*/*.qasm"), *corpus.glob("*/*.quip"), *corpus.glob("*/*.qc")])
     paths = {path.relative_to(corpus).as_posix(): path for path in files}
     return {name: checked(load(path)) for name, path in paths.items() if name not in REFUSED}
 
@@ -50,6 +50,19 @@ def test_the_specifications_examples_compute_what_they_should(circuits):
     teleported = outcomes(circuits["openqasm3/teleport.qasm"])
     chance = sum(chance for (_, bits), chance in teleported.items() if bits >> 2)
     assert chance == pytest.approx(np.sin(0.15) ** 2)
+
+
+def test_each_qc_file_agrees_with_its_twin(circuits):
+    twins = {name: name.replace(".qc", ".qasm") for name in circuits if name.endswith(".qc")}
+    assert len(twins) == 5
+    for name, twin in twins.items():
+        pair = circuits[name], circuits[twin]
+        assert len({quipc.cost(quipc.decompose(c, "clifford+t"), "t_count") for c in pair}) == 1
+        for start in 0, 0xA5C3E7, 0x7FFFFF:
+            ours, theirs = (outcomes(c, start % 2 ** len(c.inputs)) for c in pair)
+            assert ours == pytest.approx(theirs), name
+        if len(pair[0].inputs) < 6:
+            assert np.allclose(*map(plain_unitary, pair)), name
 
 
 def test_quippers_qft_is_the_fourier_transform(circuits):

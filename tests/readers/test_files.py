@@ -14,10 +14,9 @@ import quipc
 from quipc import BundleTypeError, ExportError, ParseError, Qubit, QuipcError, load, save
 from quipc import gates as g
 from tests.programs import programs
-from tests.readers.meaning import checked, restricted, same_outcomes
+from tests.readers.meaning import READERS, checked, restricted, same_outcomes
 
 SAMPLES = Path(__file__).parent / "samples"
-READERS = {".qasm": "from_qasm", ".quip": "from_quipper", ".json": "from_json"}
 VARIANTS = {
     "mark": lambda text: codecs.BOM_UTF8 + text.encode(),
     "UTF-16": lambda text: text.encode("utf-16"),
@@ -41,7 +40,7 @@ def bell():
 def test_another_encoding_or_spacing_gives_the_same_circuit(sample, variant, tmp_path):
     data = VARIANTS[variant](sample.read_text(encoding="utf-8"))
     (tmp_path / "misnamed.txt").write_bytes(data)
-    reader = getattr(quipc, READERS[sample.suffix])
+    reader = READERS[sample.suffix]
     assert load(tmp_path / "misnamed.txt") == reader(data) == load(sample)
 
 
@@ -89,6 +88,24 @@ def test_stim_is_written_but_not_read(bell, tmp_path):
     assert "CX 0 1" in (tmp_path / "a.stim").read_text()
     with pytest.raises(ParseError, match="does not read"):
         load(tmp_path / "a.stim")
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ('```json\n{"format": 1}\n```', "Markdown"),
+        ("# A Bell pair\n\n```qasm\nOPENQASM 2.0;\n```", "Markdown"),
+        ("Bell pair\nOPENQASM 2.0;", "above its first statement"),
+        ("H 0\nCNOT 0 1\n", "export"),
+        ("<svg></svg>", "export"),
+        ("\x89PNG\x1a", "export"),
+    ],
+)
+def test_a_file_in_no_known_format_gets_the_list_of_formats(text, advice):
+    formats = r"OpenQASM 2 and 3, Quipper.*JSON, \.qc.*\.real"
+    with pytest.raises(ParseError, match=f"(?s){formats}.*help: .*{advice}") as caught:
+        load(io.StringIO(text))
+    assert caught.value.line == 1
 
 
 def test_options_reach_the_formats_that_have_them():

@@ -7,10 +7,9 @@ from pathlib import Path
 import pytest
 
 import quipc
-from tests.readers.meaning import checked
+from tests.readers.meaning import READERS, checked
 
 SAMPLES = Path(__file__).parent / "samples"
-READERS = {".qasm": "from_qasm", ".quip": "from_quipper", ".json": "from_json"}
 ODD = ["0", "-1", "1e999", "99999999999999999999", "0.5", "null", "true", "[]", "{}", '""', "\0"]
 ODD += ["٣", "²", "(", ")", "*", ":", "\\", "\n", "$1", "/*", "\ud800"]
 
@@ -55,15 +54,16 @@ def fuzz(read, text, seeds):
     return accepted, len(seeds) - accepted
 
 
+@pytest.mark.filterwarnings("ignore::quipc.QuipcWarning")
 @pytest.mark.parametrize("sample", sorted(SAMPLES.iterdir()), ids=lambda path: path.name)
 def test_mutations_raise_nothing_but_quipc_errors(sample, monkeypatch):
     monkeypatch.setenv("QUIPC_MAX_EXPANSIONS", "500")
-    read = getattr(quipc, READERS[sample.suffix])
+    read = READERS[sample.suffix]
     assert min(fuzz(read, sample.read_text(encoding="utf-8"), range(400))) > 10
 
 
-@pytest.mark.parametrize("reader", READERS.values())
+@pytest.mark.parametrize("reader", READERS)
 def test_random_bytes_are_refused(reader):
     for seed in range(50):
         with pytest.raises(quipc.ParseError, match="help: "):
-            getattr(quipc, reader)(random.Random(seed).randbytes(seed * 3))
+            READERS[reader](random.Random(seed).randbytes(seed * 3))

@@ -48,6 +48,7 @@ def test_the_unitary_is_the_one_that_qiskit_reads(body):
     assert np.allclose(plain_unitary(read(f"qubit[3] q; {body}")), expected)
 
 
+@pytest.mark.filterwarnings("ignore:.*division of integers")
 @pytest.mark.parametrize(
     ("text", "last"),
     [
@@ -63,7 +64,7 @@ def test_with_no_version_line_the_content_decides(text, last):
 @pytest.mark.parametrize(
     ("before", "expression", "value"),
     [
-        ("", "-7 / 2 + 7 % 4 + 7.0 / 2", 3.5),
+        ("", "int(-7 / 2) + 7 % 4 + 7.0 / 2", 3.5),
         ("", "-2 ** 2 + 2 ** 3 ** 2 + 2 ** -1", 508.5),
         ("", "0x1F + 0b1_1 + 0o7 + 1_000", 1041),
         ("", "1 | 6 ^ 3 & 2 << 1 >> 1", 5),
@@ -74,6 +75,15 @@ def test_with_no_version_line_the_content_decides(text, last):
         ("uint[4] n = 3; n[3] = 1; n[0:1] = 2;", "n * 100 + ~n", 1005),
         ('const bit[4] b = "0110";', "b[1] + b[-1] + int(b[1:2]) + popcount(b) + rotl(b, 2)", 15),
         ("angle[2] a = 1.5; a = a * 5;", "a", math.pi / 2),
+        ("angle[4] a = 7 * (pi / 8); uint[4] two = 2;", "a / two", 3 * math.pi / 8),
+        ("angle[4] a = pi;", 'int(bit[4](a) == "1000") + a[3] + 2 * a[2]', 2),
+        ("angle[4] a = 9 * (pi / 8);", "a << 2", math.pi / 2),
+        ("angle[4] a = 9 * (pi / 8);", "float(a >> 2) + float(rotl(a, 1))", 5 * math.pi / 8),
+        ("angle[4] a = pi; angle[4] b = 3 * (pi / 8);", "a / b + popcount(~b | a)", 4),
+        ("angle[4] a = pi / 8; a[2] = 1;", "-a + a + a", 5 * math.pi / 8),
+        ('angle[3] a = angle[3]("011");', "a", 3 * math.pi / 4),
+        ("angle[64] a = pi / 2; a[63] = 1;", "a", 1.5 * math.pi),
+        ("int s = 0; for int i in [0:5] { if (i in {0, 3, 4}) s += i; }", "s", 7),
         ("angle a = -pi / 2;", "a", 1.5 * math.pi),
         ("float[32] x = 0.1;", "x", float(np.float32(0.1))),
         (
@@ -109,7 +119,8 @@ def test_hardware_qubits_keep_their_numbers():
 
 def test_pragmas_and_annotations_change_nothing():
     text = "#pragma any; thing\nqubit q;\n@mine (\nbox { h q; }\npragma last"
-    assert read(text) == read("qubit q; h q;")
+    with pytest.warns(quipc.QuipcWarning, match=":3: quipc does not know this pragma"):
+        assert read(text) == read("qubit q; h q;")
 
 
 def test_a_loop_that_ignores_its_index_is_a_repeat():
@@ -171,6 +182,8 @@ CONDITIONS = {
     "c < 3": lambda c: c < 3,
     "uint[3](c) >= 6": lambda c: c >= 6,
     "2 < c && c <= 5 && c != 4": lambda c: c in (3, 5),
+    "c in {0, 3}": lambda c: c in (0, 3),
+    "rotl(c, 1) == 1 || rotr(c, 1) == 1": lambda c: c in (2, 4),
     "c > 100": lambda c: False,
     "int[3](c) < 0": lambda c: c >= 4,
     "int[3](c) == -2": lambda c: c == 6,
@@ -248,15 +261,15 @@ def test_programs_that_change_their_own_conditions_run_as_python_does(program):
         ("while (c[0]) c[0] = measure q[0];", "`while` loop on a measurement"),
         ("for int i in [0:3] { if (c[0]) break; }", "`break` that depends on a measurement"),
         ("defcal x $0 { }", "pulses"),
-        ("delay[100ns] q;", "timing"),
-        ("box[1us] { }", "timing"),
-        ("duration d = 1ms;", "timing"),
+        ("duration d = 1ms; rx(d / 1ns) q;", "depends on timing"),
+        ("if (durationof({ x q[0]; }) > 5ns) x q;", "depends on timing"),
+        ("rx(real(2)) q;", "`complex` numbers"),
+        ("angle a = pi; a <<= 1;", "`angle` with no width"),
         ("input float theta;", "`input` parameters"),
         ("extern f(int) -> int;", "`extern` functions"),
         ("complex[float] z = 1im;", "`complex` numbers"),
-        ("pow(0.5) @ x q[0];", "no integer"),
-        ("pow(1/2) @ x q[0];", "no integer"),
-        ("pow(1 + -(3/2)) @ x q[0];", "no integer"),
+        ("pow(1/2) @ swap q[0], q[1];", "no integer of a gate on several"),
+        ("gate g a { pow(99) @ t a; } pow(0.5) @ g q;", "no integer of a long repeat"),
         ("rz(int(c)) q[0];", "depends on bits"),
         ("if (c + 1 == 2) x q;", "arithmetic on measured bits"),
         ("int n = 0; if (c[0]) n = 1;", "changing the number `n`"),

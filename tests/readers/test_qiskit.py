@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2
 from qiskit.circuit import Gate, Instruction, Parameter, library
 from qiskit.circuit.classical import expr
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator, random_clifford, random_unitary
+from qiskit_aer.library import SetStatevector
 
 import quipc
 from quipc import Bit, BundleTypeError, LimitError, ParseError, Qubit, from_qiskit
@@ -49,6 +50,7 @@ def test_each_standard_gate_plain_controlled_and_annotated(gate):
         lambda: library.PermutationGate([2, 0, 1]),
         lambda: library.HGate().power(-3, annotated=True),
         lambda: library.HGate().power(0, annotated=True),
+        lambda: library.CHGate().power(0.3, annotated=True),
         lambda: random_circuit(2, 3, seed=1).to_gate().control(1, annotated=False),
     ],
 )
@@ -91,6 +93,27 @@ def test_types_and_boxes():
     assert (circ.name, circ.output_type, first.name) == ("mine", Qubit**2 * Bit**2, "look")
     assert first is second and outcomes(circ) == {(0, 2): 1}
     assert from_qiskit(QuantumCircuit()).output_type == Qubit**0
+
+
+def test_ecr_is_one_gate():
+    circuit = QuantumCircuit(2)
+    circuit.ecr(0, 1)
+    found = quipc.resources(from_qiskit(circuit))
+    assert (found.counts, found.depth) == ({"ecr": 1}, 1)
+
+
+def test_a_delay_or_a_simulators_directive_leaves_the_costs_known():
+    circuit = QuantumCircuit(2)
+    circuit.delay(5, 0)
+    circuit.t(0)
+    circuit.save_statevector()
+    circuit.save_probabilities([1])
+    for circ in from_qiskit(circuit), quipc.from_qasm(qasm2.dumps(circuit)):
+        assert operations(circ) == [("t", (0,))]
+    circuit.delay(circuit.add_stretch("gap"), 1)
+    with circuit.box(duration=5, unit="ms"):
+        circuit.h(1)
+    assert quipc.cost(from_qiskit(circuit), "gates") == 2
 
 
 def test_a_gate_with_no_definition_is_opaque():
@@ -162,9 +185,9 @@ def test_a_switch_a_store_and_a_box():
     [
         (lambda c: c.rx(Parameter("theta"), 0), "`theta` has no value"),
         (lambda c: c.rx(float("nan"), 0), "finite"),
-        (lambda c: c.delay(5, 0), "timing"),
+        (lambda c: c.append(SetStatevector([0, 1]), [0]), "replaces a simulator's state"),
         (lambda c: c.while_loop((c.clbits[0], 1), QuantumCircuit(1), [0], []), "`while` loop"),
-        (lambda c: c.append(library.XGate().power(0.5, annotated=True), [0]), "no integer"),
+        (lambda c: c.append(library.SwapGate().power(0.5, annotated=True), [0, 1]), "no integer"),
         (lambda c: c.add_var("v", True), "classical variables"),
         (lambda c: c.append(library.HamiltonianGate(np.eye(2), Parameter("a")), [0]), "`a` has no"),
         (lambda c: c.append(library.XGate().power(Parameter("a"), True), [0]), "`a` has no"),

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import quipc
 from quipc import Bit, ExportError, ParseError, Qubit, from_quipper, to_quipper
@@ -48,6 +49,8 @@ def unmarked(text):
         ('QRot["R(2pi/%)",8](0)', "rk(3)"),
         ('QRot["R(2pi/%)",8.0]*(0)', "rkdg(3)"),
         ('QRot["R(2pi/%)",3](0)', f"p({math.tau / 3})"),
+        ('QRot["exp(-i%X)",0.25](0)', "rx(0.5)"),
+        ('QRot["exp(-i%Y)",0.25](0)', "ry(0.5)"),
         ("QNot(0)", "x"),
         (' QGate [ "Z" ] ( 0 ) ; [1]  # note', "z"),
     ],
@@ -258,6 +261,43 @@ def test_deep_boxes_and_huge_repeats_stay_compact():
     for _ in range(2000):
         circ = quipc.box(lambda q, inner=circ: inner(inner(q)), Qubit)
     assert quipc.cost(from_quipper(to_quipper(circ)), "t_count") == 10**5000 * 2**2000
+
+
+def test_a_last_comma_and_a_call_with_no_arrow():
+    below = subroutine("end", "QTerm0(0)", "0:Qbit", "none")
+    circ = read('Subroutine["end", shape "..."] (0)()', f"{TWO},", "1:Qbit, ", below)
+    assert operations(circ) == [("qterm(0)", (0,))] and len(circ.outputs) == 1
+
+
+def as_quipper_parses(text):
+    """Its parser ignores comments, and returns the main circuit's wires in their own order."""
+    text = re.sub(r"Comment.*", "", text)
+    inputs = re.match(r"Inputs:(.*)", text)[1]
+    return from_quipper(re.sub(r"Outputs:.*", f"Outputs:{inputs}", text, count=1))
+
+
+@given(st.permutations(range(4)))
+def test_reordered_outputs_are_the_same_to_quipper_and_cost_nothing_here(order):
+    circ = quipc.box(lambda qs: [g.rk(k + 1, qs[k]) for k in order], Qubit**4)
+    text = to_quipper(circ)
+    assert np.allclose(plain_unitary(as_quipper_parses(text)), plain_unitary(circ))
+    assert from_quipper(text) == circ
+
+
+def test_outputs_are_sorted_by_where_quipper_keeps_them():
+    turn = quipc.box(lambda a, b: (b, g.h(a)), Qubit, Qubit)
+    assert 'QGate["swap"](0,1)\nOutputs: 1:Qbit, 0:Qbit' in to_quipper(
+        quipc.box(lambda a, b: turn(a, b), Qubit, Qubit)
+    )
+    assert "swap" not in to_quipper(quipc.box(lambda a, b: turn(a, b)[::-1], Qubit, Qubit))
+
+    def replace_first(a, b):
+        g.qterm(a)
+        return g.qinit(), b
+
+    assert "swap" not in to_quipper(quipc.box(replace_first, Qubit, Qubit))
+    bits = quipc.box(lambda a, b: (b, a), Bit, Bit)
+    assert outcomes(as_quipper_parses(to_quipper(bits)), 1) == {(0, 2): 1}
 
 
 def test_the_empty_circuit():

@@ -1,27 +1,29 @@
-"""How the versions of OpenQASM differ, and which of them a file is in."""
+"""How the versions and dialects of OpenQASM differ, and which of them a file is in."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from quipc.formats.qasm.tokens import Tokens
-from quipc.formats.reading.known_gates import KNOWN_GATES
+from quipc.formats.qasm.tokens import BLANK, Tokens
+from quipc.formats.reading.known_gates import (
+    BRAKET_GATES,
+    KNOWN_GATES,
+    LITERAL_U,
+    QUANTINUUM_GATES,
+    KnownGate,
+    idle,
+)
 
-TYPES = frozenset({"bit", "int", "uint", "float", "angle", "bool", "array"})
+TYPES = frozenset({"bit", "int", "uint", "float", "angle", "bool", "array", "duration", "stretch"})
 MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 
-_TIMING = "remove it: a circuit has an order of gates, but no clock"
 _PULSES = "remove the calibrations, and apply gates"
 # What each keyword is part of, and what to do instead.
 UNSUPPORTED = {
     **{word: (f"pulses (`{word}`)", _PULSES) for word in ("defcal", "defcalgrammar", "cal")},
-    **{
-        word: (f"timing (`{word}`)", _TIMING)
-        for word in ("delay", "duration", "stretch", "durationof")
-    },
     "complex": ("`complex` numbers", "use `float`"),
     "extern": ("`extern` functions", "write the result as a constant, or as a `def`"),
     "input": ("`input` parameters", "give it a value, as in `const float theta = 0.5;`"),
@@ -29,14 +31,30 @@ UNSUPPORTED = {
     "end": ("the `end` statement", "put what follows it in an `if`"),
 }
 
+# The same for the words that are no keywords, but are part of a vendor's machine.
+_DEVICE = "it is known only on the machine: replace it by a constant"
+VENDORS_ONLY = {
+    **dict.fromkeys(("real", "imag"), UNSUPPORTED["complex"]),
+    **{
+        word: (f"Quantinuum's `{word}`", _DEVICE)
+        for word in ("RNGseed", "RNGbound", "RNGindex", "RNGnum", "JOB_shotnum")
+    },
+    **{
+        word: (f"Braket's `{word}`", "measure into a bit, and test it with `if`")
+        for word in ("measure_ff", "cc_prx")
+    },
+}
+
+_QELIB = KNOWN_GATES | {"delay": idle(1, 1)}
 # The include files that are built in, with their gates.
-LIBRARIES = dict.fromkeys(
-    ("qelib1.inc", "stdgates.inc"), tuple(name for name in KNOWN_GATES if name != "gphase")
-)
+LIBRARIES: dict[str, Mapping[str, KnownGate]] = {
+    **dict.fromkeys(("qelib1.inc", "stdgates.inc"), _QELIB),
+    **dict.fromkeys(("hqslib1.inc", "hqslib1_dev.inc"), _QELIB | QUANTINUUM_GATES),
+}
 
 
 class Operator(NamedTuple):
-    """How tightly an infix symbol binds, and its name in `values.binary`."""
+    """How tightly an infix symbol binds, and its name in `operators.binary`."""
 
     level: int
     meaning: str
@@ -49,21 +67,20 @@ class Dialect:
     Attributes:
         modern: Whether it has the grammar of version 3.
         gates: The gates that need no `include`.
-        library: The include file that it is usually given.
     """
 
     modern: bool
     keywords: frozenset[str]
     operators: Mapping[str, Operator]
-    gates: tuple[str, ...]
-    library: str
+    gates: Mapping[str, KnownGate]
 
 
-_LEVELS = "++", "||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %", "**"
+_LEVELS = "++", "||", "&&", "|", "^", "&", "== !=", "< <= > >= in", "<< >>", "+ -", "* / %", "**"
 POWER = len(_LEVELS)
 _KEYWORDS_2 = "OPENQASM include qreg creg gate opaque measure reset barrier if pi"
 _KEYWORDS_3 = """OPENQASM include qreg creg gate measure reset barrier if else for in while break
-continue return def let const qubit output box ctrl negctrl inv pow gphase true false readonly"""
+continue return def let const qubit output box ctrl negctrl inv pow gphase true false readonly
+delay durationof"""
 
 _VERSION_2 = Dialect(
     modern=False,
@@ -75,23 +92,26 @@ _VERSION_2 = Dialect(
         "/": Operator(2, "true /"),
         "^": Operator(POWER, "real **"),
     },
-    gates=("U", "CX"),
-    library="qelib1.inc",
+    gates={name: KNOWN_GATES[name] for name in ("U", "CX", "gphase")},
 )
 _VERSION_3 = Dialect(
     modern=True,
     keywords=frozenset(_KEYWORDS_3.split()) | TYPES | frozenset(UNSUPPORTED),
     operators={op: Operator(k, op) for k, level in enumerate(_LEVELS, 1) for op in level.split()},
-    gates=("U", "CX", "gphase"),
-    library="stdgates.inc",
+    # Braket includes no file.
+    gates=KNOWN_GATES | BRAKET_GATES,
 )
+# MQT Core means the specification's `U`, and defines `_mqt_u` to take its phase away again.
+_MQT = replace(_VERSION_3, gates={**_VERSION_3.gates, "U": LITERAL_U})
+# pytket and Quantinuum add conditions and assignments to version 2, in version 3's grammar.
+CLASSIC_LOGIC = replace(_VERSION_3, keywords=_VERSION_2.keywords)
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _MODERN_WORDS = (
     "qubit|bit|const|def|let|for|while|int|uint|float|angle|bool|input|defcal|defcalgrammar|"
     "gphase|else"
 )
-_MODERN = re.compile(rf"[;}}]\s*(?:{_MODERN_WORDS})\b|stdgates\.inc|[@$]|=\s*measure\b")
+_MODERN = re.compile(rf"[;}}]\s*(?:{_MODERN_WORDS})\b|stdgates\.inc|[@$#]|=\s*measure\b")
 # Only version 2 lets a gate have one of these names, and then its uses look like version 3.
 _CLASSIC = re.compile(rf"\b(?:gate|opaque)\s+(?:{_MODERN_WORDS})\b")
 
@@ -107,10 +127,22 @@ def declared_dialect(tokens: Tokens) -> Dialect | None:
         raise number.unsupported(f"OpenQASM version {number}", "it reads versions 2.0 and 3")
     tokens.take()
     tokens.expect(";")
-    return _VERSION_2 if number.text[0] == "2" else _VERSION_3
+    if number.text[0] == "2":
+        return _VERSION_2
+    return _MQT if "\ngate _mqt_u(" in tokens.source.text else _VERSION_3
 
 
 def guessed_dialect(text: str) -> Dialect:
     """The version of a file with no version line."""
     code = ";" + _COMMENT.sub(" ", text)
     return _VERSION_3 if _MODERN.search(code) and not _CLASSIC.search(code) else _VERSION_2
+
+
+def could_begin(text: str) -> bool:
+    """Whether the first word of a text, if it has one, could begin a statement of any dialect."""
+    start = re.match(f"{BLANK}(#pragma|@[^\\W\\d]|\\w+|.|)", text)
+    assert start is not None
+    word = start[1]
+    if word in _VERSION_3.keywords or word in _VERSION_3.gates or word in _VERSION_2.keywords:
+        return True
+    return word in ("", "pragma", "#pragma", "{", ";", "/") or (word[0] == "@" and len(word) > 1)

@@ -11,6 +11,7 @@ import re
 from collections.abc import Mapping
 
 from quipc.errors import QuipcError
+from quipc.formats.qasm.faults import FAULTS
 from quipc.formats.qasm.parse_expressions import Vocabulary
 from quipc.formats.qasm.parse_statements import StatementParser
 from quipc.formats.qasm.run_expressions import Evaluator
@@ -32,6 +33,13 @@ _FIXED_HEAD = re.compile(
     r"(?:\s*\w+(?:\([0-9]+\))?\s*@)*\s*\w+\s*(?:\((?:[-+*/^(),.0-9e\s]|pi)*\))?"
 )
 _LARGEST_CHUNK = 1 << 16
+
+
+class _Excerpt(Source):
+    """A part of a statement. A warning about it must come from the parser, which knows its line."""
+
+    def warn(self, offset: int, message: str, help: str) -> None:
+        raise KeyError
 
 
 class _Qubits(dict[str, int]):
@@ -120,7 +128,7 @@ class PlainGates:
                         break
                 add_node(node)
                 add_wires(wires)
-        except (LookupError, ValueError, QuipcError):
+        except (LookupError, QuipcError, *FAULTS):
             pass
         return len(tape) - start
 
@@ -141,14 +149,14 @@ class PlainGates:
 
     def _node(self, head: str, operands: int) -> Node:
         if found := _PLAIN_ANGLES.fullmatch(head):
-            gate = self._vocabulary.gates[found[1]]
+            gate = self._vocabulary.gate(found[1])
             angles = list(map(float, found[2].split(",")))
-            fits = gate.angles == len(angles) and math.isfinite(sum(angles))
-            if fits and isinstance(gate, KnownGate):
-                return gate.make(*angles)
+            fits = gate is not None and gate.angles == len(angles) and math.isfinite(sum(angles))
+            if fits and isinstance(gate, KnownGate) and (node := gate.make(*angles)):
+                return node
         if not _FIXED_HEAD.fullmatch(head):
             raise KeyError
-        tokens = Tokens(Source(head))
+        tokens = Tokens(_Excerpt(head))
         parser = StatementParser(tokens, self._vocabulary)
         application = parser.application()
         if tokens.next.text or parser.terms.mentioned.keys() - {"pi"}:

@@ -8,9 +8,11 @@ from quipc.formats.qasm import syntax
 from quipc.formats.qasm.dialects import LIBRARIES, POWER, TYPES, UNSUPPORTED, Dialect
 from quipc.formats.qasm.syntax import Definition, Expression, Operand, Selector, Type
 from quipc.formats.qasm.tokens import Token, Tokens
-from quipc.formats.reading.known_gates import KNOWN_GATES, KnownGate
+from quipc.formats.reading.known_gates import KnownGate
 from quipc.formats.reading.source import whole_number
-from quipc.formats.reading.values import Sized
+from quipc.formats.reading.values import DURATION, Sized
+
+_UNITS = ("dt", "ns", "us", "µs", "μs", "ms", "s")
 
 
 class Vocabulary:
@@ -18,14 +20,27 @@ class Vocabulary:
 
     def __init__(self, dialect: Dialect) -> None:
         self.dialect = dialect
-        self.gates: dict[str, KnownGate | Definition] = {g: KNOWN_GATES[g] for g in dialect.gates}
+        self.gates: dict[str, KnownGate | Definition] = {}
         self.subroutines: dict[str, Definition] = {}
+        self._built_in = dict(dialect.gates)
 
     def include(self, library: str) -> None:
-        """Adds the gates of a built-in include file, but for those that the program has defined."""
-        for name in LIBRARIES[library]:
-            if name not in self.subroutines:
-                self.gates.setdefault(name, KNOWN_GATES[name])
+        """Adds the gates of a built-in include file."""
+        self._built_in |= LIBRARIES[library]
+
+    def gate(self, name: str) -> KnownGate | Definition | None:
+        """What a gate's name means here. The program's own definitions come first."""
+        return self.gates.get(name) or (None if name in self.subroutines else self.built_in(name))
+
+    def built_in(self, name: str) -> KnownGate | None:
+        """A gate that needs no definition. Each `c` before its name is a control, as in MQT."""
+        if (gate := self._built_in.get(name)) is not None:
+            return gate
+        most = len(name) - len(name.lstrip("c"))
+        for count in range(max(most - 2, 1), most + 1):
+            if (gate := self._built_in.get(name[count:])) is not None:
+                return gate.controlled(count)
+        return None
 
 
 class ExpressionParser:
@@ -36,11 +51,11 @@ class ExpressionParser:
         effects: How many measurements and calls of subroutines it has taken.
     """
 
-    def __init__(self, tokens: Tokens, vocabulary: Vocabulary) -> None:
+    def __init__(self, tokens: Tokens, vocabulary: Vocabulary, dialect: Dialect) -> None:
         self.mentioned: dict[str, Token] = {}
         self.effects = 0
         self._tokens, self._subroutines = tokens, vocabulary.subroutines
-        self._dialect, self._modern = vocabulary.dialect, vocabulary.dialect.modern
+        self._dialect, self._modern = dialect, dialect.modern
 
     def name(self, what: str = "a name") -> Token:
         """Takes an identifier."""
@@ -55,7 +70,7 @@ class ExpressionParser:
         return tokens.take()
 
     def refuse_unsupported(self) -> None:
-        """Raises if the next token is a keyword of something beyond a fixed circuit."""
+        """Raises if the next token is a keyword of something beyond a circuit."""
         tokens = self._tokens
         if self._modern and tokens.next.text in UNSUPPORTED:
             raise tokens.next.unsupported(*UNSUPPORTED[tokens.next.text])
@@ -136,6 +151,8 @@ class ExpressionParser:
     def _modern_primary(self) -> Expression | None:
         tokens = self._tokens
         at = tokens.next
+        if at.kind == "name" and at.text not in self._dialect.keywords:
+            return None
         if at.text in TYPES:
             target = self.type()
             tokens.expect("(")
@@ -147,6 +164,9 @@ class ExpressionParser:
             return syntax.Measure(at, self.operand())
         if tokens.accept("{"):
             return syntax.Items(at, self.expressions("}"))
+        if tokens.accept("durationof"):
+            self._skip_brackets()
+            return syntax.Literal(at, DURATION)
         if at.text in ("true", "false"):
             return syntax.Literal(tokens.take(), at.text == "true")
         if at.kind == "physical":
@@ -158,18 +178,21 @@ class ExpressionParser:
             return syntax.Literal(tokens.take(), Sized.of(int(bits, 2), len(bits)))
         return None
 
+    def _skip_brackets(self) -> None:
+        tokens, depth = self._tokens, 1
+        tokens.expect("(")
+        while depth:
+            if not tokens.next.text:
+                raise tokens.expected("`)`")
+            depth += {"(": 1, ")": -1}.get(tokens.take().text, 0)
+
     def _number(self) -> Expression:
         at, unit = self._tokens.take(), self._tokens.next
-        if self._modern and unit.text in (
-            "im",
-            "dt",
-            "ns",
-            "us",
-            "µs",
-            "ms",
-            "s",
-        ):
-            raise unit.unsupported(*UNSUPPORTED["complex" if unit.text == "im" else "duration"])
+        if self._modern and unit.text == "im":
+            raise unit.unsupported(*UNSUPPORTED["complex"])
+        if self._modern and unit.text in _UNITS:
+            self._tokens.take()
+            return syntax.Literal(at, DURATION)
         if at.kind == "real":
             return syntax.Literal(at, float(at.text))
         if at.kind == "based":

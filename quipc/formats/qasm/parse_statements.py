@@ -7,18 +7,26 @@ from typing import TypeAlias
 
 from quipc.errors import ParseError
 from quipc.formats.qasm import syntax
-from quipc.formats.qasm.dialects import MODIFIERS, TYPES, UNSUPPORTED
+from quipc.formats.qasm.dialects import (
+    CLASSIC_LOGIC,
+    LIBRARIES,
+    MODIFIERS,
+    TYPES,
+    UNSUPPORTED,
+    VENDORS_ONLY,
+)
 from quipc.formats.qasm.faults import check_operand_count, defined_twice, repeated_qubit
 from quipc.formats.qasm.parse_expressions import ExpressionParser, Vocabulary
+from quipc.formats.qasm.pragmas import pragma
 from quipc.formats.qasm.syntax import Block, Definition, Expression, Statement, Type
 from quipc.formats.qasm.tokens import Token, Tokens
-from quipc.formats.reading.known_gates import KNOWN_GATES, KnownGate
+from quipc.formats.reading.known_gates import IDLE_NAMES, idle
 from quipc.formats.reading.source import miscounted, suggestion
 
 _ASSIGNMENTS = frozenset(f"{op}=" for op in ("", "+", "-", "*", "/", "%", "&", "|", "^", "**"))
 _ASSIGNMENTS |= {"<<=", ">>="}
 _ONLY_AT_TOP = ("include", "gate", "opaque", "def", "qreg", "qubit", "output", "OPENQASM")
-_ONLY_MODERN = {"qubit", "for", "while", "def", "const", "let", "else", "gphase"}
+_ONLY_MODERN = {"qubit", "for", "while", "def", "const", "let", "else"}
 _ONLY_MODERN |= {*MODIFIERS, *TYPES, *UNSUPPORTED}
 
 # A quicker way to take a run of statements in a gate's body. It gives None if it takes none.
@@ -35,7 +43,10 @@ class StatementParser:
     def __init__(
         self, tokens: Tokens, vocabulary: Vocabulary, shortcut: Shortcut | None = None
     ) -> None:
-        self.terms = ExpressionParser(tokens, vocabulary)
+        self.terms = ExpressionParser(tokens, vocabulary, vocabulary.dialect)
+        self._logic = self.terms
+        if not vocabulary.dialect.modern:
+            self._logic = ExpressionParser(tokens, vocabulary, CLASSIC_LOGIC)
         self._tokens, self._vocabulary, self._shortcut = tokens, vocabulary, shortcut
         self._dialect, self._modern = vocabulary.dialect, vocabulary.dialect.modern
         self._inside: Definition | None = None
@@ -61,14 +72,15 @@ class StatementParser:
         tokens.expect(";")
         return include
 
-    def _directives(self) -> Block | None:
-        """Skips pragmas and annotations. Gives an empty block if no statement follows them."""
+    def _directives(self) -> Statement | None:
+        """Takes pragmas and annotations. Gives None if they do nothing, and a statement follows."""
         tokens = self._tokens
         while self._modern and tokens.next.text in ("@", "#", "pragma"):
             at = tokens.next
-            if at.text == "#" and not tokens.source.text.startswith("#pragma", at.offset):
-                raise tokens.expected("a statement")
-            tokens.skip_line()
+            if at.text == "@":
+                tokens.skip_line()
+            elif (gate := pragma(tokens, self.terms)) is not None:
+                return gate
             if not tokens.next.text or tokens.next.text == "}":
                 return Block(at, [])
         return None
@@ -86,9 +98,11 @@ class StatementParser:
             raise tokens.expected("a statement")
         elif self._modern and word == "switch" and word not in self._vocabulary.gates:
             return self._switch()
-        elif self._modern and (assignment := self._assignment()) is not None:
+        elif (assignment := self._assignment()) is not None:
             self._refuse_in_gate(at)
             return self._ended(assignment)
+        elif self._modern and word == "nop" and word not in self._vocabulary.gates:
+            return self._ended(self._idle(tokens.take(), None))
         application = self.application()
         application.operands = self._operands()
         tokens.expect(";")
@@ -119,7 +133,7 @@ class StatementParser:
         self.terms.refuse_unsupported()
         if word in _ONLY_AT_TOP and tokens.depth:
             raise at.error(f"{at} cannot be inside a block", "move it to the top level of the file")
-        if word not in ("barrier", "for", "{"):
+        if word not in ("barrier", "delay", "for", "{"):
             self._refuse_in_gate(at)
         if word == "{":
             return self._block()
@@ -132,8 +146,7 @@ class StatementParser:
             case "for" | "while":
                 return self._loop(at)
             case "box":
-                if tokens.next.text == "[":
-                    raise tokens.next.unsupported(*UNSUPPORTED["duration"])
+                self.terms.width()
                 return self._block()
         return self._ended(self._simple_statement(at))
 
@@ -158,6 +171,10 @@ class StatementParser:
                 return syntax.Reset(at, self._operands() or [self.terms.operand()])
             case "barrier":
                 return syntax.Barrier(at, self._operands())
+            case "delay":
+                if (duration := self.terms.width()) is None:
+                    raise tokens.expected("a duration, as in `[100ns]`")
+                return self._idle(at, duration)
             case "break" | "continue" if self._loops:
                 return syntax.Jump(at)
             case "return" if self._inside is not None:
@@ -165,6 +182,11 @@ class StatementParser:
             case "OPENQASM":
                 raise at.error("the version must come first, and once", "move or remove this line")
         raise at.error(f"{at} cannot begin a statement here", "check the lines before it")
+
+    def _idle(self, at: Token, duration: Expression | None) -> Statement:
+        """Takes the operands of a statement that does nothing to them. They are only checked."""
+        parts = [duration, *self._operands()]
+        return Block(at, [syntax.Assign(at, None, part) for part in parts if part is not None])
 
     def _register(self, keyword: Token) -> tuple[Token, Type]:
         if keyword.text == "qubit":
@@ -191,10 +213,19 @@ class StatementParser:
         following = tokens.peek().text
         if following != "[" and following not in _ASSIGNMENTS:
             return None
-        effects = self.terms.effects
+        effects, before = self.terms.effects, tokens.done
         target = self.terms.operand()
         if tokens.next.text not in _ASSIGNMENTS:
-            raise tokens.expected("`=`")
+            is_gate = self._vocabulary.gate(at.text) and tokens.next.text != ";"
+            if self._modern and not is_gate:
+                raise tokens.expected("`=`")
+            # It is a gate with a duration, as in `x[20ns] q`, or no statement of version 2.
+            tokens.seek(before)
+            return None
+        if not self._modern:
+            tokens.expect("=")
+            value = _widened(self._logic.expression())
+            return syntax.Assign(at, target, value, wraps=not isinstance(value, syntax.Measure))
         has_call, operator = self.terms.effects > effects, tokens.take()
         value = self.terms.expression()
         if operator.text == "=":
@@ -222,23 +253,29 @@ class StatementParser:
             tokens.expect("@")
             modifiers.append((word, argument))
         at = tokens.take() if tokens.next.text == "gphase" else self.terms.name("a gate")
-        if (gate := self._vocabulary.gates.get(at.text)) is None:
+        if (gate := self._vocabulary.gate(at.text)) is None:
             raise self._unknown_gate(at)
         angles = self.terms.expressions(")") if tokens.accept("(") else []
         if len(angles) != gate.angles:
             form = f"{at.text}({', '.join(['angle'] * gate.angles)})".removesuffix("()")
             raise at.error(miscounted(at, gate.angles, "parameter", len(angles)), f"write `{form}`")
+        if self._modern:
+            self.terms.width()
         return syntax.Apply(at, gate, modifiers, angles, [])
 
     def _unknown_gate(self, at: Token) -> ParseError:
+        if at.text in VENDORS_ONLY:
+            return at.unsupported(*VENDORS_ONLY[at.text])
+        holders = [name for name, gates in LIBRARIES.items() if at.text in gates]
         if self._inside is not None and at.text == self._inside.at.text:
             advice = "a gate cannot use itself"
-        elif not self._modern and (at.text in _ONLY_MODERN or self._tokens.next.text in ("=", "[")):
+        elif not self._modern and at.text in _ONLY_MODERN:
             advice = "this looks like OpenQASM 3: if it is, begin the file with `OPENQASM 3;`"
-        elif at.text in KNOWN_GATES:
-            advice = f'add `include "{self._dialect.library}";` at the top of the file'
+        elif holders:
+            advice = f'add `include "{holders[0]}";` at the top of the file'
         else:
-            advice = suggestion(at.text, self._vocabulary.gates, "define it before its first use")
+            known = [*self._vocabulary.gates, *self._dialect.gates, *LIBRARIES["qelib1.inc"]]
+            advice = suggestion(at.text, known, "define it before its first use")
         return at.error(f"the gate {at} is not defined", advice)
 
     def _block(self) -> Block:
@@ -267,12 +304,7 @@ class StatementParser:
     def _condition(self) -> Expression:
         tokens = self._tokens
         tokens.expect("(")
-        if self._modern:
-            condition = self.terms.expression()
-        else:
-            bits = self.terms.operand()
-            test = "==", tokens.expect("=="), self.terms.expression()
-            condition = syntax.Chain(bits.at, bits, [test])
+        condition = self._logic.expression()
         tokens.expect(")")
         return condition
 
@@ -349,7 +381,8 @@ class StatementParser:
         self._define(gate)
         own = {name.text for name, _ in parameters}
         gate.free = [token for name, token in self.terms.mentioned.items() if name not in own]
-        self._vocabulary.gates[at.text] = gate
+        waits = keyword == "opaque" and at.text in IDLE_NAMES
+        self._vocabulary.gates[at.text] = idle(gate.angles, gate.qubits) if waits else gate
         return gate
 
     def _subroutine(self) -> Definition:
@@ -374,7 +407,7 @@ class StatementParser:
         earlier = known.subroutines.get(at.text) or known.gates.get(at.text)
         if isinstance(earlier, Definition):
             raise defined_twice(at, earlier.at)
-        if isinstance(earlier, KnownGate) and at.text == "U":
+        if at.text == "U":
             raise at.error("`U` is built in, and cannot be defined", "choose another name")
         seen: dict[str, Token] = {}
         for name, _ in definition.parameters:
@@ -386,8 +419,20 @@ class StatementParser:
             return
         if definition.keyword == "def":
             known.subroutines[at.text] = definition
-            known.gates.pop(at.text, None)
         self._tokens.expect("{")
         self._inside = definition
         definition.body = self._body(self._shortcut if definition.keyword == "gate" else None)
         self._inside = None
+
+
+def _widened(value: Expression) -> Expression:
+    """Quantinuum's machines work out a register's value in a whole word, whatever its size."""
+    match value:
+        case syntax.Name():
+            return syntax.Cast(value.at, Type("uint"), value)
+        case syntax.Unary():
+            return syntax.Unary(value.at, _widened(value.operand))
+        case syntax.Chain():
+            rest = [(symbol, at, _widened(operand)) for symbol, at, operand in value.rest]
+            return syntax.Chain(value.at, _widened(value.first), rest)
+    return value

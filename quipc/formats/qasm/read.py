@@ -22,7 +22,6 @@ from quipc.formats.qasm.run_statements import Interpreter
 from quipc.formats.qasm.scopes import Scopes
 from quipc.formats.qasm.tokens import Token, Tokens
 from quipc.formats.reading.budget import Budget
-from quipc.formats.reading.known_gates import KNOWN_GATES
 from quipc.formats.reading.source import Source, as_source
 from quipc.formats.reading.tape import Tape
 from quipc.ir import limits
@@ -109,7 +108,7 @@ class _Reader:
         if isinstance(statement, syntax.Include):
             self._include(statement.at)
         elif isinstance(statement, syntax.Definition):
-            if statement.at.text in KNOWN_GATES:
+            if self._vocabulary.built_in(statement.at.text):
                 self._plain.forget()
             self._definitions.check(statement)
         else:

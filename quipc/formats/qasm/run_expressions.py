@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol, TypeAlias
 
 from quipc.errors import show_number
 from quipc.formats.qasm import syntax
+from quipc.formats.qasm.dialects import VENDORS_ONLY
 from quipc.formats.qasm.faults import FAULTS, located
 from quipc.formats.qasm.scopes import Scopes
 from quipc.formats.qasm.syntax import Definition, Expression, Selector
 from quipc.formats.qasm.tokens import Token
 from quipc.formats.qasm.variables import ValueType
-from quipc.formats.reading import conditions, values
+from quipc.formats.reading import conditions, operators, values
 from quipc.formats.reading.source import miscounted, suggestion, whole_number
 from quipc.formats.reading.tape import Tape
 from quipc.formats.reading.values import Fault, Register, Sized, Value, Word
 from quipc.ir.nodes import Call, unreachable
+
+# What a number is for, where that bears on the division of two integers.
+Use: TypeAlias = Literal["angle", "exponent", None]
+_ARITHMETIC = ("+", "-", "*", "/")
 
 
 class Callees(Protocol):
@@ -40,7 +45,7 @@ class Evaluator:
         self.tape, self.scopes, self.callees, self._modern = tape, scopes, callees, modern
         self.physical = False
 
-    def evaluate(self, expression: Expression) -> Value:
+    def evaluate(self, expression: Expression, use: Use = None) -> Value:
         """The value of an expression."""
         at = expression.at
         try:
@@ -55,19 +60,25 @@ class Evaluator:
                         value = self._select(value, selector, at)
                     return value
                 case syntax.Chain():
-                    value = self.evaluate(expression.first)
+                    reaches = (*_ARITHMETIC, "**") if use == "angle" else _ARITHMETIC
+                    if use and any(symbol not in reaches for symbol, _, _ in expression.rest):
+                        use = None
+                    value = self.evaluate(expression.first, use)
                     for symbol, at, operand in expression.rest:
                         if isinstance(value, int | float) and symbol == ("||" if value else "&&"):
                             value = bool(value)
                             continue
                         start = len(self.tape)
-                        other = self.evaluate(operand)
+                        other = self.evaluate(operand, use)
+                        if use and symbol == "/":
+                            symbol = _division(value, other, use, at)
                         if symbol in ("&&", "||"):
                             self._require_pure(value, start, at)
-                        value = values.binary(self.tape, symbol, value, other)
+                        value = operators.binary(self.tape, symbol, value, other)
                     return value
                 case syntax.Unary():
-                    return values.unary(self.tape, at.text, self.evaluate(expression.operand))
+                    value = self.evaluate(expression.operand, use)
+                    return operators.unary(self.tape, at.text, value)
                 case syntax.Cast():
                     value = self.evaluate(expression.operand)
                     return self.type(expression.type).cast(self.tape, value)
@@ -76,7 +87,7 @@ class Evaluator:
                 case syntax.Measure():
                     return self.measured(self.register(expression.operand, quantum=True), at)
                 case syntax.Function():
-                    return self._function(expression)
+                    return self._function(expression, use if use == "angle" else None)
                 case syntax.Invoke():
                     return self.callees.call(self, expression)
                 case _:
@@ -110,16 +121,19 @@ class Evaluator:
             raise at.error(f"{at} has not been given a value", "assign to it first")
         return value
 
-    def _function(self, call: syntax.Function) -> Value:
+    def _function(self, call: syntax.Function, use: Use) -> Value:
         at = call.at
-        if at.text not in values.FUNCTIONS:
-            advice = suggestion(at.text, values.FUNCTIONS, "define it with `def` first")
+        if at.text in VENDORS_ONLY:
+            raise at.unsupported(*VENDORS_ONLY[at.text])
+        if at.text not in operators.FUNCTIONS:
+            advice = suggestion(at.text, operators.FUNCTIONS, "define it with `def` first")
             raise at.error(f"the function {at} is not defined", advice)
-        function, counts = values.FUNCTIONS[at.text]
+        function, counts = operators.FUNCTIONS[at.text]
         if len(call.arguments) not in counts:
             message = miscounted(at, counts[0], "argument", len(call.arguments))
             raise at.error(message, "check the commas")
-        return function(*map(self.evaluate, call.arguments))
+        use = None if at.text == "floor" else use
+        return function(*[self.evaluate(argument, use) for argument in call.arguments])
 
     def integer(self, expression: Expression) -> int:
         """The value of an expression that must be an integer, known now."""
@@ -131,7 +145,7 @@ class Evaluator:
     def angle(self, expression: Expression) -> float:
         """The value of an expression that must be a finite number, known now."""
         try:
-            return values.real(self.evaluate(expression))
+            return values.real(self.evaluate(expression, "angle"))
         except FAULTS as fault:
             raise located(fault, expression.at) from None
 
@@ -195,7 +209,7 @@ class Evaluator:
         elif isinstance(value, Word):
             parts = value.bits
         else:
-            known = values.integer(value)
+            known = values.pattern(value)
             size = (
                 known.width if isinstance(known, Sized) else max(values.UNSIZED, known.bit_length())
             )
@@ -227,10 +241,26 @@ class Evaluator:
                 raise selectors[0].at.unsupported("assigning to a slice of an array", "use a loop")
             k = self._position(selectors[0], len(whole))
             return (*whole[:k], self.replaced(whole[k], selectors[1:], part), *whole[k + 1 :])
+        whole = values.pattern(whole) if isinstance(whole, values.Angle) else whole
         if not isinstance(whole, Sized) or len(selectors) > 1:
             raise Fault("this has no parts to assign to", "assign to the whole of it")
         where = self._positions(selectors[0], whole.width)
         number = int(whole)
         for shift, k in enumerate([where] if isinstance(where, int) else where):
             number = number & ~(1 << k) | (values.integer(part) >> shift & 1) << k
-        return number
+        return Sized.of(number, whole.width, whole.signed)
+
+
+def _division(a: Value, b: Value, use: Use, at: Token) -> str:
+    """Which division is meant. The specification rounds that of integers, and toolkits do not."""
+    if not isinstance(a, int) or not isinstance(b, int) or a % b == 0:
+        return "/"
+    # The specification itself writes a root as `pow(1/2)`.
+    if use == "angle" or abs(a) != 1:
+        rounded, fraction = show_number(operators.divide(a, b)), f"{a / b:g}"
+        at.warn(
+            f"this division of integers gives {rounded} by OpenQASM 3's rules, and {fraction} as "
+            f"Qiskit means it; quipc takes {rounded if use == 'angle' else fraction}",
+            f"say which in an {use}: write `i / 2.0` for the fraction, or `int(i / 2)` to round",
+        )
+    return "/" if use == "angle" else "true /"

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from quipc.formats.qasm import syntax
-from quipc.formats.qasm.faults import check_operand_count, repeated_qubit
+from quipc.formats.qasm.faults import FAULTS, check_operand_count, located, repeated_qubit
 from quipc.formats.qasm.run_expressions import Evaluator
-from quipc.formats.qasm.syntax import Expression
+from quipc.formats.qasm.tokens import Token
 from quipc.formats.reading import values
 from quipc.formats.reading.known_gates import KnownGate
-from quipc.formats.reading.tape import raised
-from quipc.formats.reading.values import Value
+from quipc.formats.reading.powers import power
 from quipc.ir import limits
 from quipc.ir.controlling import control_node
 from quipc.ir.nodes import Control, Node
@@ -42,16 +41,15 @@ def apply_gate(evaluator: Evaluator, application: syntax.Apply) -> None:
 
 
 def gate_node(evaluator: Evaluator, application: syntax.Apply, operands: int) -> Node | None:
-    """The node for a gate under its modifiers, or None for a power of 0."""
+    """The node for a gate under its modifiers, or None if that does nothing."""
     controls: list[Control] = []
-    power = 1
+    exponents: list[tuple[Token, float]] = []
     for word, argument in application.modifiers:
         if word.text == "inv":
-            power = -power
+            exponents.append((word, -1))
         elif word.text == "pow":
             assert argument is not None
-            exponent = _power(evaluator, argument)
-            power = values.integer(values.binary(evaluator.tape, "*", power, exponent))
+            exponents.append((argument.at, values.number(evaluator.evaluate(argument, "exponent"))))
         else:
             count = 1 if argument is None else evaluator.integer(argument)
             if count < 1:
@@ -65,35 +63,12 @@ def gate_node(evaluator: Evaluator, application: syntax.Apply, operands: int) ->
         node = gate.make(*angles)
     else:
         node = evaluator.callees.gate(gate, angles)
-    if controls:
+    if node is not None and controls:
         node = control_node(node, tuple(controls))
-    return raised(node, power) if power else None
-
-
-def _power(evaluator: Evaluator, exponent: Expression) -> int:
-    value = _unrounded(evaluator, exponent)
-    if isinstance(value, float) and value.is_integer():
-        return int(value)
-    if isinstance(value, float):
-        raise exponent.at.unsupported(
-            f"a power of a gate that is no integer (`pow({value!r})`)",
-            "write the root as a rotation, such as `p(pi/8)`; to round, write `int(...)`",
-        )
-    return values.integer(value)
-
-
-def _unrounded(evaluator: Evaluator, expression: Expression) -> Value:
-    """An exponent whose divisions do not round: `pow(1/2)` is meant as a root, never as 0."""
-    if isinstance(expression, syntax.Unary):
-        value = _unrounded(evaluator, expression.operand)
-        return values.unary(evaluator.tape, expression.at.text, value)
-    if not isinstance(expression, syntax.Chain) or any(
-        symbol not in ("+", "-", "*", "/") for symbol, _, _ in expression.rest
-    ):
-        return evaluator.evaluate(expression)
-    value = _unrounded(evaluator, expression.first)
-    for symbol, _, operand in expression.rest:
-        other = _unrounded(evaluator, operand)
-        rounds = symbol == "/" and values.number(value) % values.number(other) != 0
-        value = values.binary(evaluator.tape, "true /" if rounds else symbol, value, other)
-    return value
+    # The innermost comes first, since a root of a power is not that power of the root.
+    for at, exponent in reversed(exponents):
+        try:
+            node = node and power(node, exponent)
+        except FAULTS as fault:
+            raise located(fault, at) from None
+    return node

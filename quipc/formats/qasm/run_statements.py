@@ -152,6 +152,11 @@ class Interpreter:
         # The qubits come first, so that the first fault in `measure q -> c` is reported.
         qubits = self._measured_by(source)
         variable = None if target.at.kind == "physical" else self._scopes.find(target.at)
+        if statement.wraps:
+            bits = evaluator.register(target, quantum=False).wires
+            value = values.cast(self._tape, evaluator.evaluate(source), "bit", len(bits))
+            conditions.store(self._tape, bits, values.fitted(value, len(bits)))
+            return
         if variable is None or isinstance(variable.value, Register):
             self._write(evaluator.register(target, quantum=False), source, qubits)
             return

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from quipc.formats.qasm.dialects import VENDORS_ONLY
 from quipc.formats.qasm.faults import defined_twice
 from quipc.formats.qasm.tokens import Token
 from quipc.formats.qasm.variables import Variable
@@ -104,6 +105,8 @@ class Scopes:
                 f"{at} cannot be used inside a definition",
                 "pass it as an argument; of what is outside, only a `const` can be seen",
             )
+        if at.text in VENDORS_ONLY:
+            raise at.unsupported(*VENDORS_ONLY[at.text])
         known = [name for scope in self._stack for name in scope.names]
         advice = "declare it first"
         if not at.text.isascii():

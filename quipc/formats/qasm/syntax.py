@@ -8,6 +8,7 @@ from typing import TypeAlias
 from quipc.formats.qasm.tokens import Token
 from quipc.formats.reading.known_gates import KnownGate
 from quipc.formats.reading.tape import Tape
+from quipc.formats.reading.values import Unknown
 
 
 @dataclass(slots=True, eq=False)
@@ -26,7 +27,7 @@ class Type:
 
 @dataclass(slots=True, eq=False)
 class Literal(_Located):
-    value: int | float
+    value: int | float | Unknown
 
 
 @dataclass(slots=True, eq=False)
@@ -138,10 +139,14 @@ class Alias(_Located):
 
 @dataclass(slots=True, eq=False)
 class Assign(_Located):
-    """With no target, the value is worked out for what that does."""
+    """With no target, the value is worked out for what that does.
+
+    If it `wraps`, a value that is too wide for its target loses its top bits.
+    """
 
     target: Operand | None
     value: Expression
+    wraps: bool = False
 
 
 @dataclass(slots=True, eq=False)

@@ -9,11 +9,11 @@ from quipc.errors import ParseError, Place
 from quipc.formats.reading.source import Source, quoted
 from quipc.ir import limits
 
-_BLANK = r"(?:\s+|//[^\n]*|/\*(?s:.*?)\*/)*"
+BLANK = r"(?:\s+|//[^\n]*|/\*(?s:.*?)\*/)*"
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _EXPONENT = rf"[eE][-+]?{_DIGITS}"
 _TOKEN = re.compile(
-    rf"""{_BLANK}
+    rf"""{BLANK}
     (?:(?P<name>[^\W\d]\w*)
     |(?P<real>(?:{_DIGITS}\.(?:{_DIGITS})?|\.{_DIGITS})(?:{_EXPONENT})?|{_DIGITS}{_EXPONENT})
     |(?P<based>0[xX](?:_?[0-9a-fA-F])+|0[oO](?:_?[0-7])+|0[bB](?:_?[01])+)
@@ -46,8 +46,12 @@ class Token:
         """The error for a fault here."""
         return ParseError(message, at=self.place, help=help)
 
+    def warn(self, message: str, help: str) -> None:
+        """Issues a warning about this place."""
+        self.source.warn(self.offset, message, help)
+
     def unsupported(self, feature: str, help: str) -> ParseError:
-        """The error for valid OpenQASM that is more than a fixed circuit."""
+        """The error for valid OpenQASM that is more than a circuit."""
         return self.error(f"quipc does not support {feature}", help)
 
 

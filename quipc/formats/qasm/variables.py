@@ -48,7 +48,7 @@ class ValueType:
 
     def blank(self) -> Value:
         """What a variable holds before it is assigned to."""
-        value: Value = None
+        value: Value = values.DURATION if self.name in ("duration", "stretch") else None
         count = 1
         for size in reversed(self.dimensions or []):
             count *= max(size, 1)

@@ -7,11 +7,12 @@ from collections.abc import Generator, Sequence
 from typing import Any, TypeAlias
 
 from quipc.errors import BundleTypeError, LimitError, ParseError, Place, a_type, require
-from quipc.formats.reading import conditions, values
+from quipc.formats.reading import conditions, operators, values
 from quipc.formats.reading.budget import Budget
 from quipc.formats.reading.conditions import Truth
-from quipc.formats.reading.known_gates import KNOWN_GATES
-from quipc.formats.reading.tape import Entry, Tape, fixed_box, opaque_box, raised
+from quipc.formats.reading.known_gates import IDLE_NAMES, KNOWN_GATES, KnownGate
+from quipc.formats.reading.powers import power
+from quipc.formats.reading.tape import Entry, Tape, fixed_box, opaque_box
 from quipc.formats.reading.values import Fault, Register, Value
 from quipc.ir.circ import Circ, Wires
 from quipc.ir.controlling import control_node
@@ -25,6 +26,8 @@ _Reading: TypeAlias = Generator[Any, Any, Any]
 
 # The names of Qiskit's standard gates. They are never looked up for a gate of the user's own.
 _GATES = {"global_phase": KNOWN_GATES["gphase"], "rcccx": KNOWN_GATES["rc3x"]} | KNOWN_GATES
+# These are read from Qiskit's own definitions.
+del _GATES["xx_plus_yy"], _GATES["xx_minus_yy"]
 # Qiskit's classical operators, as OpenQASM writes them.
 _SYMBOLS = {"BIT_NOT": "~", "LOGIC_NOT": "!", "NEGATE": "-", "BIT_AND": "&", "BIT_OR": "|"}
 _SYMBOLS |= {"BIT_XOR": "^", "LOGIC_AND": "&&", "LOGIC_OR": "||", "EQUAL": "==", "NOT_EQUAL": "!="}
@@ -41,7 +44,6 @@ _UNSUPPORTED = {
     "while_loop": ("a `while` loop: its length is not fixed", "use `for_loop` with an `if_test`"),
     "break_loop": ("`break_loop`", "put the instructions that it skips in an `else`"),
     "continue_loop": ("`continue_loop`", "put the instructions that it skips in an `else`"),
-    "delay": ("timing (`delay`)", "remove it: a circuit has an order of gates, but no clock"),
 }
 
 
@@ -107,6 +109,12 @@ def _angle(parameter: Any) -> float:
     return number.real
 
 
+def _made(gate: KnownGate, parameters: Sequence[Any]) -> Node:
+    node = gate.make(*map(_angle, parameters))
+    assert node is not None
+    return node
+
+
 def _controlled(node: Node, count: int, state: int) -> Node:
     controls = tuple([Control(Qubit, state >> k & 1) for k in range(count)])
     require_control(node_obstacles(node), controls)
@@ -152,7 +160,7 @@ class _Reader:
                 operation.base_gate,
             )
             if isinstance(operation, self.library.CUGate):
-                op = _GATES["cu"].make(*map(_angle, operation.params))
+                op = _made(_GATES["cu"], operation.params)
                 assert isinstance(op, Op)
                 return op.with_controls((Control(Qubit, state),))
             # Qiskit binds parameters in a controlled gate's definition, but not in its base's.
@@ -164,7 +172,7 @@ class _Reader:
             # What is left as the base of a `CUGate` that has been given more controls.
             return Op.of("phased_u", *map(_angle, operation.params))
         elif (known := _GATES.get(name)) is not None:
-            return known.make(*map(_angle, operation.params))
+            return _made(known, operation.params)
         definition = self._definition(operation)
         if definition is not None:
             return (yield from self._box(definition, operation.name, bits_are_inputs=True))
@@ -189,15 +197,11 @@ class _Reader:
             if isinstance(modifier, self.qiskit.ControlModifier):
                 node = _controlled(node, modifier.num_ctrl_qubits, modifier.ctrl_state)
                 continue
-            power = getattr(modifier, "power", -1)
-            if not isinstance(power, int) and not _angle(power).is_integer():
-                raise Fault(
-                    f"quipc does not support a power of a gate that is no integer ({power})",
-                    "take the power with `annotated=False`",
-                )
-            if power < 0:
+            exponent = getattr(modifier, "power", -1)
+            exponent = exponent if isinstance(exponent, int) else _angle(exponent)
+            if exponent < 0:
                 require_inverse(node_obstacles(node), f"`{operation.base_op.name}`")
-            node = raised(node, int(power)) if power else fixed_box("", len(node.inputs))
+            node = power(node, exponent) or fixed_box("", len(node.inputs))
         return node
 
     def _box(self, circuit: Any, name: str, bits_are_inputs: bool) -> _Reading:
@@ -221,7 +225,7 @@ class _Reader:
             placed = tuple([where[wire] for wire in step.qubits + step.clbits])
             # Asking for `step.operation` makes a Python object, which most gates do not need.
             if step.is_standard_gate() and (known := _GATES.get(step.name)) is not None:
-                tape.add(known.make(*map(_angle, step.params)), placed)
+                tape.add(_made(known, step.params), placed)
                 continue
             operation, mark = step.operation, len(tape.scratch)
             if isinstance(operation, self.qiskit.Measure):
@@ -235,6 +239,13 @@ class _Reader:
             elif step.name in _UNSUPPORTED and not isinstance(operation, self.qiskit.Gate):
                 feature, advice = _UNSUPPORTED[step.name]
                 raise Fault(f"quipc does not support {feature}", advice)
+            elif step.name in IDLE_NAMES and not isinstance(operation, self.qiskit.Gate):
+                pass
+            elif step.name.startswith("set_") and step.is_directive():
+                raise Fault(
+                    f"quipc does not support `{step.name}`, which replaces a simulator's state",
+                    "prepare the state with gates, as `initialize` does",
+                )
             elif step.is_control_flow():
                 yield from self._control_flow(tape, operation, placed, where)
             else:
@@ -251,17 +262,19 @@ class _Reader:
             condition = op.condition
             if isinstance(condition, tuple):
                 subject = self._value(tape, condition[0], where)
-                tests = [values.truth(tape, values.binary(tape, "==", subject, int(condition[1])))]
+                tests = [
+                    values.truth(tape, operators.binary(tape, "==", subject, int(condition[1])))
+                ]
             else:
                 tests = [values.truth(tape, self._value(tape, condition, where))]
         elif isinstance(op, self.qiskit.SwitchCaseOp):
             subject = self._value(tape, op.target, where)
             for labels, _ in op.cases_specifier():
                 if self.qiskit.CASE_DEFAULT not in labels:
-                    matches = [values.binary(tape, "==", subject, int(label)) for label in labels]
+                    matches = [
+                        operators.binary(tape, "==", subject, int(label)) for label in labels
+                    ]
                     tests.append(conditions.some(tape, [values.truth(tape, m) for m in matches]))
-        elif getattr(op, "duration", None) is not None:
-            raise Fault("quipc does not support timing (a box's duration)", "remove the duration")
         # The block after the last test is the `else`, the default case, or the body of a box.
         start = len(tape)
         branches: list[list[Entry]] = []
@@ -317,12 +330,12 @@ class _Reader:
             )
             return values.cast(tape, operand, "bool" if width is None else "uint", width)
         if isinstance(node, expr.Unary):
-            return values.unary(
+            return operators.unary(
                 tape, _SYMBOLS[node.op.name], self._value(tape, node.operand, where)
             )
         if isinstance(node, expr.Binary):
             left, right = self._value(tape, node.left, where), self._value(tape, node.right, where)
-            return values.binary(tape, _SYMBOLS[node.op.name], left, right)
+            return operators.binary(tape, _SYMBOLS[node.op.name], left, right)
         if isinstance(node, expr.Index):
             whole, k = self._value(tape, node.target, where), self._value(tape, node.index, where)
             bits = values.word(whole, node.target.type.width).bits

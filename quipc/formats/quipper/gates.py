@@ -45,6 +45,9 @@ def _phase_gate(parts: float) -> Op:
 
 ROTATIONS: dict[str, Callable[[float], Op]] = {
     "exp(-i%Z)": lambda t: Op.of("rz", 2 * t),
+    # PyZX writes these two.
+    "exp(-i%X)": lambda t: Op.of("rx", 2 * t),
+    "exp(-i%Y)": lambda t: Op.of("ry", 2 * t),
     "R(2pi/%)": _phase_gate,
 }
 

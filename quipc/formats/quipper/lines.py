@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from quipc.errors import ParseError
+from quipc.formats.quipper.spelling import ENDINGS, REORDERING
 from quipc.formats.reading.source import Source, quoted, suggestion, whole_number
 from quipc.ir.types import Bit, Qubit, WireType
 
@@ -22,9 +23,7 @@ _ESCAPE = re.compile(rf"\\([0-9]{{1,7}}|{'|'.join(sorted(_ESCAPED, key=len, reve
 # Early versions of Quipper had a word for each of these gates.
 _OLD_GATES = {"QNot": "not", "QMultinot": "multinot", "QHad": "H", "QSwap": "swap", "QW": "W"}
 _PLAIN = "CNot CSwap QPrep QUnprep QMeas QDiscard CDiscard"
-_VALUED = [
-    f"{word}{value}" for word in ("QInit", "QTerm", "CInit", "CTerm", "DTerm") for value in "01"
-]
+_VALUED = [f"{word}{value}" for word in (*ENDINGS.values(), "DTerm") for value in "01"]
 _WORDS = {*_OLD_GATES, *_PLAIN.split(), *_VALUED, "QGate", "QRot", "CGate", "GPhase", "Subroutine"}
 
 
@@ -52,6 +51,7 @@ class Line:
     bystanders: list[Wire] = field(default_factory=list)
     controls: list[tuple[Wire, int]] = field(default_factory=list)
     nocontrol: bool = False
+    reorders: bool = False
 
 
 @dataclass(eq=False)
@@ -149,7 +149,7 @@ class _Cursor:
         self.expect(":")
         wires: list[Wire] = []
         if self.next and not self.accept("none"):
-            while not wires or self.accept(","):
+            while not wires or (self.accept(",") and self.next not in ("", "#")):
                 wire = self.wire()
                 self.expect(":")
                 if self.next not in ("Qbit", "Cbit"):
@@ -196,7 +196,9 @@ def _gate(cursor: _Cursor) -> Line:
         line.word, line.name = "QGate", _OLD_GATES[line.word]
     line.wires = cursor.wires()
     if line.word == "Subroutine":
-        cursor.expect("->")
+        # A call with no outputs may have no arrow.
+        if cursor.next != "(":
+            cursor.expect("->")
         line.outputs = cursor.wires()
     elif line.word == "GPhase":
         cursor.expect("with", "t", "=")
@@ -222,6 +224,7 @@ def sections(source: Source) -> list[Section]:
     subroutines: list[Section] = []
     heading: Section | None = None
     current: Section | None = None
+    reordering = False
     for found in re.finditer(r"^[^\S\n]*([^\s#].*)", source.text, re.MULTILINE):
         cursor = _Cursor(source, *found.span(1))
         offset = cursor.offset
@@ -234,8 +237,12 @@ def sections(source: Source) -> list[Section]:
             elif cursor.accept("Comment"):
                 cursor.expect("[")
                 cursor.string()
+                reordering = found[1].rstrip() == REORDERING
             else:
-                current.lines.append(_gate(cursor))
+                current.lines.append(line := _gate(cursor))
+                if reordering:
+                    is_swap = line.word == "CSwap" or (line.word, line.name) == ("QGate", "swap")
+                    line.reorders = is_swap and current is main
         elif heading is None and cursor.accept("Subroutine"):
             cursor.expect(":")
             subroutines.append(heading := Section(cursor.rest(), "", offset))

@@ -22,7 +22,7 @@ from quipc.ir.table import ENDS, GATES, STARTS
 from quipc.ir.types import Bit, BundleType, Qubit, TupleType, WireType
 from quipc.ir.walk import walk
 
-_ENDINGS = {"QInit": "qinit", "QTerm": "qterm", "CInit": "cinit", "CTerm": "cterm"}
+_ENDINGS = {word: row for row, word in spelling.ENDINGS.items()}
 _CONTROLLED = ("QGate", "QRot", "GPhase", "CNot", "CSwap", "Subroutine")
 
 
@@ -253,7 +253,10 @@ class _Body:
 
     def gate(self, line: Line) -> None:
         word, wires = line.word, line.wires
-        if word == "QGate" and line.name == "multinot":
+        if line.reorders and not self.controls:
+            a, b = self._take(wires, [Bit if word == "CSwap" else Qubit] * 2)
+            self.alive[wires[0].number], self.alive[wires[1].number] = b, a
+        elif word == "QGate" and line.name == "multinot":
             for wire in wires:
                 self._replace(gates.NAMED["not"], [wire])
         elif word in ("QGate", "QRot", "GPhase"):

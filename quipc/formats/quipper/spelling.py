@@ -20,7 +20,9 @@ from quipc.ir.table import ANDS, GATES, Part
 from quipc.ir.types import Bit, Qubit, WireType
 
 _LARGEST_K = 1023
-_ENDINGS = {"qinit": "QInit", "qterm": "QTerm", "cinit": "CInit", "cterm": "CTerm"}
+ENDINGS = {"qinit": "QInit", "qterm": "QTerm", "cinit": "CInit", "cterm": "CTerm"}
+# The reader takes the plain swaps below this line as new numbers for wires, and so as no gates.
+REORDERING = 'Comment["quipc: these swaps only put the outputs in order"]()'
 _IRREVERSIBLE = ("measure_into", "reset", "assign")
 _SHAPE = re.compile(r"quipc (\w+)\(([-+.,0-9e]*)\) ([01]*)/([QC]*)")
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\t": "\\t", "\r": "\\r"}
@@ -74,8 +76,8 @@ def native(op: Op, wires: Sequence[int]) -> str | None:
         return f'QRot["R(2pi/%)",{_real(2.0 ** op.params[0])}]{inverse}{targets}{controls}'
     if name == "gphase":
         return _phase(op.params[0]) + controls
-    if name in _ENDINGS:
-        return f"{_ENDINGS[name]}{op.params[0]}{targets}{' with nocontrol' * (not op.params[0])}"
+    if name in ENDINGS:
+        return f"{ENDINGS[name]}{op.params[0]}{targets}{' with nocontrol' * (not op.params[0])}"
     if name == "measure":
         return f"QMeas{targets}"
     if name == "discard":

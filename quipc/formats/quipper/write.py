@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
+from heapq import heappop, heappush
 from itertools import count
 
 from quipc.errors import ExportError
@@ -13,8 +14,10 @@ from quipc.ir.circ import Circ, Wires, as_circ
 from quipc.ir.forms import has_forms
 from quipc.ir.nodes import Call, Controls, Forms, Node, Op, Opaque
 from quipc.ir.opening import opened
+from quipc.ir.routes import node_routes
 from quipc.ir.stepping import Inside, Stepper
 from quipc.ir.table import ENDS, STARTS
+from quipc.ir.types import Bit, Qubit, WireType
 from quipc.ir.walk import anywhere, fact
 
 # A nameless body is written in place, unless nesting has made it longer than this.
@@ -39,7 +42,7 @@ def to_quipper(c: Circ) -> str:
         Outputs: 0:Qbit, 1:Qbit
     """
     writer = _Writer()
-    writer.write(as_circ(c, "to_quipper"))
+    writer.write(as_circ(c, "to_quipper"), _Places())
     while writer.pending:
         name, shape, body = writer.pending.popleft()
         writer.lines += ["", f"Subroutine: {name}", f"Shape: {shape}"]
@@ -88,14 +91,58 @@ class _Steps(Stepper):
         return Inside(opened(node)) if size <= _LONGEST_OPENED + len(node.inputs) else None
 
 
+def _as_written(node: Node) -> Node:
+    if isinstance(node, Op | Opaque) or (isinstance(node, Call) and _takes_modifiers(node)):
+        return node
+    return Call(opened(node), node.times)
+
+
+class _Places:
+    """Where Quipper's parser keeps each wire, as it returns the main circuit's in that order.
+
+    A new wire takes the lowest place that is free, and a subroutine moves none.
+    """
+
+    def __init__(self) -> None:
+        self._place: dict[int, int] = {}
+        self._free: list[int] = []
+        self._fresh = count()
+
+    def follow(self, ins: Sequence[int], outs: Sequence[int], routes: Sequence[int | None]) -> None:
+        """Notes a step, each of whose outputs continues the input that `routes` says."""
+        before = {k: self._place.pop(wire) for k, wire in enumerate(ins)}
+        kept = [None if k is None else before.pop(k) for k in routes]
+        for ended in before.values():
+            heappush(self._free, ended)
+        for wire, place in zip(outs, kept):
+            if place is None:
+                place = heappop(self._free) if self._free else next(self._fresh)
+            self._place[wire] = place
+
+    def sort(self, results: list[int], kinds: Sequence[WireType]) -> list[str]:
+        """The lines that put the outputs of each kind in order. It changes `results` to suit."""
+        lines = []
+        for kind, word in (Qubit, 'QGate["swap"]'), (Bit, "CSwap"):
+            position = {wire: k for k, wire in enumerate(results) if kinds[k] is kind}
+            in_order = sorted(position, key=self._place.__getitem__)
+            for k, wanted in zip([*position.values()], in_order):
+                if (wire := results[k]) != wanted:
+                    lines.append(f"{word}({wire},{wanted})")
+                    other = position[wire] = position[wanted]
+                    results[k], results[other] = wanted, wire
+        return [spelling.REORDERING, *lines] if lines else []
+
+
 class _Writer:
     def __init__(self) -> None:
         self.lines: list[str] = []
         self.pending: deque[tuple[str, str, Circ | Op]] = deque()
         self._heads: dict[int | str, tuple[str, Circ | Op]] = {}
 
-    def write(self, circ: Circ) -> None:
+    def write(self, circ: Circ, places: _Places | None = None) -> None:
         taken = range(len(circ.inputs))
+        if places is not None:
+            places.follow([], taken, [None] * len(taken))
         self.lines.append(f"Inputs: {spelling.arity(taken, circ.inputs)}")
         steps, fresh, here = _Steps(circ), count(len(taken)), dict(zip(taken, taken))
         for node, ins, outs in steps:
@@ -106,8 +153,12 @@ class _Writer:
                     after = [here[wire] if wire in here else next(fresh) for wire in outs]
                 here.update(zip(outs, after))
             self.lines.append(self._line(node, wires, after))
-        outputs = spelling.arity([here[wire] for wire in steps.results], circ.outputs)
-        self.lines.append(f"Outputs: {outputs}")
+            if places is not None and (after is not wires or not isinstance(node, Op)):
+                places.follow(wires, after, node_routes(_as_written(node)))
+        results = [here[wire] for wire in steps.results]
+        if places is not None:
+            self.lines += places.sort(results, circ.outputs)
+        self.lines.append(f"Outputs: {spelling.arity(results, circ.outputs)}")
 
     def _line(self, node: Node, ins: list[int], outs: list[int]) -> str:
         if isinstance(node, Opaque):

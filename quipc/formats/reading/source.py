@@ -8,7 +8,7 @@ import difflib
 import re
 from collections.abc import Iterable
 
-from quipc.errors import BundleTypeError, ParseError, Place, a_type, plural
+from quipc.errors import BundleTypeError, ParseError, Place, a_type, plural, warn
 from quipc.ir.limits import Limit
 
 INTEGER_BITS = Limit("bits in one integer", 10**6, "QUIPC_MAX_INTEGER_BITS")
@@ -65,6 +65,7 @@ class Source:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         self.text = text.lstrip("\ufeff").removesuffix("\x1a")
         self.name, self.path = name, path
+        self._warned: set[str] = set()
         self._line = 1, 0, self.text.partition("\n")[0]
 
     def place(self, offset: int, length: int = 1) -> Place:
@@ -82,6 +83,12 @@ class Source:
         """The error for a fault at `offset`."""
         return ParseError(message, at=self.place(offset, length), help=help)
 
+    def warn(self, offset: int, message: str, help: str) -> None:
+        """Warns of what is at `offset`, unless this text has been given that help already."""
+        if help not in self._warned:
+            self._warned.add(help)
+            warn(f"{self.name}:{self.place(offset).line}: {message}", help=help)
+
 
 def as_source(text: object, function: str) -> Source:
     """`text`, which the public function named `function` needs to be a file's content."""
@@ -93,7 +100,7 @@ def as_source(text: object, function: str) -> Source:
             help="pass a str or bytes; to read a path or an open file, use `quipc.load`",
         )
     source = Source(text)
-    if re.fullmatch(r"[^\n;{]*\.(qasm[23]?|quip|quipper|json)", text[:4096]):
+    if re.fullmatch(r"[^\n;{]*\.(qasm[23]?|quip|quipper|json|qc|real)", text[:4096]):
         message = f"`{function}` takes the text of a file, and this looks like a file's name"
         raise source.error(0, message, "read it with `quipc.load(path)`", len(text))
     return source

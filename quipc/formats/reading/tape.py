@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from quipc.errors import Site
+from quipc.formats.reading.source import INTEGER_BITS
 from quipc.ir import limits
 from quipc.ir.builder import Builder, wrap
 from quipc.ir.circ import Circ, Wires
@@ -177,9 +178,10 @@ def raised(node: Node, power: int) -> Node:
         node, power = invert_node(node), -power
     if power == 1:
         return node
-    return (
-        node.with_times(node.times * power) if isinstance(node, Call) else Call(wrap(node), power)
-    )
+    if not isinstance(node, Call):
+        return Call(wrap(node), power)
+    INTEGER_BITS.check(node.times.bit_length() + power.bit_length() - 1, "this power")
+    return node.with_times(node.times * power)
 
 
 def fixed_box(name: str, qubits: int, entries: Iterable[Entry] = ()) -> Call:

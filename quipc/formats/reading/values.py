@@ -1,12 +1,12 @@
-"""The classical values of OpenQASM and Qiskit, known or measured, and the operators on them."""
+"""The classical values of OpenQASM and Qiskit, known or measured, and their conversions."""
 
 from __future__ import annotations
 
 import math
-import operator
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from quipc.errors import plural, show_number
@@ -37,19 +37,49 @@ class Sized(int):
 
 
 class Angle(float):
-    """A value of the type `angle`, which wraps round at 2π."""
+    """A value of the type `angle`, which wraps round at 2π.
 
-    width: int | None
+    Attributes:
+        bits: If its type has a width, how many times it holds 2π/2^width.
+    """
+
+    bits: Sized | None
 
     @staticmethod
     def of(radians: float, width: int | None) -> Angle:
         """`radians`, wrapped round and rounded to `width` bits."""
-        radians %= math.tau
-        if width is not None and width < 52:
-            radians = round(radians / math.tau * 2**width) % 2**width / 2**width * math.tau
-        angle = Angle(radians)
-        angle.width = width
+        angle = Angle(radians % math.tau)
+        angle.bits = None
+        if width is None:
+            return angle
+        INTEGER_BITS.check(width, "this type")
+        bits = Sized.of(round(Fraction(angle / math.tau) * 2**width), width)
+        if width < 52:
+            return Angle.from_bits(bits)
+        angle.bits = bits
         return angle
+
+    @staticmethod
+    def from_bits(bits: Sized) -> Angle:
+        """The angle with this pattern of bits."""
+        angle = Angle(bits / 2**bits.width * math.tau)
+        angle.bits = bits
+        return angle
+
+    @property
+    def width(self) -> int | None:
+        return None if self.bits is None else self.bits.width
+
+
+@dataclass(frozen=True, slots=True)
+class Unknown:
+    """A number that cannot be worked out. It is a fault only where a gate or a test needs it."""
+
+    cause: str
+    help: str
+
+
+DURATION = Unknown("timing", "a circuit has an order of gates, but no clock: write the number")
 
 
 @dataclass(slots=True)
@@ -70,7 +100,7 @@ class Word:
 
 
 # An array is a tuple. None is the result of a subroutine that returns nothing.
-Value: TypeAlias = "int | float | Register | Word | tuple[Any, ...] | None"
+Value: TypeAlias = "int | float | Register | Word | Unknown | tuple[Any, ...] | None"
 
 # The bits of an `int` or a `uint` that declares no width.
 UNSIZED = 64
@@ -98,6 +128,10 @@ def number(value: Value) -> int | float:
             "quipc does not support a number here that depends on bits",
             "its value is known only when the circuit runs: test the bits with `if`",
         )
+    if isinstance(value, Unknown):
+        raise Fault(
+            f"quipc does not support a number here that depends on {value.cause}", value.help
+        )
     found = "nothing" if value is None else "an array" if isinstance(value, tuple) else "qubits"
     raise Fault(f"expected a number, and found {found}", "write a number here")
 
@@ -116,13 +150,25 @@ def real(value: Value) -> float:
     return found
 
 
+def pattern(value: Value) -> int:
+    """An integer; or for an angle, its bits."""
+    if not isinstance(value, Angle):
+        return integer(value)
+    if value.bits is None:
+        raise Fault(
+            "quipc does not support the bits of an `angle` with no width",
+            "declare its width, as in `angle[8]`",
+        )
+    return value.bits
+
+
 def word(value: Value, width: int = 0) -> Word:
     """A value as bits. A number gets at least `width` of them."""
     if isinstance(value, Word):
         return value
     if isinstance(value, Register) and not value.quantum:
         return Word([conditions.is_set(bit) for bit in value.wires])
-    known = integer(value)
+    known = pattern(value)
     return Word(conditions.digits(known, max(width, known.bit_length() + (known < 0))), known < 0)
 
 
@@ -135,6 +181,7 @@ def widened(value: Word, width: int) -> list[Truth]:
 
 def fitted(value: Value, size: int) -> list[Truth]:
     """A value as the bits of a register, which it must fit."""
+    value = pattern(value) if isinstance(value, Angle) else value
     bits = word(value, size)
     if all(bit == FALSE for bit in bits.bits[size:]):
         bits = Word(bits.bits[:size], bits.signed)
@@ -162,170 +209,21 @@ def boolean(found: Truth) -> Value:
     return Word([found]) if found.cube else found == TRUE
 
 
-def _divide(a: Any, b: Any) -> Any:
-    if isinstance(a, int) and isinstance(b, int):
-        return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
-    return a / b
-
-
-def _remainder(a: Any, b: Any) -> Any:
-    return a - b * _divide(a, b) if isinstance(a, int) and isinstance(b, int) else math.fmod(a, b)
-
-
-def _power(a: Any, b: Any) -> Any:
-    if not isinstance(a, int) or not isinstance(b, int) or b < 0:
-        return math.pow(a, b)
-    INTEGER_BITS.check((a.bit_length() - 1) * b, "this power")
-    return a**b
-
-
-def _shift_left(a: Any, b: Any) -> int:
-    INTEGER_BITS.check(integer(b), "this shift")
-    return integer(a) << integer(b)
-
-
-def _on_integers(function: Callable[[int, int], int]) -> Callable[[Any, Any], int]:
-    return lambda a, b: function(integer(a), integer(b))
-
-
-def _rotate_left(value: Value, distance: Value) -> int:
-    if not isinstance(value, Sized) or not value.width:
-        raise Fault("only a value with a width can be rotated", "cast it, as in `uint[8](n)`")
-    bits, distance = value % (1 << value.width), integer(distance) % value.width
-    return Sized.of(bits << distance | bits >> value.width - distance, value.width, value.signed)
-
-
-def _size(array: Value, dimension: Value = 0) -> int:
-    for _ in range(integer(dimension)):
-        array = array[0] if isinstance(array, tuple) and array else None
-        if array is None:
-            break
-    if isinstance(array, Register | tuple):
-        return len(array.wires if isinstance(array, Register) else array)
-    raise Fault("`sizeof` takes an array, and one of its dimensions", "write `sizeof(a, 0)`")
-
-
-def _on_numbers(function: Callable[..., Any]) -> Callable[..., Value]:
-    return lambda *values: function(*map(number, values))
-
-
-_BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor, ">>": operator.rshift}
-_ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": _divide, "%": _remainder},
-    **{"**": _power, "true /": operator.truediv, "real **": math.pow, "<<": _shift_left},
-    **{"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le},
-    **{">": operator.gt, ">=": operator.ge},
-    **{symbol: _on_integers(function) for symbol, function in _BITWISE.items()},
-}
-_REAL = {"ln": math.log, "log": math.log, "exp": math.exp, "sqrt": math.sqrt}
-_REAL |= {name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")}
-_REAL |= {f"arc{name}": getattr(math, f"a{name}") for name in ("sin", "cos", "tan")}
-# Each function with the numbers of arguments that it may take.
-FUNCTIONS: dict[str, tuple[Callable[..., Value], tuple[int, ...]]] = {
-    **{name: (_on_numbers(function), (1,)) for name, function in _REAL.items()},
-    "floor": (lambda x: float(math.floor(number(x))), (1,)),
-    "ceiling": (lambda x: float(math.ceil(number(x))), (1,)),
-    "mod": (_on_numbers(_remainder), (2,)),
-    "pow": (_on_numbers(_power), (2,)),
-    "popcount": (lambda x: word(integer(x), getattr(x, "width", 0)).bits.count(TRUE), (1,)),
-    "rotl": (_rotate_left, (2,)),
-    "rotr": (lambda x, distance: _rotate_left(x, -integer(distance)), (2,)),
-    "sizeof": (_size, (1, 2)),
-}
-
-
-def unary(tape: Tape, symbol: str, value: Value) -> Value:
-    """The result of a prefix operator."""
-    if symbol == "!" or (symbol == "~" and isinstance(value, bool)):
-        return boolean(~truth(tape, value))
-    if symbol != "~":
-        result = -number(value) if symbol == "-" else number(value)
-        return Angle.of(result, value.width) if isinstance(value, Angle) else result
-    if is_measured(value):
-        return Word([~bit for bit in word(value).bits], word(value).signed)
-    flipped = ~integer(value)
-    return Sized.of(flipped, value.width, value.signed) if isinstance(value, Sized) else flipped
-
-
-def binary(tape: Tape, symbol: str, a: Value, b: Value) -> Value:
-    """The result of an infix operator."""
-    if symbol == "++":
-        return _joined(a, b)
-    if symbol in ("&&", "||"):
-        combine = conditions.every if symbol == "&&" else conditions.some
-        return boolean(combine(tape, [truth(tape, a), truth(tape, b)]))
-    if is_measured(a) or is_measured(b):
-        return _on_bits(tape, symbol, a, b)
-    result = _ARITHMETIC[symbol](number(a), number(b))
-    if type(result) is int:
-        if result.bit_length() > 64:
-            INTEGER_BITS.check(result.bit_length(), "this number")
-        if isinstance(a, Sized) and (symbol in ("<<", ">>") or symbol in _BITWISE):
-            width = max(a.width, getattr(b, "width", 0)) if symbol in "&|^" else a.width
-            if symbol in ("<<", ">>") or result.bit_length() <= width:
-                return Sized.of(result, width, a.signed)
-    elif type(result) is float and not (symbol == "/" and isinstance(b, Angle)):
-        for side in a, b:
-            if isinstance(side, Angle):
-                return Angle.of(result, side.width)
-    known: Value = result
-    return known
-
-
-def _joined(a: Value, b: Value) -> Value:
-    if isinstance(a, tuple) and isinstance(b, tuple):
-        return a + b
-    if not isinstance(a, Register) or not isinstance(b, Register) or a.quantum != b.quantum:
-        raise Fault(
-            "`++` joins two registers of one kind", "join qubits to qubits, or bits to bits"
-        )
-    if not set(a.wires).isdisjoint(b.wires):
-        raise Fault("a register cannot be joined to a part of itself", "join distinct wires")
-    return Register([*a.wires, *b.wires], a.quantum)
-
-
-def _on_bits(tape: Tape, symbol: str, a: Value, b: Value) -> Value:
-    if symbol in ("<<", ">>") and not is_measured(b):
-        bits = list(word(a).bits)
-        distance = min(integer(b), len(bits))
-        if distance < 0:
-            raise ValueError
-        if symbol == "<<":
-            return Word([FALSE] * distance + bits[: len(bits) - distance])
-        return Word(widened(Word(bits[distance:] or [FALSE], word(a).signed), len(bits)))
-    x, y = word(a), word(b)
-    if symbol in ("==", "!=") and not is_measured(a) and not x.signed:
-        x, y, b = y, x, a
-    if symbol in ("==", "!=") and not is_measured(b) and not y.signed:
-        # The specification's own examples compare `int[2](c)` with 2 and 3.
-        x = Word(x.bits)
-    signed = x.signed or y.signed
-    width = max(len(x.bits), len(y.bits)) + signed
-    left, right = widened(x, width), widened(y, width)
-    if symbol == "^":
-        return Word([conditions.differ(tape, *pair) for pair in zip(left, right)], signed)
-    if symbol in ("&", "|"):
-        combine = conditions.every if symbol == "&" else conditions.some
-        return Word([combine(tape, pair) for pair in zip(left, right)], signed)
-    if symbol in ("==", "!="):
-        same = conditions.equal(tape, left, right)
-        return boolean(same if symbol == "==" else ~same)
-    if symbol not in ("<", "<=", ">", ">="):
-        raise Fault(
-            "quipc does not support arithmetic on measured bits",
-            "compare them, or combine them with `&`, `|`, `^` and `~`",
-        )
-    if signed:
-        left[-1], right[-1] = ~left[-1], ~right[-1]
-    below = conditions.less(tape, *((left, right) if symbol in ("<", ">=") else (right, left)))
-    return boolean(below if len(symbol) == 1 else ~below)
-
-
 def cast(tape: Tape, value: Value, name: str, width: int | None) -> Value:
     """A value as the classical type `name`."""
+    if name in ("duration", "stretch"):
+        return DURATION
+    if isinstance(value, Unknown):
+        return value
+    if isinstance(value, Angle) and name == "bit":
+        value = pattern(value)
     if name == "bool":
         return boolean(truth(tape, value))
     if name == "angle":
+        if isinstance(value, Angle) and value.width == width:
+            return value
+        if isinstance(value, Sized) and value.width == width and not value.signed:
+            return Angle.from_bits(value)
         return Angle.of(real(value), width)
     if name == "float":
         code = {16: "e", 32: "f"}.get(width or 64)

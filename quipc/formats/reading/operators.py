@@ -105,7 +105,6 @@ _REAL |= {name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "a
 _REAL |= {f"arc{name}": getattr(math, f"a{name}") for name in ("sin", "cos", "tan")}
 # Each function with the numbers of arguments that it may take.
 FUNCTIONS: dict[str, tuple[Callable[..., Value], tuple[int, ...]]] = {
-    **{name: (_on_numbers(function), (1,)) for name, function in _REAL.items()},
     "floor": (_on_numbers(lambda x: float(math.floor(x))), (1,)),
     "ceiling": (_on_numbers(lambda x: float(math.ceil(x))), (1,)),
     "mod": (_on_numbers(_remainder), (2,)),
@@ -115,6 +114,7 @@ FUNCTIONS: dict[str, tuple[Callable[..., Value], tuple[int, ...]]] = {
     "rotr": (lambda x, distance: _rotate_left(x, -integer(distance)), (2,)),
     "sizeof": (_size, (1, 2)),
 }
+FUNCTIONS |= {name: (_on_numbers(function), (1,)) for name, function in _REAL.items()}
 
 
 def unary(tape: Tape, symbol: str, value: Value) -> Value:

@@ -133,7 +133,8 @@ class Evaluator:
             message = miscounted(at, counts[0], "argument", len(call.arguments))
             raise at.error(message, "check the commas")
         use = None if at.text == "floor" else use
-        return function(*[self.evaluate(argument, use) for argument in call.arguments])
+        result: Value = function(*[self.evaluate(argument, use) for argument in call.arguments])
+        return result
 
     def integer(self, expression: Expression) -> int:
         """The value of an expression that must be an integer, known now."""

@@ -104,7 +104,7 @@ _REAL = {"ln": math.log, "log": math.log, "exp": math.exp, "sqrt": math.sqrt}
 _REAL |= {name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")}
 _REAL |= {f"arc{name}": getattr(math, f"a{name}") for name in ("sin", "cos", "tan")}
 # Each function with the numbers of arguments that it may take.
-FUNCTIONS: dict[str, tuple[Callable[..., Value], tuple[int, ...]]] = {
+FUNCTIONS: dict[str, tuple[Any, tuple[int, ...]]] = {
     "floor": (_on_numbers(lambda x: float(math.floor(x))), (1,)),
     "ceiling": (_on_numbers(lambda x: float(math.ceil(x))), (1,)),
     "mod": (_on_numbers(_remainder), (2,)),

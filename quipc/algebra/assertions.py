@@ -10,10 +10,11 @@ from functools import partial
 from itertools import count
 from typing import TypeAlias
 
-from quipc.algebra.base import Algebra
+from quipc.algebra.base import Algebra, UnknownCostError
 from quipc.errors import BundleTypeError, LimitError, plural, show_number
 from quipc.ir import limits
-from quipc.ir.nodes import Controls, Kinds, Op, Opaque
+from quipc.ir.angles import has_symbols, is_symbolic
+from quipc.ir.nodes import Controls, Kinds, Op, Opaque, While
 from quipc.ir.smt import Budget, Solver
 from quipc.ir.table import ANDS, MEASUREMENTS, STARTS
 from quipc.ir.walk import walk
@@ -140,6 +141,10 @@ def _unitary_rule(op: Op) -> _Rule:
         # The matrix would round a small angle to nothing.
         return lambda value: ([value], bool(value and op.params[0]))
     assert op.gate.matrix is not None
+    if has_symbols(op):
+        # It acts wherever it does at values that have nothing special about them.
+        generic = [math.sqrt(2 + k) if is_symbolic(p) else p for k, p in enumerate(op.params)]
+        op = op.with_params(tuple(generic))
     # Only the rounding of a multiple of π is forgiven. A tiny angle acts.
     off = 1e-12 * all(_is_multiple(angle, math.pi) for angle in op.params[:1])
     on = 1e-12 * all(_is_multiple(angle, math.pi / 4) for angle in op.params)
@@ -186,7 +191,7 @@ def _some_set_costs_more(excess: dict[int, int], states: int) -> bool:
     )
     question = f"(declare-const chosen (_ BitVec {states}))(assert (> (+ 0 {' '.join(counts)}) 0))"
     steps = _SOLVER_STEPS.value
-    answer = Solver(Budget(steps, milliseconds=1_000 + steps // 200)).ask(question)
+    answer = Solver(Budget(steps)).ask(question)
     if answer == "unknown":
         raise LimitError(
             f"comparing these effects needs more than {show_number(steps)} {_SOLVER_STEPS.unit}",
@@ -254,6 +259,12 @@ class Assertions(Algebra[Support]):
             return False
         excess = {mask: acting[mask] - afforded[mask] for mask in acting.keys() | afforded.keys()}
         return not _some_set_costs_more(excess, len(singletons))
+
+    def _check_loop(self, loop: While) -> None:
+        raise UnknownCostError(
+            "`Assertions` cannot follow states through a loop on a measured bit",
+            help="take the effect of the loop's function, boxed alone",
+        )
 
     def opaque(self, box: Opaque) -> Support:
         """If the box declares its gates, they all act, and its outputs may be anything."""

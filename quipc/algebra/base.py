@@ -8,13 +8,23 @@ from typing import Any, Generic, TypeVar
 from quipc.algebra.wiring import side_by_side
 from quipc.errors import BundleTypeError, QuipcError, a_type
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Kinds, Op, Opaque
+from quipc.ir.nodes import Kinds, Op, Opaque, While
 
 E = TypeVar("E")
 
 
 class UnknownCostError(QuipcError):
-    """A cost depends on an opaque box that does not declare it."""
+    """A cost depends on an opaque box that does not declare it, or on how often a loop runs."""
+
+
+def grows_without_limit(cost: str | None, loop: While) -> UnknownCostError:
+    """The error for a cost, named or not, that depends on the runs of a loop with no limit."""
+    of = f" of `{loop.body.name}`" if loop.body.name else ""
+    return UnknownCostError(
+        f"{f'`{cost}`' if cost else 'this cost'} grows with the runs{of}, in a loop with no limit",
+        help="give `repeat_until` a `limit`, for the cost of that many runs; "
+        "`quipc.resources` gives the costs that are known",
+    )
 
 
 class Algebra(Generic[E]):
@@ -89,6 +99,9 @@ class Algebra(Generic[E]):
     def _shortcut(self, circ: Circ) -> E:
         """The effect of a whole circuit, if a subclass has a quicker way to it than the fold."""
         raise NotImplementedError
+
+    def _check_loop(self, loop: While) -> None:
+        """Raises if the effect of a loop on a bit is not that of its runs, one after another."""
 
     def _lacks(self, method: str) -> BundleTypeError:
         return BundleTypeError(

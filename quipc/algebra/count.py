@@ -4,10 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Generator
 
+from quipc.algebra.base import grows_without_limit
 from quipc.algebra.views import census
 from quipc.algebra.weights import Number, Rounding, Weighted
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Forms, Kinds, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import (
+    Call,
+    Computed,
+    Forms,
+    Kinds,
+    Op,
+    Opaque,
+    Parallel,
+    While,
+    is_endless,
+    unreachable,
+)
 
 
 class Count(Weighted[Number]):
@@ -65,8 +77,11 @@ class Count(Weighted[Number]):
                     for item in node.items:
                         items.append((yield item))
                     total += count * (max(items, default=0) if longest_item else sum(items))
-                elif isinstance(node, Call | Computed | Forms):
-                    total += count * node.times * (yield view.open(node))
+                elif isinstance(node, Call | Computed | Forms | While):
+                    once = yield view.open(node)
+                    if once and is_endless(node):
+                        raise grows_without_limit(self._name, node)
+                    total += count * node.times * once
                 else:
                     unreachable(node)
             return total

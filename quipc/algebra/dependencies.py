@@ -12,7 +12,7 @@ from quipc.algebra.base import Algebra
 from quipc.algebra.fold import power
 from quipc.algebra.views import View, census
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Kinds, Op, Opaque, unreachable
+from quipc.ir.nodes import Kinds, Op, Opaque, is_endless, unreachable
 from quipc.ir.table import ASSUMPTIONS
 from quipc.ir.walk import walk
 
@@ -115,7 +115,9 @@ class Dependencies(Algebra[DependencyEffect]):
                 else:
                     unreachable(leaf)
             for call, _ in nested:
-                effects[id(call)] = power((yield View.BLIND.open(call)), call.times, self.compose)
+                # Each run of a loop joins all its wires, so a third changes nothing.
+                times = 2 if is_endless(call) else call.times
+                effects[id(call)] = power((yield View.BLIND.open(call)), times, self.compose)
             inputs, ended = len(body.inputs), 0
             at = [2 << i for i in range(inputs)] + [0] * (len(body.kinds) - inputs)
             for node, ins, outs in body.steps():

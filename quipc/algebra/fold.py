@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Generator
 from typing import TypeVar
 
-from quipc.algebra.base import Algebra, as_algebra
+from quipc.algebra.base import Algebra, as_algebra, grows_without_limit
 from quipc.algebra.views import census, view_for_user
 from quipc.algebra.wiring import in_sequence
 from quipc.ir.circ import Circ, as_circ
-from quipc.ir.nodes import Leaf, Op, Parallel
+from quipc.ir.nodes import Leaf, Op, Parallel, While
 from quipc.ir.walk import walk
 
 E = TypeVar("E")
@@ -54,6 +54,8 @@ def fold(circ: Circ, algebra: Algebra[E]) -> E:
                 for item in node.items:
                     items.append(((yield item), item.inputs, item.outputs))
                 effects[id(node)] = algebra.parallel(items)
+            elif isinstance(node, While):
+                effects[id(node)] = _looped((yield view.open(node)), node, algebra)
             else:
                 effects[id(node)] = power((yield view.open(node)), node.times, algebra.compose)
         for leaf, _ in leaves:
@@ -64,6 +66,18 @@ def fold(circ: Circ, algebra: Algebra[E]) -> E:
         return in_sequence(algebra, pieces, body.kinds, ins, body.results)
 
     return walk(visit, circ)
+
+
+def _looped(once: E, loop: While, algebra: Algebra[E]) -> E:
+    """The effect of a loop. With no limit, it has one only if more runs change nothing."""
+    algebra._check_loop(loop)
+    if loop.limit is not None:
+        return power(once, loop.limit, algebra.compose)
+    twice = algebra.compose(once, once)
+    thrice = algebra.compose(twice, once)
+    if not (algebra.leq(thrice, twice) and algebra.leq(twice, thrice)):
+        raise grows_without_limit(None, loop)
+    return twice
 
 
 def effect_of_leaf(leaf: Leaf, algebra: Algebra[E]) -> E:

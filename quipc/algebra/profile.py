@@ -8,7 +8,7 @@ from collections.abc import Generator, Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from quipc.algebra.base import Algebra, UnknownCostError, as_algebra
+from quipc.algebra.base import Algebra, UnknownCostError, as_algebra, grows_without_limit
 from quipc.algebra.costs import ADDITIVE, cost, named_cost
 from quipc.algebra.count import Count
 from quipc.algebra.fold import effect_of_leaf, has_shortcut
@@ -18,7 +18,7 @@ from quipc.algebra.views import View, census, view_for_user
 from quipc.algebra.weights import Number, Rounding
 from quipc.errors import BundleTypeError
 from quipc.ir.circ import Circ, as_circ
-from quipc.ir.nodes import Call
+from quipc.ir.nodes import Call, is_endless
 from quipc.ir.walk import walk
 
 _MOST_APART = 8
@@ -214,6 +214,8 @@ def _runs(
             own += count * rounding.exact(effect_of_leaf(view.show(leaf), algebra))
         total, calls = own, Counter[tuple[int, int]]()
         for node, count in nested:
+            if is_endless(node):
+                raise grows_without_limit("calls", node)
             key, times = id(view.open(node)), count * node.times
             total += times * runs[key].total
             if isinstance(node, Call) and not node.inline:

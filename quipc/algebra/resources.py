@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from quipc.algebra.base import UnknownCostError
 from quipc.algebra.costs import ADDITIVE, COSTS, cost
@@ -12,16 +12,17 @@ from quipc.algebra.remarks import hidden_gates, register_remarks
 from quipc.algebra.tables import Table, figure, printable
 from quipc.algebra.views import View, census
 from quipc.ir.circ import Circ, as_circ
-from quipc.ir.nodes import Op, Opaque
+from quipc.ir.nodes import Op, Opaque, is_endless
 
 
 @dataclass(frozen=True, repr=False)
 class Resources:
-    """Every named cost of a circuit. One that an opaque box leaves unknown is None.
+    """Every named cost of a circuit. One that is unknown is None.
 
     Attributes:
         counts: How often each gate runs, by name, the commonest first.
         opaque: How often each opaque box runs, by name. Its gates are not in `counts`.
+            In both, what runs in a loop with no limit has None.
     """
 
     gates: int | None
@@ -37,8 +38,8 @@ class Resources:
     rotations: int | None
     measurements: int | None
     undecomposed: int | None
-    counts: dict[str, int]
-    opaque: dict[str, int]
+    counts: dict[str, int | Any]
+    opaque: dict[str, int | Any]
 
     def as_dict(self) -> dict[str, Any]:
         """The costs by name, then `counts`, then `opaque` if there are any. Ready for JSON."""
@@ -59,7 +60,9 @@ class Resources:
             if counts:
                 sections.append([head, *[(printable(k), figure(n)) for k, n in counts.items()]])
         remarks = list(self.remarks)
-        if any(getattr(self, name) is None for name in COSTS):
+        if None in (*self.counts.values(), *self.opaque.values()):
+            remarks.append("A cost is unknown when it grows with the runs of a loop with no limit.")
+        if self.opaque and any(getattr(self, name) is None for name in COSTS):
             remarks.append("A cost is unknown when an opaque box gives no figure for it.")
         return Table(sections, remarks)
 
@@ -73,8 +76,9 @@ class Resources:
 def resources(c: Circ) -> Resources:
     """Every named cost of `c` as an attribute, and `.counts` by gate name. It prints as a table.
 
-    A cost that an opaque box does not declare is None, and is shown as unknown. The table also
-    says when T gates may hide in other gates, and when `qubits` and `depth` conflict.
+    A cost that an opaque box does not declare, or that grows in a loop with no limit, is None and
+    is shown as unknown. The table also says when T gates may hide in other gates, and when `qubits`
+    and `depth` conflict.
 
     Examples:
         >>> r = quipc.resources(quipc.box(lambda a, b: cx(t(t(a)), b), Qubit, Qubit))
@@ -84,12 +88,12 @@ def resources(c: Circ) -> Resources:
         2
     """
     c = as_circ(c, "resources")
-    gates, boxes = _tally(c)
+    gates, boxes, looping = _tally(c)
 
     def known(name: str) -> int | None:
         algebra = COSTS[name]
         try:
-            if name not in ADDITIVE:
+            if looping or name not in ADDITIVE:
                 return cost(c, name)
             total: int = sum([runs * algebra.operation(op) for op, runs in gates])
             return total + sum([runs * int(algebra.opaque(box)) for box, runs in boxes])
@@ -97,34 +101,52 @@ def resources(c: Circ) -> Resources:
             return None
 
     costs = {name: known(name) for name in COSTS}
-    found = Resources(**costs, counts=_by_name(gates), opaque=_by_name(boxes))
+    found = Resources(**costs, counts=_by_name(gates, looping), opaque=_by_name(boxes, looping))
     # No field, so that equality and `dataclasses.asdict` see only the costs.
     vars(found)["_register"] = register_remarks(c)
     return found
 
 
-def _tally(circ: Circ) -> tuple[list[tuple[Op, int]], list[tuple[Opaque, int]]]:
-    """One gate of each name, and each opaque box, with how often such a thing runs."""
-    runs = Counter({id(circ): 1})
+class _Tally(NamedTuple):
+    """One gate of each name, and each opaque box, with how often such a thing runs.
+
+    Attributes:
+        looping: The class and the name of each that runs in a loop with no limit.
+    """
+
+    gates: list[tuple[Op, int]]
+    boxes: list[tuple[Opaque, int]]
+    looping: set[tuple[type, str]]
+
+
+def _tally(circ: Circ) -> _Tally:
+    runs, endless = Counter({id(circ): 1}), set[int]()
     examples: dict[str, Op] = {}
     gates: Counter[str] = Counter()
-    boxes = []
+    boxes, looping = [], set[tuple[type, str]]()
     for body in reversed(View.BLIND.bodies(circ)):
         times = runs[id(body)]
         leaves, nested = census(body)
         for node, count in nested:
-            runs[id(View.BLIND.open(node))] += times * count * node.times
+            runs[inner := id(View.BLIND.open(node))] += times * count * node.times
+            if id(body) in endless or is_endless(node):
+                endless.add(inner)
         for leaf, count in leaves:
             if isinstance(leaf, Opaque):
                 boxes.append((leaf, times * count))
             elif leaf.is_gate:
                 examples[leaf.name] = leaf
                 gates[leaf.name] += times * count
-    return [(examples[name], count) for name, count in gates.items()], boxes
+            if id(body) in endless:
+                looping.add((type(leaf), leaf.name))
+    return _Tally([(examples[name], count) for name, count in gates.items()], boxes, looping)
 
 
-def _by_name(tally: list[tuple[Op, int]] | list[tuple[Opaque, int]]) -> dict[str, int]:
+def _by_name(
+    tally: list[tuple[Op, int]] | list[tuple[Opaque, int]], looping: set[tuple[type, str]]
+) -> dict[str, int | Any]:
     counts: Counter[str] = Counter()
     for leaf, runs in tally:
         counts[leaf.name] += runs
-    return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
+    unknown = {leaf.name: None for leaf, _ in tally if (type(leaf), leaf.name) in looping}
+    return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0]))) | unknown

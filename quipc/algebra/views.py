@@ -14,8 +14,8 @@ from quipc.errors import LimitError, show_number
 from quipc.ir.circ import Circ
 from quipc.ir.forms import has_forms
 from quipc.ir.limits import Limit
-from quipc.ir.nodes import Call, Control, Leaf, Nested, qubit_controls
-from quipc.ir.opening import opened, variant
+from quipc.ir.nodes import Call, Control, Leaf, Nested, While, qubit_controls
+from quipc.ir.opening import one_run, opened, variant
 from quipc.ir.types import Bit, Qubit, WireType
 from quipc.ir.walk import stored_bodies
 
@@ -54,6 +54,8 @@ class View(Enum):
 
     def open(self, node: Nested) -> Circ:
         """One run of a node with bodies. Only a declared form tells one control from another."""
+        if isinstance(node, While):
+            return one_run(node)
         if self is View.EXACT or not node.controls or not isinstance(node, Call):
             return opened(node)
         quantum = qubit_controls(node.controls)

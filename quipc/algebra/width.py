@@ -18,6 +18,7 @@ from quipc.ir.nodes import (
     Op,
     Opaque,
     Parallel,
+    While,
     unreachable,
 )
 from quipc.ir.types import Bit, Qubit, WireType
@@ -112,7 +113,7 @@ class Width(Weighted[Number]):
 
 def _side_by_side(node: Nested) -> Sequence[Circ]:
     """The bodies whose peaks add up to that of `node`."""
-    if isinstance(node, Call | Computed | Forms):
+    if isinstance(node, Call | Computed | Forms | While):
         return [View.BLIND.open(node)]
     if isinstance(node, Parallel):
         return node.items

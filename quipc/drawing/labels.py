@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
+from quipc.ir.angles import is_symbolic
+
 LONGEST_NAME = 40
 
 
@@ -69,6 +71,10 @@ def _power(base: int, exponent: int) -> Label:
 
 def angle(value: float) -> Label:
     """A fraction of π if the float is just that, and otherwise four significant digits."""
+    if is_symbolic(value):
+        from quipc.drawing.formulas import formula
+
+        return formula(value)
     if (turns := _multiple_of_pi(value)) is None:
         text = f"{value + 0.0:.4g}"
         if float(text) != value:

@@ -9,12 +9,13 @@ from itertools import accumulate
 from quipc.drawing.figure import Figure, Mark, Shape
 from quipc.drawing.labels import Label, joined, words
 from quipc.drawing.packing import Block
-from quipc.drawing.symbols import Rows, Symbols, title
+from quipc.drawing.symbols import Rows, Symbols, loop_title, title
 from quipc.errors import plural
+from quipc.ir.angles import settled
 from quipc.ir.builder import unwrap
 from quipc.ir.circ import Circ
 from quipc.ir.limits import Limit
-from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, While
 from quipc.ir.opening import opened
 from quipc.ir.routes import node_routes
 from quipc.ir.table import STARTS
@@ -91,6 +92,8 @@ class _Layout:
             body = opened(node)
             labels = {0: words("compute"), len(body.nodes) - 1: words("uncompute")}
             return (yield from self._body(body, rows, expand, labels))
+        if isinstance(node, While):
+            return (yield from self._loop(node, rows, expand))
         if isinstance(node, Forms):
             return (yield from self._body(opened(node), rows, expand, {}))
         if not isinstance(node, Call) or not self._opens(node, expand):
@@ -102,6 +105,19 @@ class _Layout:
             if node.times == 1 or self._cut:
                 return results
             self._restore(results, rows, node.outputs)
+        return rows
+
+    def _loop(self, loop: While, rows: Rows, expand: int) -> Task[Rows]:
+        """Draws the test of a loop on a bit, and then its body, in one frame."""
+        size = len(loop.controls)
+        if not self._may_frame():
+            self._blocks[-1].add(self._symbols.box(loop, Shape.BOX, loop_title(loop), rows, rows))
+            return rows
+        with self._framed(loop_title(loop), rows):
+            self._blocks[-1].add(self._symbols.test(loop, rows[: size + 1]))
+            results = yield from self._body(loop.body, rows[size:], expand, {})
+            if not self._cut:
+                self._restore(results, rows[size:], loop.body.outputs)
         return rows
 
     def _opens(self, call: Call, expand: int) -> bool:
@@ -179,7 +195,7 @@ class _Layout:
             if rows or outs:
                 block.add(self._symbols.operation(node, rows, outs), node.name in STARTS)
             elif node.name == "gphase":
-                block.phase += node.params[0]
+                block.phase = settled(node.params[0] + (block.phase or 0))
             return outs
         if isinstance(node, Opaque):
             opaque, label = True, title(node.name, node.inverted)

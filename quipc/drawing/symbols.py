@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from quipc.drawing.figure import Glyph, Link, Mark, Shape
 from quipc.drawing.labels import Label, angle, joined, listed, number, printable, words
-from quipc.ir.nodes import Controls, Node, Op, qubit_controls
+from quipc.ir.nodes import Controls, Node, Op, While, qubit_controls
 from quipc.ir.table import ANDS, ASSUMPTIONS, MEASUREMENTS
 from quipc.ir.types import Bit, WireType
 
@@ -28,6 +28,12 @@ def title(name: str, inverted: bool, times: int = 1) -> Label:
     if inverted and name:
         label = joined(label, Label("†", r"^\dagger"))
     return label if times == 1 else joined(label, Label(" ×", r"\;{\times}"), number(times))
+
+
+def loop_title(loop: While) -> Label:
+    """The label of a loop on a bit."""
+    label = words(f"{printable(loop.body.name)} until {1 - loop.on}".lstrip())
+    return label if loop.limit is None else joined(label, words(", at most "), number(loop.limit))
 
 
 def _gate_label(op: Op) -> Label:
@@ -104,6 +110,11 @@ class Symbols:
         else:
             glyphs = self._outlines(shape, label, ins[count:], outs[count:])
         return self._mark(glyphs, controls, ins, outs, node.outputs)
+
+    def test(self, loop: While, rows: Rows) -> Mark:
+        """The mark on the bits that a loop tests before each run."""
+        glyph = Glyph(Shape.ASSUMPTION, rows[-1], rows[-1], _if_holds(words("run"), loop.on))
+        return self._mark([glyph], loop.controls, rows, rows, loop.inputs)
 
     def reordering(self, ins: Rows, outs: Rows, kinds: Sequence[WireType]) -> Mark:
         """A box that moves wire k from the row `ins[k]` to the row `outs[k]`."""

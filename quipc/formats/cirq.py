@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Generator, Hashable, Sequence
 from typing import Any
 
-from quipc.errors import require
+from quipc.errors import ExportError, require
+from quipc.formats.writing.loops import Loopless
 from quipc.formats.writing.outline import Loop, traits
 from quipc.formats.writing.records import Event, Record, Recorded
 from quipc.formats.writing.refusals import no_body, refusal, require_bits_in_place
+from quipc.ir.angles import has_symbols, is_symbolic, listed, parameters_in
 from quipc.ir.circ import Circ
-from quipc.ir.lowering import with_angles
+from quipc.ir.lowering import alone, as_op, lowered, with_angles
 from quipc.ir.nodes import Call, Controls, Op
 from quipc.ir.opening import variant
+from quipc.ir.table import GATES, Part
 from quipc.ir.types import Qubit
 from quipc.ir.walk import walk
 from quipc.passes.allocate import Allocation, allocation
@@ -27,7 +30,8 @@ def to_cirq(c: Circ, reuse: bool = True, swaps: bool = True) -> Any:
 
     Boxes and repeats become `cirq.CircuitOperation`s. Input k is `cirq.LineQubit(k)`, and the
     ancillas follow. Cirq's matrices put qubit 0 first, where quipc's put it last. Output bit k is
-    the last result under the key `"c_k"`, and is 0 if there is none.
+    the last result under the key `"c_k"`, and is 0 if there is none. A parameter becomes the plain
+    `sympy.Symbol` of its name.
 
     Args:
         c: The circuit.
@@ -36,15 +40,15 @@ def to_cirq(c: Circ, reuse: bool = True, swaps: bool = True) -> Any:
             on each output, tagged `"output k"`.
 
     Raises:
-        ExportError: It holds an opaque box, measures under a measured bit, or returns a bit that
-            it has set to 1.
+        ExportError: It holds an opaque box, measures under a measured bit, returns a bit that it
+            has set to 1, or has a loop with no limit.
 
     Examples:
         >>> c = quipc.box(lambda a, b: cx(h(a), b), Qubit, Qubit)
         >>> [str(op) for op in quipc.to_cirq(c).all_operations()]
         ['H(q(0))', 'CNOT(q(0), q(1))']
     """
-    found = allocation(c, "to_cirq", reuse, swaps)
+    found = allocation(Loopless(_FORMAT, "to_cirq").written_out(c), "to_cirq", reuse, swaps)
     require_bits_in_place(found, _FORMAT)
     writer = _Writer(found)
     cirq, circuit = writer.cirq, writer.write()
@@ -74,6 +78,11 @@ class _Writer:
         self.qubits = self.cirq.LineQubit.range(found.qubits)
         self.gates: dict[Hashable, Any] = {}
         self.measured = set(range(found.input_bits))
+        if clashes := parameters_in(found.body).keys() & set(map(_key, range(found.bits))):
+            raise ExportError(
+                f"Cirq would take {listed(clashes)} for the key of a measurement",
+                help="rename it, with `quipc.bind(c, {old: quipc.Parameter(new)})`",
+            )
 
     def write(self) -> Any:
         found, outline = self.found, self.outline
@@ -151,10 +160,35 @@ class _Writer:
             qubits = [self.qubits[q] for q, kind in zip(event.places, op.inputs) if kind is Qubit]
             # An identity on all the qubits keeps operations on their side of it.
             return cirq.IdentityGate(len(qubits))(*qubits).with_tags("barrier") if qubits else None
+        if has_symbols(op):
+            return self._unbound(op, event)
         key = op.gate, op.params, event.controls
         if key not in self.gates:
             self.gates[key] = self._controlled(op, event.controls)
         return self.gates[key].on(*[self.qubits[place] for place in event.places])
+
+    def _unbound(self, op: Op, event: Event) -> Any:
+        """An operation whose angles are expressions, and so has no matrix to fall back on."""
+        import sympy
+
+        def plain(angle: Any) -> Any:
+            symbols = angle.free_symbols if is_symbolic(angle) else ()
+            renamed = {symbol: sympy.Symbol(symbol.name) for symbol in symbols}
+            return angle.xreplace(renamed) if renamed else angle
+
+        def has(part: Part) -> bool:
+            return GATES[part.gate].cirq is not None
+
+        whole, size = alone(op.gate.name, tuple(map(plain, op.params))), len(event.controls)
+        qubits = [self.qubits[place] for place in event.places]
+        operations = []
+        for part in [whole] if has(whole) else lowered(whole, has):
+            inner, own = as_op(part), [qubits[size + k] for k in part.controls + part.targets]
+            gate = self._controlled(inner, event.controls + inner.controls)
+            operations.append(gate.on(*qubits[:size], *own))
+        if len(operations) == 1:
+            return operations[0]
+        return self.cirq.CircuitOperation(self._block(operations))
 
     def _controlled(self, op: Op, controls: Controls) -> Any:
         gate = self._gate(op)
@@ -168,6 +202,10 @@ class _Writer:
 
     def _gate(self, op: Op) -> Any:
         gate, size = op.gate, len(op.targets)
+        if gate.name == "gphase" and has_symbols(op):
+            import sympy
+
+            return self.cirq.GlobalPhaseGate(sympy.exp(sympy.I * op.params[0]))
         if gate.cirq is not None:
             return gate.cirq(self.cirq, *op.params)
         import numpy as np

@@ -7,9 +7,10 @@ from collections.abc import Hashable
 from typing import Any
 
 from quipc.errors import ExportError, require, show_number
+from quipc.formats.writing.loops import Loopless
 from quipc.formats.writing.outline import Loop
 from quipc.formats.writing.records import GIVEN, Event, Held, Record, Recorded
-from quipc.formats.writing.refusals import no_body, refusal
+from quipc.formats.writing.refusals import no_body, refusal, require_numbers
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call, Controls, Op
 from quipc.ir.table import Level
@@ -52,6 +53,8 @@ def to_stim(c: Circ, reuse: bool = True, swaps: bool = True) -> Any:
         }
         M 0 1
     """
+    c = Loopless(_FORMAT, "to_stim").written_out(c)
+    require_numbers(c, _FORMAT)
     found = allocation(c, "to_stim", reuse, swaps, _LONGEST_LAP)
     stim = require("stim", "stim")
     writer = _Writer(stim, found)

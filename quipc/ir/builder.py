@@ -163,6 +163,8 @@ def rewritten(
             for inner in node.bodies:
                 bodies.append((yield inner) if concerns(inner) else inner)
             changed[key] = change(node.assemble(node.label, bodies) if bodies else node)
+        if all(changed.values()):
+            return body._replace(nodes=tuple(map(changed.__getitem__, map(id, body.nodes))))
         steps = [(new, ins, outs) for old, ins, outs in body.steps() if (new := changed[id(old)])]
         builder = Builder(body.input_type)
         results = builder.replay(steps, builder.inputs, body.results, builder.inputs)

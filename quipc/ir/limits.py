@@ -40,8 +40,10 @@ class Limit(NamedTuple):
 
 
 OPERATIONS = Limit("flat operations", 10**8, "QUIPC_MAX_OPERATIONS")
+STEPS = Limit("stored steps", 5 * 10**7, "QUIPC_MAX_STEPS")
 WIRES = Limit("wires", 10**7, "QUIPC_MAX_WIRES")
 SIMULATED_QUBITS = Limit("simulated qubits", 28, "QUIPC_MAX_SIMULATED_QUBITS")
 MATRIX_QUBITS = Limit("qubits in a matrix", 14, "QUIPC_MAX_MATRIX_QUBITS")
 NESTING = Limit("levels of nesting", 200, "QUIPC_MAX_NESTING")
+LOOP_RUNS = Limit("runs of a loop on a bit", 10**5, "QUIPC_MAX_LOOP_RUNS")
 BASIS_STATES = Limit("listed basis states", 2**22, "QUIPC_MAX_BASIS_STATES")

@@ -7,13 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple, NoReturn, TypeAlias
+from typing import Any, NamedTuple, NoReturn, TypeAlias, TypeGuard
 
 from quipc.errors import Site, locate, show_number
 from quipc.ir.circ import Circ
 from quipc.ir.declared import costs_under
 from quipc.ir.table import ANDS, ASSUMPTIONS, GATES, Gate, Level, Params
-from quipc.ir.types import Qubit, WireType
+from quipc.ir.types import Bit, Qubit, WireType
 
 Kinds: TypeAlias = tuple[WireType, ...]
 
@@ -92,7 +92,7 @@ class Op(_Node):
 
     Attributes:
         name: The row's name with its quantum controls, of either sign: `cx`, `ccx`, `mcx`.
-        params: Angles as floats; a `k` or a value as an int.
+        params: Angles as floats, or as expressions in parameters; a `k` or a value as an int.
         is_gate: Whether it counts as a gate.
         site: For what a later error may have to point at, such as a `qterm`, the line it came from.
     """
@@ -307,6 +307,46 @@ class Forms(_Node):
         return cls(bodies[0], inverse, controlled, inverted, controls)
 
 
+class While(_Node):
+    """A body that runs again and again while a bit, its first wire, holds `on`.
+
+    The bit is tested before each run. The body keeps its wire types, and may measure under any bit
+    controls. If no run happens, each wire stays where it is. It has no `opened`, since no fixed
+    circuit means it; for costs it is `quipc.ir.opening.one_run`, `times` times over.
+
+    Attributes:
+        limit: The most runs. With None, `times` is 1 and says nothing.
+    """
+
+    __slots__ = ("_opened", "bodies", "body", "limit", "on", "times")
+
+    def __init__(self, body: Circ, on: int, limit: int | None, controls: Controls = ()) -> None:
+        self.body, self.bodies, self.on, self.limit = body, (body,), on, limit
+        self.times = limit or 1
+        self._opened: Circ | None = None
+        self._wire(controls, body.inputs, body.inputs)
+
+    def with_controls(self, controls: Controls) -> While:
+        """The same loop with these bit controls in place of its own."""
+        return While(self.body, self.on, self.limit, controls)
+
+    @property
+    def tests(self) -> Controls:
+        """What its first wires must hold for it to run: its controls, and then its own bit."""
+        return (*self.controls, Control(Bit, self.on))
+
+    @property
+    def runs(self) -> tuple[Run, ...]:
+        return (Run(self.body, controlled=False),)
+
+    @property
+    def label(self) -> tuple[Any, ...]:
+        return While, self.on, self.limit, self.controls
+
+    def __repr__(self) -> str:
+        return f"While({self.body.name!r}, {self.on}, {self.limit}, {self.controls})"
+
+
 class Opaque(_Node):
     """A box with declared costs and no body.
 
@@ -356,8 +396,8 @@ class Opaque(_Node):
 
 
 Leaf: TypeAlias = Op | Opaque
-# Each of these means what `quipc.ir.opening.opened` gives.
-Nested: TypeAlias = Call | Computed | Parallel | Forms
+# Each of these but a `While` means what `quipc.ir.opening.opened` gives.
+Nested: TypeAlias = Call | Computed | Parallel | Forms | While
 Node: TypeAlias = Leaf | Nested
 
 
@@ -369,6 +409,16 @@ def is_assumption(node: object) -> bool:
 def is_barrier(node: Node) -> bool:
     """Whether it is a `barrier` itself, whatever its bodies hold."""
     return isinstance(node, Op) and node.name == "barrier"
+
+
+def is_loop(node: Node) -> bool:
+    """Whether it is a loop on a bit."""
+    return type(node) is While
+
+
+def is_endless(node: Node) -> TypeGuard[While]:
+    """Whether it is a loop on a bit with no limit."""
+    return type(node) is While and node.limit is None
 
 
 def unreachable(value: NoReturn) -> NoReturn:

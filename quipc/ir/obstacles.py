@@ -21,6 +21,7 @@ from quipc.ir.nodes import (
     Op,
     Opaque,
     Parallel,
+    While,
     qubit_controls,
     unreachable,
 )
@@ -36,7 +37,8 @@ class Modifier(Enum):
     BIT_CONTROL = "bit_control"
 
 
-# What an opaque box bars if it declares measurements.
+Obstacle: TypeAlias = Op | Opaque | While
+# What a loop on a bit bars, and an opaque box if it declares measurements.
 BARRED_BY_MEASURING = Modifier.INVERSE, Modifier.QUBIT_CONTROL
 
 
@@ -59,14 +61,14 @@ def implied_flip(gate: Gate) -> str | None:
 
 
 class Obstacles(NamedTuple):
-    """The first operation or opaque box, if any, that bars each of these or needs care."""
+    """The first operation, opaque box or loop, if any, that bars each of these or needs care."""
 
-    inverse: Op | Opaque | None = None
-    qubit_control: Op | Opaque | None = None
-    bit_control: Op | Opaque | None = None
-    assumption: Op | Opaque | None = None
+    inverse: Obstacle | None = None
+    qubit_control: Obstacle | None = None
+    bit_control: Obstacle | None = None
+    assumption: Obstacle | None = None
 
-    def barring(self, modifier: Modifier) -> Op | Opaque | None:
+    def barring(self, modifier: Modifier) -> Obstacle | None:
         return self[self._fields.index(modifier.value)]
 
     def then(self, later: Obstacles) -> Obstacles:
@@ -76,6 +78,7 @@ class Obstacles(NamedTuple):
 
 
 _NONE = Obstacles()
+LOOP = "a loop on a measured bit"
 Notes: TypeAlias = "tuple[tuple[str, Site | None], ...]"
 
 
@@ -103,6 +106,9 @@ def node_obstacles(node: Node) -> Obstacles:
         return _NONE if node.gate.matrix else _own(node, barred_by(node.gate, node.params == (1,)))
     if isinstance(node, Opaque):
         return _own(node, BARRED_BY_MEASURING if node.measures else ())
+    if isinstance(node, While):
+        inner = Obstacles(assumption=obstacles(node.body).assumption)
+        return _own(node, BARRED_BY_MEASURING).then(inner)
     if isinstance(node, Computed):
         # No control reaches `compute`, and it was checked to be reversible.
         return obstacles(node.action).then(Obstacles(assumption=obstacles(node.compute).assumption))
@@ -118,11 +124,13 @@ def node_obstacles(node: Node) -> Obstacles:
     unreachable(node)
 
 
-def _own(node: Op | Opaque, barred: tuple[Modifier, ...]) -> Obstacles:
+def _own(node: Obstacle, barred: tuple[Modifier, ...]) -> Obstacles:
     return Obstacles(**{modifier.value: node for modifier in barred}) if barred else _NONE
 
 
-def describe(obstacle: Op | Opaque) -> str:
+def describe(obstacle: Obstacle) -> str:
+    if isinstance(obstacle, While):
+        return LOOP
     return measuring_box(obstacle.name) if isinstance(obstacle, Opaque) else f"`{obstacle!r}`"
 
 
@@ -164,8 +172,8 @@ def cannot_hold(
     )
 
 
-def _where(obstacle: Op | Opaque) -> Notes:
-    if isinstance(obstacle, Opaque) or locate(obstacle.site) == locate(user_site()):
+def _where(obstacle: Obstacle) -> Notes:
+    if not isinstance(obstacle, Op) or locate(obstacle.site) == locate(user_site()):
         return ()
     return ((f"the {describe(obstacle)} is here", obstacle.site),)
 

@@ -25,6 +25,7 @@ from quipc.ir.nodes import (
     Op,
     Opaque,
     Parallel,
+    While,
     is_assumption,
     unreachable,
 )
@@ -49,9 +50,21 @@ def opened(node: Node) -> Circ:
         if node._opened is None:
             node._opened = _open_forms(node) if isinstance(node, Forms) else _open_computed(node)
         return node._opened
-    if isinstance(node, Op | Opaque):
-        raise AssertionError(f"{node!r} has no body")
+    if isinstance(node, Op | Opaque | While):
+        raise AssertionError(f"{node!r} means no fixed circuit")
     unreachable(node)
+
+
+def one_run(loop: While) -> Circ:
+    """What one run of a loop costs: a wait for all its wires, and then its body."""
+    if loop._opened is None:
+        builder = Builder(type_of_wires(loop.inputs))
+        wires = builder.add(Op(GATES["barrier"], targets=loop.inputs), builder.inputs)
+        size = len(loop.controls)
+        loop._opened = builder.finish(
+            None, wires[:size] + builder.add(Call(loop.body), wires[size:])
+        )
+    return loop._opened
 
 
 def variant(body: Circ, inverted: bool = False, controls: Controls = ()) -> Circ:
@@ -129,6 +142,8 @@ def invert_node(node: Node) -> Node:
         return Opaque(
             node.name, node.takes, node.gives, node.declared, not node.inverted, node.controls
         )
+    if isinstance(node, While):
+        raise AssertionError("a loop on a bit has no inverse")
     unreachable(node)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterable
 from typing import TypeAlias
 
 from quipc.ir.circ import Circ, Step, Wires
-from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, While, unreachable
 from quipc.ir.walk import fact
 
 # For each output, the position of an input, or None for a wire that starts inside.
@@ -72,7 +72,7 @@ def node_routes(node: Node) -> Routes:
             joined += _shifted(routes_when_off(item), shift)
             shift += len(item.inputs)
         return tuple(joined)
-    if isinstance(node, Op | Computed | Forms | Opaque):
+    if isinstance(node, Op | Computed | Forms | While | Opaque):
         # The nodes with bodies hold them in place, and an `Opaque` is taken to keep its wires.
         kept, left = node.inputs, node.outputs
         return tuple(k if kept[k : k + 1] == (kind,) else None for k, kind in enumerate(left))

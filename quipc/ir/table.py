@@ -19,7 +19,7 @@ from quipc.ir.types import Bit, Qubit, WireType
 
 # Rows of a unitary. Target 0 is the least significant bit of an index.
 Matrix: TypeAlias = Sequence[Sequence[complex]]
-# An angle is a float; a `k` or a bit's value is an int.
+# An angle is a float or an expression in parameters; a `k` or a bit's value is an int.
 Params: TypeAlias = tuple[Any, ...]
 
 
@@ -65,7 +65,7 @@ class Root(NamedTuple):
 
 
 def _negated(*angles: float) -> Params:
-    return tuple(0.0 - angle for angle in angles)
+    return tuple(-angle if angle else 0.0 for angle in angles)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -106,7 +106,8 @@ class Wire(metaclass=WireType):
         raise BundleTypeError(
             f"a {type(self)} has no value while the circuit is being written, "
             "so Python cannot branch on it",
-            help="to make gates depend on a wire, put them in `with quipc.control(wire):`",
+            help="to make gates depend on a wire, put them in `with quipc.control(wire):`"
+            + "; in place of a `while`, use `quipc.repeat_until`" * (type(self) is Bit),
         )
 
     def __eq__(self, other: object) -> bool:

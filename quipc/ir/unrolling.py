@@ -7,7 +7,7 @@ from collections.abc import Generator
 from quipc.ir import limits
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Forms, Node, Parallel
+from quipc.ir.nodes import Forms, Node, Parallel, While
 from quipc.ir.opening import opened
 from quipc.ir.routes import Routes, power
 from quipc.ir.stepping import Inside, Stepper
@@ -15,14 +15,17 @@ from quipc.ir.walk import fact
 
 
 def flat_size(circ: Circ) -> int:
-    """How many operations `circ` has once unrolled, gates or not."""
+    """How many operations `circ` has once unrolled, gates or not. A loop's body counts once."""
     return fact(circ, "flat_size", _size)
 
 
 def _size(circ: Circ) -> Generator[Circ, int, int]:
     total = 0
     for node in circ.nodes:
-        total += node.times * (yield opened(node)) if node.bodies else 1
+        if isinstance(node, While):
+            total += 1 + (yield node.body)
+        else:
+            total += node.times * (yield opened(node)) if node.bodies else 1
     return total
 
 
@@ -35,7 +38,7 @@ def _stored_size(circ: Circ) -> Generator[Circ, int, int]:
         for body in node.bodies:
             sizes.append((yield body))
         # Only one of a box's forms runs.
-        total += min(sizes) if isinstance(node, Forms) else node.times * sum(sizes)
+        total += min(sizes) if isinstance(node, Forms | While) else node.times * sum(sizes)
     return total
 
 
@@ -67,7 +70,7 @@ class Unrolled(Stepper):
     """The steps of `circ` with every body opened: `Op`s and `Opaque`s, in order.
 
     The limit is checked at once, in `subject`'s name. With `keep_parallel`, a parallel block comes
-    out whole.
+    out whole. A loop on a bit always does.
     """
 
     def __init__(self, circ: Circ, subject: str, keep_parallel: bool = False) -> None:
@@ -76,7 +79,7 @@ class Unrolled(Stepper):
         self._keep_parallel = keep_parallel
 
     def inside(self, node: Node, ins: Wires) -> Inside | None:
-        if self._keep_parallel and isinstance(node, Parallel):
+        if isinstance(node, While) or (self._keep_parallel and isinstance(node, Parallel)):
             return None
         if flat_size(body := opened(node)):
             return Inside(body, node.times)

@@ -4,7 +4,18 @@ from __future__ import annotations
 
 from quipc.errors import BundleTypeError, ConsumedWireError, LeakedWireError
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Control, Forms, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import (
+    Call,
+    Computed,
+    Control,
+    Forms,
+    Node,
+    Op,
+    Opaque,
+    Parallel,
+    While,
+    unreachable,
+)
 from quipc.ir.obstacles import (
     escapes_control,
     node_obstacles,
@@ -13,7 +24,7 @@ from quipc.ir.obstacles import (
     require_inverse,
 )
 from quipc.ir.opening import opened
-from quipc.ir.types import Qubit
+from quipc.ir.types import Bit, Qubit
 
 
 def verify(circ: Circ) -> None:
@@ -66,5 +77,8 @@ def verify_node(node: Node) -> None:
         if controlled and (controlled.inputs, controlled.outputs) != wires:
             raise BundleTypeError("a controlled form must have one qubit before the box's wires")
         opened(node)
+    elif isinstance(node, While):
+        if node.body.inputs != node.body.outputs or node.body.inputs[:1] != (Bit,):
+            raise BundleTypeError("a loop's body must keep its type, and take the tested bit first")
     elif not isinstance(node, Parallel | Opaque):
         unreachable(node)

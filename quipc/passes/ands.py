@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Step, Wires, as_circ
 from quipc.ir.collector import building
-from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, While, unreachable
 from quipc.ir.table import GATES
 from quipc.ir.types import Qubit, type_of_wires
 from quipc.ir.walk import walk
@@ -155,8 +155,8 @@ def _found(node: Node, offered: _Edges) -> _Found:
         bodies, taken = [compute, action], _Edges(taken.fresh, taken.fresh)
     elif isinstance(node, Parallel):
         bodies, taken = yield from _items(node, own)
-    elif isinstance(node, Call | Forms):
-        # The runs of a repeat, and the forms of a box, must keep their types.
+    elif isinstance(node, Call | Forms | While):
+        # The runs of a loop, and the forms of a box, must keep their types.
         bodies = []
         for inner in node.bodies:
             bodies.append((yield _Request(inner, _Edges())).body)

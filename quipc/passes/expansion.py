@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from quipc.ir.builder import wrap
 from quipc.ir.circ import Circ, Step, Wires
-from quipc.ir.nodes import Call, Computed, Forms, Leaf, Node, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Forms, Leaf, Node, Parallel, While, unreachable
 from quipc.ir.obstacles import obstacles
 from quipc.ir.opening import opened
 from quipc.ir.routes import routes_when_off
@@ -147,7 +147,7 @@ class Expansion(Stepper):
             return not node.is_opaque
         if isinstance(node, Parallel):
             return True
-        if isinstance(node, Forms | Leaf):
+        if isinstance(node, Forms | While | Leaf):
             # Opening one form would lose the others.
             return False
         unreachable(node)

@@ -7,7 +7,7 @@ from collections.abc import Generator
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, as_circ
 from quipc.ir.collector import building
-from quipc.ir.nodes import Parallel
+from quipc.ir.nodes import Node
 from quipc.ir.unrolling import Unrolled
 from quipc.ir.walk import walk
 
@@ -15,8 +15,8 @@ from quipc.ir.walk import walk
 def flatten(c: Circ) -> Circ:
     """The same circuit with no boxes or repeats.
 
-    Every cost stays as it was, so parallel blocks are kept. A `with_computed` is dissolved: a
-    control added afterwards reaches all three of its parts.
+    Every cost stays as it was, so parallel blocks and loops on a bit are kept. A `with_computed` is
+    dissolved: a control added afterwards reaches all three of its parts.
 
     Raises:
         LimitError: It would have more than 10^8 operations.
@@ -37,14 +37,14 @@ def _flatten(circ: Circ) -> Generator[Circ, Circ, Circ]:
         return circ
     steps = Unrolled(circ, "flattening this circuit", keep_parallel=True)
     builder = Builder(circ.input_type)
-    blocks: dict[int, Parallel] = {}
+    blocks: dict[int, Node] = {}
     for node, ins, _ in steps:
-        if isinstance(node, Parallel):
+        if node.bodies:
             if id(node) not in blocks:
                 items = []
-                for item in node.items:
+                for item in node.bodies:
                     items.append((yield item))
-                blocks[id(node)] = Parallel(items)
+                blocks[id(node)] = node.assemble(node.label, items)
             node = blocks[id(node)]
         # `Unrolled` numbers wires by the builder's own rule.
         builder.add(node, ins)

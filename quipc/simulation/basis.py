@@ -44,25 +44,37 @@ def evaluate(c: Circ, *inputs: Any) -> Any:
         >>> quipc.evaluate(c, 5), quipc.evaluate(c, 2**100 - 1)[1]
         ((5, 0), 1)
     """
-    circ = runnable(c, "evaluate")
+    circ = runnable(c, "evaluate", loops=True)
     start = input_bits(circ, inputs)
     if survey(circ).erases and has_forms(circ):
         # Every result of a measurement is followed, and a form that measures a word has too many.
         with contextlib.suppress(_TooManyResultsError):
             return _output(circ, start, Register(FEW, _give_up))
-        circ = runnable(without_measuring_forms(circ), "evaluate")
+        circ = runnable(without_measuring_forms(circ), "evaluate", loops=True)
     return _output(circ, start, Register(1 << _MOST_ENTANGLED, _refuse))
 
 
 def _output(circ: Circ, start: list[int], register: Register) -> Any:
     machine = Machine(circ, register, start)
-    machine.run()
+    while needed := machine.run():
+        machine = machine.given([(wire, _tested(machine.register, wire)) for wire in needed])
+    register = machine.register
     known = register.known
     bits = [
         known[wire] if wire in known else _certain(register, wire, k)
         for k, wire in enumerate(machine.results)
     ]
     return writer(circ.output_type)(number_of(bits))
+
+
+def _tested(register: Register, wire: int) -> int:
+    zero, one = (register.weight([(wire, value)]) for value in (0, 1))
+    if min(zero, one) > TOLERANCE:
+        raise SimulationError(
+            "it is not certain how often a loop on a measured bit runs",
+            help="`evaluate` follows one certain path; use `quipc.sample` for outcomes",
+        )
+    return int(one > zero)
 
 
 def _certain(register: Register, wire: int, position: int) -> int:

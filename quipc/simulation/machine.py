@@ -12,8 +12,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from quipc.errors import SimulationError, show_number
+from quipc.ir import limits
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Node, Op
+from quipc.ir.nodes import Node, Op, While
 from quipc.ir.opening import opened
 from quipc.ir.table import STARTS
 from quipc.ir.types import Bit, Qubit, WireType
@@ -32,17 +34,21 @@ _BATCH_QUBITS = 20
 
 
 class _Frame:
-    """A place in a body. `here` maps the body's wires to the register's."""
+    """A place in a body. `here` maps the body's wires to the register's.
 
-    __slots__ = ("body", "here", "outs", "position", "runs")
+    At a loop on a bit it stays until the test fails, and `turns` counts the runs so far.
+    """
+
+    __slots__ = ("body", "here", "outs", "position", "runs", "turns")
 
     def __init__(self, body: Circ, wires: Sequence[int], outs: Wires, runs: int) -> None:
-        self.body, self.outs, self.runs, self.position = body, outs, runs, 0
+        self.body, self.outs, self.runs = body, outs, runs
+        self.position = self.turns = 0
         self.here = [*wires, *[0] * (len(body.kinds) - len(wires))]
 
     def copy(self) -> _Frame:
         twin = _Frame(self.body, self.here, self.outs, self.runs)
-        twin.position = self.position
+        twin.position, twin.turns = self.position, self.turns
         return twin
 
 
@@ -82,7 +88,10 @@ class Machine:
         return after
 
     def run(self, shots: int = 0, tick: Callable[[], None] | None = None) -> list[int]:
-        """Runs to the end. For `shots`, it may stop and return the wires whose outcome it needs."""
+        """Runs to the end, or stops and returns the wires whose outcome it needs.
+
+        With no `shots`, it stops only at a loop on a bit.
+        """
         register, frames = self.register, self._frames
         while frames:
             frame = frames[-1]
@@ -114,6 +123,10 @@ class Machine:
                         return needed
                     left = self._operate(node, wires)
                     self.done += 1
+                elif isinstance(node, While):
+                    if needed := self._test(node, frame, wires):
+                        return needed
+                    break
                 else:
                     left = self._shortcut(node, wires)
                 frame.position += 1
@@ -125,6 +138,29 @@ class Machine:
                         here[wire] = placed
             else:
                 self._return(frames.pop())
+        return []
+
+    def _test(self, loop: While, frame: _Frame, wires: list[int]) -> list[int]:
+        """Starts a run of a loop, or leaves it; or returns the wires whose outcome it needs."""
+        tests = [(wire, test.on) for wire, test in zip(wires, loop.tests)]
+        known, twins = self.register.known, self._twins
+        for bit, _ in tests:
+            if twins.get(bit) in known:
+                known[bit] = known[qubit := twins.pop(bit)]
+                del twins[qubit]
+        unknown = None if frame.turns == loop.limit else self.register.undecided(tests)
+        if unknown:
+            return [twins.get(bit, bit) for bit, _ in unknown]
+        if unknown is None:
+            frame.position, frame.turns = frame.position + 1, 0
+            return []
+        frame.turns += 1
+        if frame.turns > limits.LOOP_RUNS.value:
+            raise _never_ends(loop)
+        size, self._measured = len(loop.controls), True
+        self._frames.append(
+            _Frame(loop.body, wires[size:], frame.body.ins[frame.position][size:], 1)
+        )
         return []
 
     def _return(self, frame: _Frame) -> None:
@@ -250,6 +286,16 @@ class Machine:
             self.register.rename(wire, bit)
         elif not self.register.drop(wire):
             self.register.rename(wire, self.name(Bit))
+
+
+def _never_ends(loop: While) -> SimulationError:
+    limit, name = limits.LOOP_RUNS, loop.body.name
+    return SimulationError(
+        f"the loop{f' of `{name}`' if name else ''} has run {show_number(limit.value)} times, "
+        f"and its bit is still {loop.on}: it seems that it never ends",
+        help="check that a run can change the bit, or give `repeat_until` a `limit`; "
+        f"if success is that rare, allow more runs with the environment variable {limit.variable}",
+    )
 
 
 def _plain_gates(body: Circ) -> list[tuple[Action, ...]]:

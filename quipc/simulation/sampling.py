@@ -45,7 +45,8 @@ def sample(
         wires is a tuple, and a dataclass that is not frozen is a named tuple.
 
     Raises:
-        SimulationError: A `qterm`, `unand` or assumption is false.
+        SimulationError: A `qterm`, `unand` or assumption is false; a loop does not end; or
+            an angle has no value.
         BundleTypeError: An input does not fit its type.
         LimitError: The state could need more than 28 qubits, and does not stay small.
 
@@ -56,7 +57,7 @@ def sample(
         >>> sorted(quipc.sample(bell, shots=100, seed=1))
         [(0, 0), (1, 1)]
     """
-    circ = runnable(c, "sample")
+    circ = runnable(c, "sample", loops=True)
     start = input_bits(circ, inputs)
     shots = whole_number(shots, "shots", 0, _MOST_SHOTS)
     if seed is not None and not isinstance(seed, np.random.Generator):
@@ -89,7 +90,8 @@ class _Meter:
         start = machine.done
 
         def tick() -> None:
-            self._report((self._work + (machine.done - start) * shots) * _REPORTS // self._total)
+            work = self._work + (machine.done - start) * shots
+            self._report(min(work * _REPORTS // self._total, _REPORTS - 1))
 
         needed = machine.run(shots, None if self._progress is None else tick)
         self._work += (machine.done - start) * shots

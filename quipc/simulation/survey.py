@@ -6,13 +6,14 @@ from collections.abc import Generator
 from typing import NamedTuple
 
 from quipc.errors import SimulationError
+from quipc.ir.angles import how_to_bind, listed, parameters_in
 from quipc.ir.circ import Circ, as_circ
-from quipc.ir.nodes import Leaf, Nested, Node, Op, Opaque
+from quipc.ir.nodes import Leaf, Nested, Node, Opaque, While, is_loop
 from quipc.ir.opening import opened
 from quipc.ir.table import ANDS, MEASUREMENTS
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.unrolling import require_flat
-from quipc.ir.walk import fact
+from quipc.ir.walk import anywhere, fact
 from quipc.simulation.actions import FLIP, PHASE, TURN, actions
 
 _SQUARED_QUBITS = 10
@@ -55,7 +56,7 @@ def survey(circ: Circ) -> Survey:
 def node_survey(node: Node) -> Survey:
     """The survey of one run of a node."""
     if isinstance(node, Nested):
-        return survey(opened(node))
+        return _of_loop(node, survey(node.body)) if type(node) is While else survey(opened(node))
     if isinstance(node, Opaque):
         return Survey(1, erases=True, only_gates=False, barred=node)
     kinds = [action.kind for action in actions(node)]
@@ -73,6 +74,12 @@ def node_survey(node: Node) -> Survey:
     )
 
 
+def _of_loop(loop: While, once: Survey) -> Survey:
+    """A loop counts as one run, which may spread the state as far as any number can."""
+    turns = once.turns and len(loop.inputs) + once.growth + once.turns
+    return once._replace(size=once.size + 1, turns=turns, erases=True, only_gates=False)
+
+
 def _visit(circ: Circ) -> Generator[Circ, Survey, Survey]:
     size = flips = phases = turns = growth = alive = 0
     erases, only_gates = False, True
@@ -80,13 +87,18 @@ def _visit(circ: Circ) -> Generator[Circ, Survey, Survey]:
     seen: dict[int, tuple[Survey, int]] = {}
     for node in circ.nodes:
         if (known := seen.get(id(node))) is None:
-            part = (yield opened(node)) if node.bodies else node_survey(node)
+            if node.bodies:
+                # Asking for the body here is what keeps `node_survey` from recursing.
+                _ = yield node.body if isinstance(node, While) else opened(node)
+            part = node_survey(node)
             known = seen[id(node)] = part, node.outputs.count(Qubit) - node.inputs.count(Qubit)
             erases, only_gates = erases or part.erases, only_gates and part.only_gates
-            if barred is None or (isinstance(part.barred, Opaque) and isinstance(barred, Op)):
+            if barred is None or (
+                isinstance(part.barred, Opaque) and not isinstance(barred, Opaque)
+            ):
                 barred = part.barred
         part, change = known
-        times = node.times
+        times = 1 if type(node) is While else node.times
         size += times * part.size
         flips += times * part.flips
         phases += times * part.phases
@@ -117,9 +129,19 @@ def worth_squaring(node: Node) -> bool:
     return body.only_gates and 2 * work < times * body.size
 
 
-def runnable(value: object, function: str) -> Circ:
+def runnable(value: object, function: str, loops: bool = False) -> Circ:
     """`value`, which the simulator named `function` must be able to run to its end."""
     circ = as_circ(value, function)
+    if not loops and anywhere(circ, is_loop):
+        raise SimulationError(
+            f"`{function}` cannot run a loop on a measured bit",
+            help="use `quipc.sample` for its outcomes; or box the loop's function alone",
+        )
+    if unbound := parameters_in(circ):
+        raise SimulationError(
+            f"`{function}` needs a number for every angle, and this circuit has {listed(unbound)}",
+            help=how_to_bind(unbound),
+        )
     require_flat(circ, f"`{function}` of this circuit")
     if isinstance(barred := survey(circ).barred, Opaque):
         raise SimulationError(

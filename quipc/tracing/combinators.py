@@ -1,4 +1,4 @@
-"""The combinators on functions and circuits: `controlled`, `inverse`, `repeat`, `with_computed`."""
+"""The combinators on functions and circuits: controls, inverses, loops and `with_computed`."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ from typing import Any, NamedTuple, overload
 
 from quipc.errors import BundleTypeError, Site, plural, user_site
 from quipc.ir import limits
-from quipc.ir.builder import unwrap, wrap
+from quipc.ir.builder import Builder, unwrap, wrap
 from quipc.ir.circ import Circ, Wires, as_circ
-from quipc.ir.nodes import Call, Computed
+from quipc.ir.nodes import Call, Computed, Op, While
 from quipc.ir.obstacles import obstacles, require_inverse
 from quipc.ir.opening import variant
-from quipc.ir.types import BundleType, Qubit, agree
+from quipc.ir.table import GATES
+from quipc.ir.types import Bit, BundleType, Qubit, TupleType, agree, type_of_wires
 from quipc.tracing.blocks import control
 from quipc.tracing.boxing import box
 from quipc.tracing.bundles import describe, fits, replace_wires, wires_of
@@ -37,8 +38,10 @@ class KeepsType(NamedTuple):
             help=self.advice.format(name=name),
         )
 
-    def require(self, f: Function, given: BundleType, circ: Circ) -> None:
-        if not agree(given, circ.output_type):
+    def require(
+        self, f: Function, given: BundleType, circ: Circ, wanted: BundleType | None = None
+    ) -> None:
+        if not agree(given if wanted is None else wanted, circ.output_type):
             detail = f"takes {given} and returns {circ.output_type}"
             raise self.error(name_of(f), detail, definition_of(f))
 
@@ -55,6 +58,12 @@ ACTION = KeepsType(
     "an action must keep the type that `compute` returns, so that it can be uncomputed",
     "return all that it was given, in the same shape; to act on another wire as well, "
     "pass that wire through `compute`",
+)
+
+
+RETRIED = KeepsType(
+    "`repeat_until` needs a function that returns `(bundle, bit)`, with the bundle that it took",
+    "return a pair: the wires in the shape in which they were passed, and a Bit",
 )
 
 
@@ -211,6 +220,58 @@ def repeat(times: int, f: Function, /, *wires: Any, **params: Any) -> Any:
         return trace.add(once.with_times(once.times * times), ins)
 
     return recording.run(trace, given, build)
+
+
+def repeat_until(
+    f: Function, /, *wires: Any, limit: int | None = None, **params: Any
+) -> tuple[Any, Bit]:
+    """Runs `f` once, and again while the bit that it returns is 0. Returns its last result.
+
+    The loop is part of the circuit. It has no inverse, and only a bit can control it. Its costs
+    are those of `limit` runs. With no limit, a cost that grows with the runs is unknown.
+
+    Args:
+        f: A function or a `Circ` that returns `(bundle, bit)`, with the bundle of the type that it
+            takes. It is traced once, alone.
+        *wires: Its wire arguments.
+        limit: The most runs in all, at least 1. If they all fail, the bit is 0.
+        **params: Its other arguments.
+
+    Examples:
+        >>> def toss(q):
+        ...     return measure_into(h(q), cinit())
+        >>> c = quipc.box(lambda q: quipc.repeat_until(toss, q), Qubit)
+        >>> quipc.sample(c, shots=100)
+        Counter({(1, 1): 100})
+    """
+    trace = active("`repeat_until` was used")
+    if limit is not None and not (limit := as_count(limit, "the `limit` of `repeat_until`")):
+        raise never_runs()
+    args, kwargs = arrange(as_function(f, "repeat_until"), wires, params)
+    trace.check(given := wires_of((args, kwargs)))
+    recording = record_like(f, args, kwargs, name_of(f))
+    circ = recording.circ
+    taken = f.input_type if isinstance(f, Circ) else circ.input_type
+    RETRIED.require(f, taken, circ, TupleType((taken, Bit)))
+    # The loop's body takes the last run's bit first, and leaves the new one in its place.
+    run = Builder(type_of_wires((Bit, *circ.inputs)))
+    run.add(Op(GATES["discard"], targets=(Bit,)), run.inputs[:1])
+    *kept, bit = run.inline(circ, run.inputs[1:])
+    loop = While(run.finish(None, (bit, *kept), circ.name), 0, limit)
+
+    def build(ins: Wires) -> Wires:
+        outs = trace.add(loop, (*trace.add(Op.of("cinit", 0), ()), *ins))
+        return (*outs[1:], outs[0])
+
+    result: tuple[Any, Bit] = recording.run(trace, given, build)
+    return result
+
+
+def never_runs() -> BundleTypeError:
+    return BundleTypeError(
+        "the `limit` of `repeat_until` is 0, and the function runs at least once",
+        help="give a limit of 1 or more, or leave it out for no limit",
+    )
 
 
 def with_computed(compute: Function, action: Function, *wires: Any) -> Any:

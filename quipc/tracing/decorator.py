@@ -9,6 +9,7 @@ from types import FunctionType
 from typing import Any, NamedTuple, TypeVar, cast, overload
 
 from quipc.errors import BundleTypeError
+from quipc.ir import limits
 from quipc.ir.nodes import Call
 from quipc.ir.types import Wire
 from quipc.tracing.annotations import Annotation, hints_of
@@ -16,6 +17,7 @@ from quipc.tracing.bundles import describe, wires_of
 from quipc.tracing.calls import Inline, Recording, Wrapper, record_like
 from quipc.tracing.forms import Declared, record_with_forms
 from quipc.tracing.memo import Memo
+from quipc.tracing.parameters import as_count
 from quipc.tracing.recorder import Recorder, active
 from quipc.tracing.scopes import defaults_of
 from quipc.tracing.signatures import (
@@ -29,6 +31,7 @@ from quipc.tracing.signatures import (
 from quipc.tracing.snapshots import Snapshot
 
 F = TypeVar("F", bound=Callable[..., Any])
+Forecast = Callable[..., int]
 
 
 class _Checks(NamedTuple):
@@ -42,8 +45,8 @@ class _Checks(NamedTuple):
 class _Contract:
     """A function's annotations, ready to check. Read at the first call, when all names exist."""
 
-    def __init__(self, f: Function) -> None:
-        self._function = f
+    def __init__(self, f: Function, steps: Forecast | None) -> None:
+        self._function, self._steps = f, steps
 
     @functools.cached_property
     def checks(self) -> _Checks:
@@ -82,6 +85,13 @@ class _Contract:
         for name, value in named.items():
             if check := by_name.get(name, more_names):
                 named[name] = check(value)
+        if self._steps is not None:
+            limits.STEPS.check(
+                as_count(self._steps(*args, **named), "what `steps` returns"),
+                f"tracing this call of `{name_of(self._function)}`",
+                "`quipc.infer` gives its costs without tracing it, "
+                "as does `quipc estimate --infer`",
+            )
         return args, named
 
 
@@ -113,12 +123,12 @@ def bind(
 class _Box(Wrapper):
     """A boxed function: its parameters, its declared forms, and what it remembers."""
 
-    def __init__(self, f: Function, declared: Declared) -> None:
+    def __init__(self, f: Function, declared: Declared, steps: Forecast | None) -> None:
         self.calling = f"`{name_of(f)}` was called"
         self.wrapper: Function | None = None
         self.function, self.declared, self.forms = f, declared, tuple(declared.given().values())
         self._name, self._memo = name_of(f), Memo(f, self.forms)
-        self._contract = _Contract(f)
+        self._contract = _Contract(f, steps)
         self._inline = _inline(f, self._contract)
         self._signature = full_signature(f)
         parameters = self._signature.parameters
@@ -157,8 +167,8 @@ class _Box(Wrapper):
         return record_with_forms(self._inline, self.declared, *self._contract.accept(args, kwargs))
 
 
-def _boxed(f: Function, declared: Declared) -> Function:
-    box = _Box(f, declared)
+def _boxed(f: Function, declared: Declared, steps: Forecast | None) -> Function:
+    box = _Box(f, declared, steps)
 
     @functools.wraps(f)
     def call(*args: Any, **kwargs: Any) -> Any:
@@ -198,10 +208,15 @@ def circuit(
     boxed: bool = False,
     inverse: Function | None = None,
     controlled: Function | None = None,
+    steps: Forecast | None = None,
 ) -> F: ...
 @overload
 def circuit(
-    *, boxed: bool = False, inverse: Function | None = None, controlled: Function | None = None
+    *,
+    boxed: bool = False,
+    inverse: Function | None = None,
+    controlled: Function | None = None,
+    steps: Forecast | None = None,
 ) -> Callable[[F], F]: ...
 def circuit(
     f: F | None = None,
@@ -210,6 +225,7 @@ def circuit(
     boxed: bool = False,
     inverse: Function | None = None,
     controlled: Function | None = None,
+    steps: Forecast | None = None,
 ) -> F | Callable[[F], F]:
     """Makes a function consume its argument handles as a gate does.
 
@@ -225,6 +241,8 @@ def circuit(
             arguments. It may measure. Either form implies `boxed`; `verify` checks its effect.
         controlled: What runs wherever qubits control the function. It takes one control qubit and
             then the function's arguments, and returns `(control, result)`.
+        steps: From the function's arguments to about how many steps tracing it would store. A call
+            for which that is too many gets a `LimitError` at once. It has no part in any cost.
 
     Examples:
         >>> @quipc.circuit
@@ -240,6 +258,11 @@ def circuit(
     """
     declared = Declared(inverse, controlled)
     declared.require_callable()
+    if steps is not None and not callable(steps):
+        raise BundleTypeError(
+            f"`steps` must be a function, and it is {describe(steps)}",
+            help="write, for example, `@circuit(steps=lambda qs: len(qs) ** 2)`",
+        )
 
     def decorate(function: F) -> F:
         if not callable(function) or isinstance(function, type):
@@ -253,7 +276,7 @@ def circuit(
                 help="make it a plain `def` that returns its wires",
             )
         if boxed or declared.given():
-            return cast(F, _boxed(function, declared))
-        return cast(F, _inline(function, _Contract(function)))
+            return cast(F, _boxed(function, declared, steps))
+        return cast(F, _inline(function, _Contract(function, steps)))
 
     return decorate if f is None else decorate(f)

@@ -178,6 +178,8 @@ def parametrised(prototype: Op) -> Callable[[Any], Op]:
     def operation(value: Any) -> Op:
         if type(value) is not exact:
             value = convert(value, name)
+            if type(value) is not exact:
+                return prototype.with_params((value,))
         op = known.get(value)
         if op is None:
             if len(known) >= _MOST_REMEMBERED:

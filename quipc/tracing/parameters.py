@@ -34,19 +34,23 @@ def _explained(value: object, advice: str) -> tuple[str, str]:
     if wires_of(value):
         advice = WIRES_LAST
     elif getattr(value, "free_symbols", None):
-        advice = "a circuit is traced with numbers; use `quipc.infer` to reason about symbols"
+        advice = "only an angle may hold a Parameter; for a size that is a Nat, use `quipc.infer`"
     return describe(value), advice
 
 
-def as_angle(value: Any, name: str) -> float:
-    """A finite real number, as a float."""
+def as_angle(value: Any, name: str) -> Any:
+    """A finite real number as a float, or an expression in parameters."""
+    if getattr(value, "is_number", True) is False and hasattr(value, "free_symbols"):
+        from quipc.ir.parameter import checked
+
+        return checked(value, name)
     is_complex = isinstance(value, complex) or getattr(getattr(value, "dtype", 0), "kind", 0) == "c"
     try:
         angle = math.nan if is_complex or isinstance(value, str | bytes) else float(value)
-    except (TypeError, ValueError, OverflowError):
+    except (TypeError, ValueError, OverflowError, RuntimeError):
         angle = math.nan
     if not math.isfinite(angle):
-        advice = "give the angle in radians; there are no symbolic parameters, so box anew for each"
+        advice = 'give the angle in radians, or as a `quipc.Parameter("name")` to bind later'
         raise not_an_angle(name, *_explained(value, advice))
     # Adding 0.0 turns -0.0 into 0.0, so that equal circuits are written alike.
     return angle + 0.0

@@ -59,6 +59,7 @@ _NAMES = {
     "trace transpose tril tril_indices triu triu_indices unique var vdot vstack where zeros "
     "zeros_like",
     "numpy.fft": None,
+    "sympy": "Abs Float Integer Rational acos asin atan cos exp log sin sqrt tan",
     "numpy.linalg": "det eig eigh eigvals eigvalsh inv matrix_power norm pinv qr solve svd",
 }
 _TRUSTED = {module: names and frozenset(names.split()) for module, names in _NAMES.items()}
@@ -151,6 +152,12 @@ def _array(value: Any) -> Iterable[object]:
     return dtype, str((value.shape, value.strides, value.flags.writeable)), *data
 
 
+def _formula(value: Any) -> Iterable[object]:
+    if value.is_Symbol:
+        return [value.name]
+    return value.args or [repr(value._hashable_content())]
+
+
 def _logger(value: Any) -> Iterable[object]:
     return value.name, value.level, value.getEffectiveLevel(), value.disabled, value.manager.disable
 
@@ -229,6 +236,8 @@ def layout_of(cls: type) -> Layout | None:
     numpy = sys.modules.get("numpy")
     if numpy and cls.__module__ == "numpy" and issubclass(cls, numpy.generic):
         return Layout((_array,), is_frozen=cls is not numpy.void)
+    if (symbols := sys.modules.get("quipc.ir.parameter")) and symbols.is_plain_part(cls):
+        return Layout((_formula,), is_frozen=True)
     # A trace, a block and the like are state in motion. These others are values.
     is_value = issubclass(cls, BundleType | list | Thunk) or "__call__" in vars(cls)
     if issubclass(cls, type) or (is_core(cls.__module__) and not is_value):

@@ -11,6 +11,7 @@ import math
 from functools import cached_property
 from typing import Any
 
+from quipc.algebra.base import grows_without_limit
 from quipc.algebra.depth.paths import NOWHERE, START, Column, Paths, arrivals, reordering, then
 from quipc.algebra.depth.schedule import Schedule
 from quipc.algebra.weights import Number, Rounding, Weighted
@@ -158,6 +159,8 @@ class Depth(Weighted[DepthEffect]):
         return effect.depth
 
     def _shortcut(self, circ: Circ) -> DepthEffect:
-        rounding = Rounding()
-        schedule = Schedule(circ, self._view(circ), lambda leaf: rounding.exact(self._weight(leaf)))
+        rounding, view = Rounding(), self._view(circ)
+        schedule = Schedule(circ, view, lambda leaf: rounding.exact(self._weight(leaf)))
+        if (loop := schedule.endless_loop()) is not None:
+            raise grows_without_limit(self._name, loop)
         return DepthEffect(schedule, rounding.floats)

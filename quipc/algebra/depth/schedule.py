@@ -16,7 +16,7 @@ from quipc.algebra.depth.stages import Meter, Stage
 from quipc.algebra.views import View, census
 from quipc.algebra.weights import Number
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Leaf, Node, is_assumption
+from quipc.ir.nodes import Leaf, Node, While, is_assumption, is_endless
 from quipc.ir.walk import Task, finish
 
 # A body of at most this many gates costs less to copy into its callers than to call.
@@ -141,6 +141,16 @@ class Schedule:
         self._stages: dict[int, Stage] = {}
         self._repeats: dict[tuple[int, int], Stage] = {}
 
+    def endless_loop(self) -> While | None:
+        """A loop with no limit whose runs take time, if there is one."""
+        for body in self._bodies:
+            for node, _ in census(body).nested:
+                if is_endless(node):
+                    for inner in self._view.bodies(self._view.open(node)):
+                        if any(self._durations[id(leaf)] for leaf, _ in census(inner).leaves):
+                            return node
+        return None
+
     def times(self) -> list[Number]:
         """The depth at each output, and then that of the whole circuit."""
         if not any(self._durations.values()):
@@ -197,7 +207,7 @@ class Schedule:
                 actions += small[key].actions
                 wires += [tuple([ins[a] for a in gate]) for gate in small[key].wires]
             elif key in callees:
-                stage, times = callees[key], node.times
+                stage, times = callees[key], 2 if is_endless(node) else node.times
                 if wires and not wires[-1] and outs == ins == actions[-1].ins == actions[-1].outs:
                     (earlier, before), (again, now) = _runs(actions[-1].stage), _runs(stage)
                     if earlier is again:

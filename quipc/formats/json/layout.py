@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from typing import Literal, TypeAlias
 
-from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.angles import has_symbols
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, While, unreachable
 
 # The key that tells a step's kind. mypy holds the writer to these, and the reader to all of them.
-Kind: TypeAlias = Literal["gate", "call", "compute", "parallel", "body", "opaque"]
+Kind: TypeAlias = Literal["gate", "call", "compute", "parallel", "body", "while", "opaque"]
 Key: TypeAlias = (
     Kind
     | Literal["params", "times", "action", "inverse", "controlled", "costs", "returns"]
-    | Literal["inverted", "controls"]
+    | Literal["on", "limit", "inverted", "controls"]
 )
 
 # Each kind's keys, besides "in" and "out".
@@ -21,6 +22,7 @@ KEYS: dict[Kind, tuple[Key, ...]] = {
     "compute": ("compute", "action", "controls"),
     "parallel": ("parallel",),
     "body": ("body", "inverse", "controlled", "inverted", "controls"),
+    "while": ("while", "on", "limit", "controls"),
     "opaque": ("opaque", "costs", "returns", "inverted", "controls"),
 }
 
@@ -37,10 +39,10 @@ def lowest_format(node: Node) -> int:
     """The first format that can hold a node, apart from its bodies."""
     match node:
         case Op():
-            return 1 if node.gate.name in FORMAT_1_GATES else 2
+            return 1 if node.gate.name in FORMAT_1_GATES and not has_symbols(node) else 2
         case Call() | Computed() | Parallel() | Opaque():
             return 1
-        case Forms():
+        case Forms() | While():
             return 2
         case _:
             unreachable(node)

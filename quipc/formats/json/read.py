@@ -13,6 +13,7 @@ from quipc.formats.json.layout import FORMAT_1_GATES, KEYS, NEWEST_FORMAT
 from quipc.formats.json.types import amount_from_json, type_from_json
 from quipc.formats.reading.source import Source, as_source, quoted, suggestion
 from quipc.ir import limits
+from quipc.ir.angles import has_symbols
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Wires
 from quipc.ir.nodes import (
@@ -25,6 +26,7 @@ from quipc.ir.nodes import (
     Op,
     Opaque,
     Parallel,
+    While,
     unreachable,
 )
 from quipc.ir.table import GATES, Gate
@@ -188,6 +190,8 @@ class _Reader:
         match kind:
             case "gate":
                 node = _op(self._row(step.get("gate")), step, controls, rest)
+                if has_symbols(node):
+                    self._require_format_2(step, "parameters")
             case "call":
                 times = step.get("times", 1).integer(least=1)
                 node = Call(self._body(step.get("call")), times, inverted, controls)
@@ -197,15 +201,16 @@ class _Reader:
             case "parallel":
                 node = Parallel(list(map(self._body, step.get("parallel").items())))
             case "body":
-                if self.format == 1:
-                    raise step.error(
-                        "format 1 has no declared forms", 'write "format": 2 at the top'
-                    )
+                self._require_format_2(step, "declared forms")
                 inverse, controlled = (
                     self._body(step.get(key)) if key in step.value else None
                     for key in ("inverse", "controlled")
                 )
                 node = Forms(self._body(step.get("body")), inverse, controlled, inverted, controls)
+            case "while":
+                self._require_format_2(step, "loops on a bit")
+                limit = step.get("limit").integer(least=1) if "limit" in step.value else None
+                node = While(self._body(step.get("while")), _value(step.get("on")), limit, controls)
             case "opaque":
                 left = tuple(map(_wire_type, step.get("returns").items()))
                 takes, gives = (left, rest) if inverted else (rest, left)
@@ -220,12 +225,16 @@ class _Reader:
             raise _reported(error, step) from None
         return node
 
+    def _require_format_2(self, item: Item, what: str) -> None:
+        if self.format == 1:
+            raise item.error(f"format 1 has no {what}", 'write "format": 2 at the top')
+
     def _row(self, item: Item) -> Gate:
         known = FORMAT_1_GATES if self.format == 1 else GATES
         if (name := item.of(str)) in known:
             return GATES[name]
         if name in GATES:
-            raise item.error(f"format 1 has no gate {quoted(name)}", 'write "format": 2 at the top')
+            self._require_format_2(item, f"gate {quoted(name)}")
         advice = 'a controlled gate is its plain gate with "controls"'
         if self.format > 1:
             advice += "; if a newer quipc wrote this file, upgrade quipc"
@@ -252,6 +261,17 @@ def _wire_type(item: Item) -> WireType:
     return Qubit if item.value == "Qubit" else Bit
 
 
+def _angle(item: Item) -> Any:
+    if not isinstance(item.value, dict | list):
+        return item.real()
+    from quipc.formats.json.angles import angle_from_json
+
+    try:
+        return angle_from_json(item)
+    except QuipcError as error:
+        raise _reported(error, item) from None
+
+
 def _op(gate: Gate, step: Item, controls: Controls, targets: tuple[WireType, ...]) -> Op:
     name, params = gate.name, step.get("params", [])
     given = params.items()
@@ -261,7 +281,7 @@ def _op(gate: Gate, step: Item, controls: Controls, targets: tuple[WireType, ...
     if name == "discard" and len(targets) != 1:
         raise step.get("in").error("`discard` takes one wire")
     read = [
-        item.real() if kind == "angle" else item.integer(least=0) if kind == "k" else _value(item)
+        _angle(item) if kind == "angle" else item.integer(least=0) if kind == "k" else _value(item)
         for kind, item in zip(kinds, given)
     ]
     return Op(gate, tuple(read), controls, targets)

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from quipc.formats.json.document import portable
 from quipc.formats.json.layout import Key, lowest_format
 from quipc.formats.json.types import amount_to_json, type_to_json
+from quipc.ir.angles import is_symbolic
 from quipc.ir.circ import Circ, Wires, as_circ
-from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, While, unreachable
 from quipc.ir.walk import stored_bodies
 
 # Fields are made afresh, so they hold no cycle to look for.
@@ -64,13 +65,21 @@ def _circuit(body: Circ, index: dict[int, int]) -> _Written:
     return _Written(f'{head}, "steps": [{steps}\n ], "results": {list(body.results)}}}', number)
 
 
+def _parameter(value: Any) -> Any:
+    if not is_symbolic(value):
+        return value if isinstance(value, float) else portable(value)
+    from quipc.formats.json.angles import angle_to_json
+
+    return angle_to_json(value)
+
+
 def _fields(node: Node, index: dict[int, int]) -> dict[Key, Any]:
     fields: dict[Key, Any]
     match node:
         case Op():
             fields = {"gate": node.gate.name}
             if node.params:
-                fields["params"] = [p if isinstance(p, float) else portable(p) for p in node.params]
+                fields["params"] = list(map(_parameter, node.params))
         case Call():
             fields = {"call": index[id(node.body)]}
             if node.times != 1:
@@ -85,6 +94,10 @@ def _fields(node: Node, index: dict[int, int]) -> dict[Key, Any]:
                 fields["inverse"] = index[id(node.inverse)]
             if node.controlled is not None:
                 fields["controlled"] = index[id(node.controlled)]
+        case While():
+            fields = {"while": index[id(node.body)], "on": node.on}
+            if node.limit is not None:
+                fields["limit"] = portable(node.limit)
         case Opaque():
             costs = {name: amount_to_json(cost) for name, cost in node.declared.items()}
             returns = list(map(type_to_json, node.outputs[len(node.controls) :]))

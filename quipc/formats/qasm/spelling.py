@@ -54,11 +54,11 @@ def _operand(angle: Angle) -> str:
     return text if text.isalnum() else f"({text})"
 
 
-def angle_text(angle: Angle) -> str:
+def angle_text(angle: Angle, fractions: bool = True) -> str:
     """An angle as text that reads back as the same float."""
     if isinstance(angle, Formula):
         return angle.text
-    if angle in _FRACTIONS:
+    if fractions and angle in _FRACTIONS:
         return _FRACTIONS[angle]
     text = repr(float(angle))
     # OpenQASM 2 needs a decimal point in every real.

@@ -14,9 +14,15 @@ from quipc.formats.qasm.writing import (
     index_of,
     remark,
 )
+from quipc.formats.writing.loops import Loopless
 from quipc.formats.writing.naming import Names
-from quipc.formats.writing.outline import Loop, Outline, split_controls
-from quipc.formats.writing.refusals import ANY_CIRCUIT, refusal, require_bits_in_place
+from quipc.formats.writing.outline import Loop, Outline, Test, split_controls
+from quipc.formats.writing.refusals import (
+    ANY_CIRCUIT,
+    refusal,
+    require_bits_in_place,
+    require_numbers,
+)
 from quipc.ir.circ import Circ
 from quipc.ir.lowering import with_angles
 from quipc.ir.nodes import Call, Leaf, Node, Op, Opaque
@@ -42,7 +48,7 @@ def to_qasm2(c: Circ, reuse: bool = True, swaps: bool = True) -> str:
         swaps: Whether swaps bring output k to `q[k]`. Otherwise a comment says where it lies.
 
     Raises:
-        ExportError: It sets or copies a bit.
+        ExportError: It sets or copies a bit, or has a parameter or a loop with no limit.
         LimitError: Its boxes and repeats that measure or reset, which have to be written out,
             come to more than 10^8 operations.
 
@@ -55,6 +61,8 @@ def to_qasm2(c: Circ, reuse: bool = True, swaps: bool = True) -> str:
         rz(1.0e-05) q[0];
         measure q[0] -> c[0];
     """
+    c = Loopless(_FORMAT, "to_qasm2", skips_measurements=True).written_out(c)
+    require_numbers(c, _FORMAT)
     found = allocation(c, "to_qasm2", reuse, swaps)
     if swaps:
         require_bits_in_place(found, _FORMAT)
@@ -78,7 +86,7 @@ def _registers(found: Allocation, outline: Outline) -> dict[str, range]:
     """The bits in order, cut as finely as the tests allow: an `if` reads one whole register."""
     cuts, joined = {0, found.bits}, set[int]()
     for node, ins, where in outline.steps(found.body, found.places) if found.bits else ():
-        if not isinstance(node, Loop) and Bit in node.inputs:
+        if not isinstance(node, Loop | Test) and Bit in node.inputs:
             tested = [bit for bit, _ in split_controls(node, [where[wire] for wire in ins])[0]]
             if tested:
                 cuts |= {min(tested), max(tested) + 1}

@@ -6,10 +6,11 @@ from collections.abc import Generator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from quipc.formats.qasm.spelling import applied, arguments, declaration, generic, statement
+from quipc.formats.qasm.spelling import Formula, applied, arguments, declaration, generic, statement
 from quipc.formats.qasm.writing import (
     Definition,
     Writer,
+    comment,
     flipped,
     index_of,
     remark,
@@ -17,10 +18,11 @@ from quipc.formats.qasm.writing import (
 from quipc.formats.writing.naming import Names
 from quipc.formats.writing.outline import MOST_SIGNS, Outline, split_controls, traits
 from quipc.formats.writing.refusals import bit_copies, refusal
+from quipc.ir.angles import parameters_in
 from quipc.ir.circ import Circ
 from quipc.ir.lowering import as_op, lowered, with_angles
-from quipc.ir.nodes import Call, Controls, Leaf, Op, Opaque, unreachable
-from quipc.ir.table import ASSUMPTIONS, GATES
+from quipc.ir.nodes import Call, Controls, Leaf, Op, Opaque, While, unreachable
+from quipc.ir.table import ASSUMPTIONS, GATES, Params
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact
 from quipc.passes.allocate import Allocation, allocation
@@ -37,7 +39,7 @@ def to_qasm3(c: Circ, reuse: bool = True, swaps: bool = True) -> str:
     """The circuit as OpenQASM 3, global phase included.
 
     Boxes become gate definitions and repeats become loops. Input k is `q[k]`, the ancillas
-    follow, and output bit k is `c[k]`.
+    follow, and output bit k is `c[k]`. Each parameter is an `input`.
 
     Args:
         c: The circuit.
@@ -59,7 +61,8 @@ def to_qasm3(c: Circ, reuse: bool = True, swaps: bool = True) -> str:
     copies, bits = bit_copies(found) if swaps else ([], found.bits)
     writer = _Writer(found, bits)
     main = writer.main()
-    lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', *writer.definitions]
+    lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', *writer.declared_inputs()]
+    lines += writer.definitions
     lines += [f"qubit[{found.qubits}] q;"] * (found.qubits > 0) + [f"bit[{bits}] c;"] * (bits > 0)
     lines += writer.notes(swaps, [f"c[{k}]" for k in range(bits)])
     lines += main
@@ -89,7 +92,7 @@ def _contents(body: Circ) -> Generator[Circ, _Contents, _Contents]:
             phased = node.gate.name == "phased_u"
             odd = phased or node.name in ("barrier", "u") or node.name in ASSUMPTIONS
             found.add(_Contents(phased, odd, not named))
-        elif not isinstance(node, Opaque):
+        elif not isinstance(node, Opaque | While):
             unreachable(node)
     return _Contents(*map(any, zip(*found)))
 
@@ -141,6 +144,29 @@ class _Writer(Writer):
         super().__init__(found, _Outline(found.body, "`to_qasm3`"), Names())
         self._bits = bits
         self._rows: set[str] = set()
+        self._inputs = self.names.for_parameters(parameters_in(found.body))
+
+    def declared_inputs(self) -> list[str]:
+        lines = []
+        for name, legal in sorted(self._inputs.items()):
+            lines += comment(f"{legal} is the parameter {name}") if legal != name else []
+            lines.append(f"input float[64] {legal};")
+        return lines
+
+    def _inputs_of(self, body: Circ) -> list[str]:
+        # A definition cannot see an input. Qiskit binds its arguments in the order of their names.
+        return sorted(map(self._inputs.__getitem__, parameters_in(body))) if self._inputs else []
+
+    def with_inputs(self, name: str, body: Circ) -> str:
+        return applied(name, list(map(Formula, self._inputs_of(body))))
+
+    def _spelled(self, angles: Params) -> Params:
+        if not self._inputs:
+            return angles
+        from quipc.formats.qasm.inputs import InputSpelling
+
+        spell = InputSpelling(self._inputs)
+        return tuple([a if isinstance(a, float | Formula) else Formula(spell(a)) for a in angles])
 
     def head(self, op: Op) -> str:
         if not op.gate.matrix or not op.inputs or Bit in op.inputs:
@@ -151,6 +177,7 @@ class _Writer(Writer):
 
     def _head(self, op: Op, controls: Controls) -> str:
         name, angles = with_angles(op)
+        angles = self._spelled(angles)
         if name in ("u", "phased_u"):
             if not controls:
                 return applied("U", angles) if name == "u" else ""
@@ -195,8 +222,8 @@ class _Writer(Writer):
         if head := self._head(op, controls):
             return [f"{head} {listed};" if wires else f"{head};"]
         if not controls:
-            angles, phase = op.params[:3], op.params[3:]
-            return [f"{applied('U', angles)} {listed};", f"{applied('gphase', phase)};"]
+            *angles, phase = self._spelled(op.params)
+            return [f"{applied('U', angles)} {listed};", f"{applied('gphase', [phase])};"]
         head = self._head(op, (*controls[:-1], controls[-1]._replace(on=1)))
         return flipped([f"{head} {listed};"], controls[-1:], wires[-2:])
 
@@ -219,7 +246,8 @@ class _Writer(Writer):
     def use(self, call: Call, name: str, wires: list[str]) -> list[str]:
         tests, controls, rest = split_controls(call, wires)
         if not self.outline.can_define(call):
-            return self._when(tests, [_subroutine_call(name, rest)])
+            return self._when(tests, [_subroutine_call(name, self._inputs_of(call.body), rest)])
+        name = self.with_inputs(name, call.body)
         if self.outline.modifies(call):
             controls, rest = _gathered(controls, rest)
             name = f"{_modifiers(controls)}{'inv @ ' * call.inverted}{name}"
@@ -237,7 +265,8 @@ class _Writer(Writer):
         if self.is_gate(body):
             return super().declare(wish, body, lines)
         name, bits = self.names.new(wish), body.inputs.count(Bit)
-        taken = [f"qubit {qubit}" for qubit in arguments(body.inputs.count(Qubit))]
+        taken = [f"float[64] {angle}" for angle in self._inputs_of(body)]
+        taken += [f"qubit {qubit}" for qubit in arguments(body.inputs.count(Qubit))]
         result = ""
         if bits:
             # Bits are passed by value, so they are handed back.
@@ -246,10 +275,10 @@ class _Writer(Writer):
         return name, "\n".join([f"def {name}({', '.join(taken)}){result} {{", *lines, "}"])
 
 
-def _subroutine_call(name: str, wires: list[str]) -> str:
-    qubits = [wire for wire in wires if wire[0] == "q"]
+def _subroutine_call(name: str, angles: list[str], wires: list[str]) -> str:
+    given = angles + [wire for wire in wires if wire[0] == "q"]
     bits = [wire for wire in wires if wire[0] == "c"]
     if not bits:
-        return f"{name}({', '.join(qubits)});"
+        return f"{name}({', '.join(given)});"
     chosen = f"{bits[0].partition('[')[0]}[{{{', '.join([str(index_of(bit)) for bit in bits])}}}]"
-    return f"{chosen} = {name}({', '.join([*qubits, chosen])});"
+    return f"{chosen} = {name}({', '.join([*given, chosen])});"

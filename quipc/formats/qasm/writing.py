@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from quipc.formats.qasm.spelling import applied, arguments
 from quipc.formats.writing.naming import Names, variant_name
-from quipc.formats.writing.outline import Loop, Outline, split_controls
+from quipc.formats.writing.outline import Loop, Outline, Test, split_controls
 from quipc.ir.circ import Circ
 from quipc.ir.lowering import with_angles
 from quipc.ir.nodes import Call, Controls, Leaf, Op
@@ -72,8 +72,14 @@ class Writer:
     def declare(self, wish: str, body: Circ, lines: list[str]) -> tuple[str, str]:
         """A new name, and the text that defines it as these lines."""
         name = self.names.new(wish)
-        signature = f"gate {name} {', '.join(arguments(len(body.inputs)))} {{"
+        signature = (
+            f"gate {self.with_inputs(name, body)} {', '.join(arguments(len(body.inputs)))} {{"
+        )
         return name, "\n".join([signature, *lines, "}"])
+
+    def with_inputs(self, name: str, body: Circ) -> str:
+        """The name of a gate, with the parameters that its body needs."""
+        return name
 
     def main(self) -> list[str]:
         """The lines of the circuit itself. What they need is added to `definitions`."""
@@ -116,7 +122,13 @@ class Writer:
                     else:
                         add(f"{indent}{head} {', '.join([where[wire] for wire in ins])};")
                     continue
-            if isinstance(node, Loop):
+            if isinstance(node, Test):
+                add(
+                    f"{indent}{'while' if node.again else 'if'} ({'!' * (not node.on)}{where[ins[0]]}) {{"
+                )
+                depth += 1
+                indent, written = "  " * min(depth, _DEEPEST_INDENT), []
+            elif isinstance(node, Loop):
                 if node.times:
                     # The width of a plain `int` is up to the reader.
                     counter = f"int{'[64]' * (node.times >= 2**31)} i{depth or ''}"

@@ -7,9 +7,10 @@ from typing import Any
 
 from quipc.errors import require
 from quipc.formats.writing.naming import Names, variant_name
-from quipc.formats.writing.outline import Loop, Outline, split_controls, traits
+from quipc.formats.writing.outline import Loop, Outline, Test, split_controls, traits
 from quipc.formats.writing.refusals import bit_copies
 from quipc.ir import limits
+from quipc.ir.angles import is_symbolic, parameters_in
 from quipc.ir.circ import Circ
 from quipc.ir.lowering import alone, as_op, defined, with_angles
 from quipc.ir.nodes import Call, Controls, Kinds, Leaf, Op, Opaque, is_assumption
@@ -26,6 +27,7 @@ _LONGEST_GATE = 10**6
 _TALLEST_GATE = 50
 # Past this many controls, Qiskit's own controlled gates take long to work out their definitions.
 _MOST_CONTROLS = 8
+_METHODS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "Abs": "abs"}
 
 
 def to_qiskit(c: Circ, reuse: bool = True, swaps: bool = True) -> Any:
@@ -33,7 +35,8 @@ def to_qiskit(c: Circ, reuse: bool = True, swaps: bool = True) -> Any:
 
     Boxes become gates with definitions, and repeats stay compact. Input k is qubit k, the ancillas
     follow, and output bit k is classical bit k. The lists `metadata["output_qubits"]` and
-    `metadata["output_bits"]` say where each output lies.
+    `metadata["output_bits"]` say where each output lies. Each parameter becomes one of Qiskit's,
+    with the same name.
 
     Args:
         c: The circuit.
@@ -84,6 +87,7 @@ class _Writer:
         self.qubits = self.qiskit.QuantumRegister(found.qubits, "q")
         self.bits = self.qiskit.ClassicalRegister(bits, "c")
         self.gates: dict[Hashable, Any] = {}
+        self.parameters = {name: self.qiskit.Parameter(name) for name in parameters_in(found.body)}
 
     def write(self) -> Any:
         found = self.found
@@ -98,18 +102,18 @@ class _Writer:
             own = [self.qiskit.Qubit() if k is Qubit else self.qiskit.Clbit() for k in body.inputs]
             inner, unitary = self.qiskit.QuantumCircuit(own), traits(body).unitary
             yield from self._fill(inner, body, own, inside=unitary)
-            gate = self._declare(wish, body.inputs, unitary)
+            gate = self._declare(wish, body.inputs, unitary, list(inner.parameters))
             gate.definition = inner
             return gate
 
         walk(visit, (found.body, ""), key=lambda wanted: id(wanted[0]))
         return circuit
 
-    def _declare(self, wish: str, kinds: Kinds, unitary: bool) -> Any:
+    def _declare(self, wish: str, kinds: Kinds, unitary: bool, angles: list[Any]) -> Any:
         name, qubits = self.names.new(wish), kinds.count(Qubit)
         if unitary:
-            return self.qiskit.Gate(name, qubits, [])
-        return self.qiskit.Instruction(name, qubits, len(kinds) - qubits, [])
+            return self.qiskit.Gate(name, qubits, angles)
+        return self.qiskit.Instruction(name, qubits, len(kinds) - qubits, angles)
 
     def _step(self, operation: Any, wires: list[Any]) -> Any:
         qubits = [wire for wire in wires if isinstance(wire, self.qiskit.Qubit)]
@@ -121,17 +125,17 @@ class _Writer:
     ) -> Generator[tuple[Circ, str], Any, None]:
         # `_append` is Qiskit's documented way to skip the checks, and the copy of each definition.
         instruction = self.qiskit.CircuitInstruction
-        outer: list[tuple[Any, int]] = []
+        outer: list[tuple[Any, Loop | Test, list[Any]]] = []
         for node, ins, where in self.outline.steps(body, wires, inside):
             placed = [where[wire] for wire in ins]
-            if isinstance(node, Loop):
-                if node.times:
-                    outer.append((circuit, node.times))
+            if isinstance(node, Loop | Test):
+                if isinstance(node, Test) or node.times:
+                    outer.append((circuit, node, placed))
                     limits.NESTING.check(len(outer), "a loop in Qiskit", "use `to_qasm3`")
                     circuit = self._block(placed)
                 else:
-                    block, (circuit, times) = circuit, outer.pop()
-                    loop = self.qiskit.ForLoopOp(range(times), None, block)
+                    block, (circuit, start, placed) = circuit, outer.pop()
+                    loop = self._control_flow(start, placed, block)
                     circuit._append(instruction(loop, block.qubits, block.clbits))
             elif isinstance(node, Op) and node.gate.matrix and placed and Bit not in node.inputs:
                 circuit._append(instruction(self._gate(node, node.controls), placed))
@@ -145,6 +149,19 @@ class _Writer:
                     self._put(block, node, controls, rest)
                 if tests:
                     self._put_if(circuit, tests, block)
+
+    def _control_flow(self, start: Loop | Test, wires: list[Any], block: Any) -> Any:
+        if isinstance(start, Loop):
+            return self.qiskit.ForLoopOp(range(start.times), None, block)
+        kind = self.qiskit.WhileLoopOp if start.again else self.qiskit.IfElseOp
+        return kind((wires[0], start.on), block)
+
+    def _angle(self, angle: Any) -> Any:
+        if not is_symbolic(angle):
+            return angle
+        from quipc.ir.parameter import computed
+
+        return computed(angle, self.parameters, lambda f, x: getattr(x, _METHODS.get(f, f))())
 
     def _block(self, wires: Sequence[Any]) -> Any:
         """An empty circuit on these wires, for the body of a loop or a test."""
@@ -180,7 +197,7 @@ class _Writer:
             if qubits := [wire for wire, kind in zip(wires, node.inputs) if kind is Qubit]:
                 circuit.barrier(qubits)
         elif not wires:
-            circuit.global_phase += node.params[0]
+            circuit.global_phase += self._angle(node.params[0])
         else:
             circuit._append(self._step(self._gate(node, controls), wires))
 
@@ -188,7 +205,7 @@ class _Writer:
         key = box.name, box.takes, frozenset(box.declared.items())
         if key not in self.gates:
             unitary = Bit not in box.takes and not box.measures
-            self.gates[key] = self._declare(box.name, box.takes, unitary)
+            self.gates[key] = self._declare(box.name, box.takes, unitary, [])
         modifiers = [self.qiskit.InverseModifier()] * box.inverted
         if controls:
             modifiers.append(self.qiskit.ControlModifier(len(controls), _state(controls)))
@@ -208,9 +225,9 @@ class _Writer:
                 return self._new_gate("p", params, controls[:-1])
             name = "global_phase"
         if name == "phased_u" and count == 1:
-            return self.library.CUGate(*params, ctrl_state=state)
+            return self.library.CUGate(*map(self._angle, params), ctrl_state=state)
         if name in self.standard:
-            base = self.standard[name].base_class(*params)
+            base = self.standard[name].base_class(*map(self._angle, params))
         else:
             whole = alone(name, params)
             inner = self.qiskit.QuantumCircuit(len(whole.targets), name=name)
@@ -221,6 +238,12 @@ class _Writer:
         if not controls:
             return base
         lazy = count > _MOST_CONTROLS and name not in ("x", "p")
+        # Qiskit can work out no definition of its own for most gates with unbound angles.
+        lazy |= (
+            any(map(is_symbolic, params))
+            and name != "p"
+            and not (count == 1 and f"c{name}" in self.standard)
+        )
         return base.control(count, ctrl_state=state, annotated=lazy)
 
 

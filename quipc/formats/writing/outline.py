@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from quipc.ir import limits
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Call, Control, Controls, Op, Opaque, unreachable
+from quipc.ir.nodes import Call, Control, Controls, Op, Opaque, While, unreachable
 from quipc.ir.opening import opened
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact, stored_bodies
@@ -30,12 +30,32 @@ MOST_SIGNS = 6
 
 @dataclass(frozen=True)
 class Loop:
-    """The start of a loop, or with no `times` its end."""
+    """The start of a loop, or with no `times` the end of a loop or a test.
+
+    Attributes:
+        once: One run of it, on the wires of this step.
+    """
 
     times: int = 0
+    once: Call | None = None
 
 
-Part: TypeAlias = "tuple[Fixed | Loop, Wires]"
+@dataclass(frozen=True)
+class Test:
+    """The start of what runs if its first wire, a bit, holds `on`. A `Loop()` ends it.
+
+    Attributes:
+        again: Whether it runs again and again for as long as the bit does.
+        body: For the innermost test of a loop, one run of it, on the wires of this step.
+    """
+
+    on: int
+    again: bool = False
+    body: Circ | None = None
+
+
+Part: TypeAlias = "tuple[Fixed | Loop | Test, Wires]"
+Written: TypeAlias = Op | Call | Opaque | Loop | Test
 
 
 class Traits(NamedTuple):
@@ -66,6 +86,9 @@ def _traits(body: Circ) -> Generator[Circ, Traits, Traits]:
             inner = yield node.body
             unitary, height = unitary and inner.unitary, max(height, inner.height + 1)
             size += node.times * inner.size - 1
+        elif isinstance(node, While):
+            inner = yield node.body
+            height, size = max(height, inner.height + 1), size + inner.size
         elif isinstance(node, Opaque):
             unitary = unitary and not node.measures
         else:
@@ -100,19 +123,19 @@ class Outline:
 
     def __init__(self, circ: Circ, subject: str) -> None:
         """Raises `LimitError` if `subject` would have to write out too much."""
-        bodies = stored_bodies(circ) if Call in set(map(type, circ.nodes)) else []
+        bodies = stored_bodies(circ) if {Call, While} & set(map(type, circ.nodes)) else []
         self.modest = _MODEST + 8 * sum([len(body.nodes) for body in bodies])
         self._powers: dict[int, list[Circ]] = {}
         self.compact = False
-        if self._measure(bodies) > self.modest:
+        if self.measure(bodies) > self.modest:
             self.compact = True
             limits.OPERATIONS.check(
-                self._measure(bodies),
+                self.measure(bodies),
                 f"{subject}, which has to write some of its boxes or repeats out,",
                 "`to_qasm3`, `to_quipper` and `to_json` keep boxes and repeats at any size",
             )
 
-    def _measure(self, bodies: list[Circ]) -> int:
+    def measure(self, bodies: list[Circ]) -> int:
         """Works out how long each body is when written, and returns the most."""
         self._sizes: dict[int, int] = {}
         for body in bodies:
@@ -122,7 +145,7 @@ class Outline:
     def written_size(self, node: Fixed) -> int:
         """About how many statements a node becomes."""
         if not isinstance(node, Call):
-            return 1
+            return 1 + sum(map(self.opened_size, node.bodies))
         once = 1 if self.keeps(node) else self.opened_size(node.body)
         folded = node.times == 1 or self.loops(node, inside=False) or self._doubles(node)
         return once if folded else once * node.times
@@ -158,8 +181,8 @@ class Outline:
 
     def steps(
         self, body: Circ, wires: Sequence[T], inside: bool = False
-    ) -> Iterator[tuple[Fixed | Loop, Wires, Sequence[T]]]:
-        """Each operation, kept call, and start or end of a loop, with its wires `where[ins[k]]`."""
+    ) -> Iterator[tuple[Written, Wires, Sequence[T]]]:
+        """Each operation, kept call, and start or end of a block, on the wires `where[ins[k]]`."""
         stack: list[tuple[Iterator[Part], Sequence[T]]] = [
             (zip(fixed_nodes(body), body.ins), wires)
         ]
@@ -171,6 +194,9 @@ class Outline:
                     if (inner := self.parts(node, placed, inside)) is not None:
                         stack.append((iter(inner), placed))
                         break
+                elif isinstance(node, While):
+                    stack.append((iter(_tested(node)), [where[wire] for wire in ins]))
+                    break
                 yield node, ins, where
             else:
                 stack.pop()
@@ -197,7 +223,7 @@ class Outline:
         once = call.with_times(1)
         if self.loops(call, inside):
             if call.times <= self.longest_loop:
-                return [(Loop(call.times), every), (once, every), (Loop(), ())]
+                return [(Loop(call.times, once), every), (once, every), (Loop(), ())]
             base = 10 ** (len(str(self.longest_loop)) - 1)
             laps, rest = divmod(call.times, base)
             lap = Call(in_place(call.inputs, [call.with_times(base)], [every]), laps)
@@ -209,6 +235,23 @@ class Outline:
             powers.append(_doubled(call.body, powers[-1], len(powers)))
         chosen = [body for k, body in enumerate(powers) if call.times >> k & 1]
         return [(Call(body, 1, call.inverted, call.controls), every) for body in chosen]
+
+
+def _tested(loop: While) -> list[Part]:
+    """A loop on a bit as tests around its body. With a limit, it is a repeat of one such run."""
+    every = tuple(range(len(loop.inputs)))
+    if loop.times > 1:
+        once = While(loop.body, loop.on, 1, loop.controls)
+        return [(Call(in_place(loop.inputs, [once], [every]), loop.times), every)]
+    size = len(loop.controls)
+    tests = [Test(control.on) for control in loop.controls]
+    tests.append(Test(loop.on, loop.limit is None, loop.body))
+    body = zip(fixed_nodes(loop.body), loop.body.ins)
+    return [
+        *[(test, every[k:]) for k, test in enumerate(tests)],
+        *[(node, tuple([size + wire for wire in ins])) for node, ins in body],
+        *[(Loop(), ())] * len(tests),
+    ]
 
 
 def _doubled(body: Circ, half: Circ, exponent: int) -> Circ:

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from quipc.formats.writing.outline import Loop, Outline, Part, split_controls
+from quipc.formats.writing.outline import Loop, Outline, Part, Test, split_controls
 from quipc.formats.writing.refusals import refusal
 from quipc.ir import limits
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Controls, Op, is_assumption
+from quipc.ir.nodes import Call, Controls, Op, Opaque, While, is_assumption
 from quipc.ir.opening import opened
 from quipc.ir.types import Bit
 from quipc.ir.walk import fact
 from quipc.passes.allocate import Allocation
-from quipc.passes.allocate.slots import Fixed, fixed_nodes
+from quipc.passes.allocate.slots import fixed_nodes
 
 
 class Record(NamedTuple):
@@ -38,13 +38,13 @@ class Event(NamedTuple):
         places: Where its quantum controls lie, and then its other wires.
     """
 
-    node: Fixed
+    node: Op | Call | Opaque
     tests: list[tuple[int, int]]
     controls: Controls
     places: list[int]
 
 
-class _Use(NamedTuple):
+class Use(NamedTuple):
     """What one run of a body does to its bits, by slot. Results are counted from its start.
 
     It is only `sure` if no bit decides whether another is written.
@@ -56,18 +56,29 @@ class _Use(NamedTuple):
     sure: bool = True
 
 
-def _use(body: Circ) -> Generator[Circ, _Use, _Use]:
+def use_of_bits(body: Circ) -> Use:
+    """The use of bits by a body of an allocated circuit."""
+    return fact(body, "use_of_bits", _use)
+
+
+def _use(body: Circ) -> Generator[Circ, Use, Use]:
     read: set[int] = set()
     written: dict[int, Held] = {}
     count, sure = 0, True
     for node, ins in zip(fixed_nodes(body), body.ins) if Bit in body.inputs else ():
-        inner = _Use(frozenset(), {})
+        inner = Use(frozenset(), {})
         if isinstance(node, Call):
             inner = yield node.body
+        elif isinstance(node, While):
+            inner = yield node.body
+            # It may not run at all, and then what it writes keeps its old value.
+            inner = inner._replace(
+                read_first=inner.read_first.union([0], inner.written), sure=False
+            )
         elif isinstance(node, Op) and node.name == "measure_into":
-            inner = _Use(frozenset(), {1: Record(0)}, 1)
+            inner = Use(frozenset(), {1: Record(0)}, 1)
         elif isinstance(node, Op) and node.name == "assign":
-            inner = _Use(frozenset(), {0: node.params[0]})
+            inner = Use(frozenset(), {0: node.params[0]})
         tested = [bit for bit, _ in split_controls(node, ins)[0]]
         targets = ins[len(node.controls) :]
         sure = sure and inner.sure and not (tested and inner.written)
@@ -77,7 +88,7 @@ def _use(body: Circ) -> Generator[Circ, _Use, _Use]:
         for k, held in inner.written.items():
             written[targets[k]] = Record(count + held.number) if isinstance(held, Record) else held
         count += inner.measurements
-    return _Use(frozenset(read), written, count, sure)
+    return Use(frozenset(read), written, count, sure)
 
 
 class Recorded(Outline):
@@ -113,6 +124,7 @@ class Recorded(Outline):
                     self._skip_runs(*loops.pop())
                 yield node
                 continue
+            assert not isinstance(node, Test), "its loops on a bit were written out"
             placed = [where[wire] for wire in ins]
             if is_assumption(node):
                 continue
@@ -150,7 +162,7 @@ class Recorded(Outline):
 
     def _is_steady(self, call: Call, wires: Sequence[int]) -> bool:
         """Whether the bits that a repeat reads will look the same to its second run as they do."""
-        use = fact(opened(call), "use_of_bits", _use)
+        use = use_of_bits(opened(call))
         for slot in use.read_first:
             now = later = self.held[wires[slot]]
             if slot in use.written:

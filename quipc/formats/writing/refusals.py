@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from quipc.errors import ExportError
+from quipc.ir.angles import how_to_bind, listed, parameters_in
+from quipc.ir.circ import Circ
 from quipc.ir.nodes import Node, Op, Opaque
 from quipc.passes.allocate import Allocation
+from quipc.passes.allocate.slots import ordered_copies
 
 ANY_CIRCUIT = "`to_json` can hold any circuit"
 
@@ -46,21 +49,15 @@ def require_bits_in_place(found: Allocation, format: str) -> None:
 def bit_copies(found: Allocation) -> tuple[list[tuple[int, int]], int]:
     """The (target, source) copies that bring output bit k to bit k, and how many bits they use."""
     sources = {k: place for k, place in enumerate(found.output_bits) if place != k}
-    copies: list[tuple[int, int]] = []
+    copies = ordered_copies(sources, found.bits)
+    return copies, found.bits + any(target == found.bits for target, _ in copies)
 
-    def drain(target: int) -> None:
-        while target in sources:
-            copies.append((target, sources.pop(target)))
-            target = copies[-1][1]
 
-    for target in sorted(set(sources).difference(sources.values())):
-        drain(target)
-    # What is left are cycles, each of which is broken by way of one more bit.
-    bits = found.bits + bool(sources)
-    readers = {source: target for target, source in sources.items()}
-    while sources:
-        first = next(iter(sources))
-        copies.append((found.bits, first))
-        sources[readers[first]] = found.bits
-        drain(first)
-    return copies, bits
+def require_numbers(circ: Circ, format: str) -> None:
+    """Raises if there is a parameter, for a format that has none."""
+    if unbound := parameters_in(circ):
+        raise ExportError(
+            f"{format} needs a number for every angle, and this circuit has {listed(unbound)}",
+            help=f"{how_to_bind(unbound)}; "
+            "`to_qasm3`, `to_qiskit`, `to_cirq` and `to_json` can hold parameters",
+        )

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import cast
 
 from quipc.ir.circ import Wires
-from quipc.ir.nodes import Kinds, Op
+from quipc.ir.nodes import Op
 from quipc.ir.routes import power
 from quipc.ir.types import Bit
 from quipc.passes.allocate.slots import (
@@ -17,9 +17,8 @@ from quipc.passes.allocate.slots import (
     Fixed,
     Frame,
     as_call,
-    as_node,
     homeward_swaps,
-    in_place,
+    in_sequence,
 )
 
 
@@ -39,13 +38,13 @@ def repeated(once: Block, times: int, reuse: bool, longest_lap: float) -> Block:
     if (once.spare and not reuse) or 0 < stale_bits * times <= CHEAP_BITS:
         return _unrolled(once, times, reuse)
     kinds, every = once.kinds, tuple(range(len(once.kinds)))
-    node = _sequence(kinds, [*[(CLEAR[kinds[s]], (s,)) for s in stale], (once.node, every)])
+    node = in_sequence(kinds, [*[(CLEAR[kinds[s]], (s,)) for s in stale], (once.node, every)])
     if node is not None:
         period = _period(following)
         laps, rest = divmod(times, period)
         lap = _runs(node, following, period) if laps else None
         steps = [(lap and as_call(lap, laps), every), (_runs(node, following, rest), every)]
-        node = _sequence(kinds, steps)
+        node = in_sequence(kinds, steps)
     last = _after(following, times - 1)
     return replace(
         once,
@@ -72,7 +71,7 @@ def _swapped_back(once: Block, following: Wires) -> Block:
     steps = [(once.node, tuple(range(len(kinds)))), *[(Op.of("swap"), pair) for pair in swaps]]
     return replace(
         once,
-        node=_sequence(kinds, steps),
+        node=in_sequence(kinds, steps),
         results=tuple([moved.get(slot, slot) for slot in once.results]),
         dirty=frozenset([moved.get(slot, slot) for slot in once.dirty]),
         controllable=False,
@@ -119,11 +118,6 @@ def _runs(node: Fixed, following: Wires, count: int) -> Fixed | None:
             slots = tuple([slots[slot] for slot in following])
         count >>= 1
         if count:
-            doubled = _sequence(kinds, [(doubled, every), (doubled, following)])
+            doubled = in_sequence(kinds, [(doubled, every), (doubled, following)])
             following = _after(following, 2)
-    return _sequence(kinds, steps)
-
-
-def _sequence(kinds: Kinds, steps: list[tuple[Fixed | None, Wires]]) -> Fixed | None:
-    nodes = [node for node, _ in steps if node is not None]
-    return as_node(in_place(kinds, nodes, [slots for node, slots in steps if node is not None]))
+    return in_sequence(kinds, steps)

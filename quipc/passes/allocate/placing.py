@@ -12,19 +12,31 @@ from quipc.ir import limits
 from quipc.ir.circ import Circ, Wires
 from quipc.ir.forms import has_forms
 from quipc.ir.lowering import without_ands
-from quipc.ir.nodes import Call, Computed, Forms, Kinds, Nested, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import (
+    Call,
+    Computed,
+    Forms,
+    Kinds,
+    Nested,
+    Op,
+    Opaque,
+    Parallel,
+    While,
+    unreachable,
+)
 from quipc.ir.opening import opened
 from quipc.ir.table import ENDS, STARTS
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact, walk
 from quipc.passes.allocate.looping import repeated
+from quipc.passes.allocate.retrying import looped
 from quipc.passes.allocate.slots import Block, Frame, fixed_nodes
 
 _X, _SET, _MEASURE = Op.of("x"), Op.of("assign", 1), Op.of("measure_into")
 
 
 def placed(circ: Circ, reuse: bool, longest_lap: float) -> Frame:
-    """`circ` on fixed slots. Its nodes are operations, opaque boxes, and calls of such bodies."""
+    """`circ` on fixed slots. Its nodes are operations, opaque boxes, and calls and loops of such."""
     if reuse and not _is_fixed(circ):
         limits.WIRES.check(fact(circ, "most_slots", _peak), "the register for this circuit")
     elif not reuse:
@@ -65,7 +77,9 @@ def _turnover(circ: Circ) -> Generator[Circ, tuple[int, int], tuple[int, int]]:
             starts, ends = yield run.body
             if run.inverted:
                 starts, ends = ends, starts
-            started, ended = started + node.times * starts, ended + node.times * ends
+            # The runs of a loop on a bit share their slots.
+            times = 1 if isinstance(node, While) else node.times
+            started, ended = started + times * starts, ended + times * ends
     return started, ended
 
 
@@ -88,7 +102,7 @@ def _fill(circ: Circ, reuse: bool, longest_lap: float) -> Generator[Circ, Frame,
         if not isinstance(node, Op):
             if id(node) not in known:
                 blocks = yield from _blocks(node)
-                if node.times > 1:
+                if isinstance(node, Call) and node.times > 1:
                     blocks = [repeated(blocks[0], node.times, reuse, longest_lap)]
                 known[id(node)] = blocks
             slots = frame.run(known[id(node)], slots)
@@ -151,6 +165,8 @@ def _blocks(node: Nested | Opaque) -> Generator[Circ, Frame, list[Block]]:
     if isinstance(node, Forms):
         # A later inverse or control calls for another form.
         return [replace((yield opened(node)).block, invertible=False, controllable=False)]
+    if isinstance(node, While):
+        return [looped((yield node.body).block, node)]
     if not isinstance(node, Call):
         unreachable(node)
     block = (yield node.body).block

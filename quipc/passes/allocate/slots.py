@@ -10,11 +10,11 @@ from typing import TypeAlias, cast
 
 from quipc.ir.builder import Builder, unwrap
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Call, Controls, Kinds, Op, Opaque
+from quipc.ir.nodes import Call, Controls, Kinds, Op, Opaque, While
 from quipc.ir.types import Bit, Qubit, WireType, type_of_wires
 
 # The kinds of node that allocation leaves, and so all that a format for a fixed register meets.
-Fixed: TypeAlias = Op | Call | Opaque
+Fixed: TypeAlias = Op | Call | While | Opaque
 
 CLEAR: dict[WireType, Op] = {Qubit: Op.of("reset"), Bit: Op.of("assign", 0)}
 
@@ -64,7 +64,7 @@ class Block:
         return replace(self, node=node, inputs=self.results, results=self.inputs, blank=blank)
 
     def under(self, controls: Controls) -> Block:
-        """A controllable block under raw controls, which take the first slots."""
+        """The block under raw controls, which take the first slots."""
         shift = len(controls)
         return replace(
             self,
@@ -73,6 +73,7 @@ class Block:
             inputs=(*range(shift), *[slot + shift for slot in self.inputs]),
             results=(*range(shift), *[slot + shift for slot in self.results]),
             blank=frozenset([slot + shift for slot in self.blank]),
+            dirty=frozenset([slot + shift for slot in self.dirty]),
         )
 
 
@@ -97,6 +98,12 @@ def as_node(body: Circ) -> Fixed | None:
     return Call(body) if body.name or unwrap(body) is None else fixed_nodes(body)[0]
 
 
+def in_sequence(kinds: Kinds, steps: Sequence[tuple[Fixed | None, Wires]]) -> Fixed | None:
+    """One node for some steps, of which a None does nothing."""
+    nodes = [node for node, _ in steps if node is not None]
+    return as_node(in_place(kinds, nodes, [slots for node, slots in steps if node is not None]))
+
+
 def as_call(node: Fixed, times: int = 1, inverted: bool = False, controls: Controls = ()) -> Call:
     """`node` repeated, inverted, or under further controls."""
     if isinstance(node, Call):
@@ -119,6 +126,27 @@ def homeward_swaps(slots: Sequence[int], homes: Sequence[int]) -> list[Wires]:
                 holder[slot] = displaced = holder.pop(home)
                 lies_on[displaced] = slot
     return swaps
+
+
+def ordered_copies(sources: dict[int, int], free: int) -> list[tuple[int, int]]:
+    """The (target, source) copies that give each bit what its source held. They may use `free`."""
+    sources, copies = dict(sources), list[tuple[int, int]]()
+
+    def drain(target: int) -> None:
+        while target in sources:
+            copies.append((target, sources.pop(target)))
+            target = copies[-1][1]
+
+    for target in sorted(set(sources).difference(sources.values())):
+        drain(target)
+    # What is left are cycles, each of which is broken by way of the free bit.
+    readers = {source: target for target, source in sources.items()}
+    while sources:
+        first = next(iter(sources))
+        copies.append((free, first))
+        sources[readers[first]] = free
+        drain(first)
+    return copies
 
 
 class Frame:

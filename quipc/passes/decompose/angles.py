@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+from quipc.ir.angles import is_symbolic, settled
 from quipc.ir.table import Gate, Matrix, Params, Root
 
 _EIGHTH = math.pi / 4
@@ -17,7 +18,7 @@ _UNDERFLOW = math.ldexp(math.tau, -_FINEST)
 
 
 class Angle(NamedTuple):
-    """An angle in radians. With a `k`, it is known to be exactly ±2π/2^k."""
+    """An angle in radians, or an expression. With a `k`, it is known to be exactly ±2π/2^k."""
 
     radians: float
     k: int | None = None
@@ -45,6 +46,8 @@ class Angle(NamedTuple):
         radians = self.radians
         if not radians:
             return 0
+        if is_symbolic(radians):
+            return None
         count = round(radians / _EIGHTH) if abs(radians) < _COARSE else 0
         close = abs(radians - count * _EIGHTH) <= _tolerance(radians)
         return count if count and close else None
@@ -62,6 +65,8 @@ class Angle(NamedTuple):
 
 def reduced(radians: float) -> float:
     """The same direction between -π and π, with rounding error around multiples of π/4 removed."""
+    if is_symbolic(radians):
+        return radians
     if (count := Angle(radians).eighths) is not None:
         return ((count + 3) % 8 - 3) * _EIGHTH
     return radians if abs(radians) <= math.pi else cmath.phase(cmath.exp(1j * radians))
@@ -69,6 +74,11 @@ def reduced(radians: float) -> float:
 
 def total(*angles: float) -> float:
     """The sum, which is 0 if the terms cancel but for rounding."""
+    if symbolic := list(filter(is_symbolic, angles)):
+        import sympy
+
+        plain = total(*[angle for angle in angles if not is_symbolic(angle)])
+        return cast(float, settled(sympy.Add(*symbolic, plain or 0)))
     result = math.fsum(angles)
     return 0.0 if abs(result) <= 1e-15 * math.fsum(map(abs, angles)) else result
 

@@ -11,9 +11,10 @@ from fractions import Fraction
 from functools import cache
 
 from quipc.errors import BundleTypeError, LimitError
+from quipc.ir.angles import how_to_bind, listed, parameters_in
 from quipc.ir.builder import rewritten
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, is_endless
 from quipc.ir.obstacles import obstacles
 from quipc.ir.table import ANDS
 from quipc.ir.walk import anywhere, stored_bodies, walk
@@ -27,6 +28,11 @@ _CLAIMED_SHARE = Fraction(1, 10**8)
 
 def approximated(exact: Circ, source: Circ, error: float) -> Circ:
     """`exact`, which is `source` in Clifford+T and `rz`, with no `rz` and within `error` of it."""
+    if unbound := parameters_in(source):
+        raise BundleTypeError(
+            f"a rotation is approximated for its own angle, and these hold {listed(unbound)}",
+            help=f"{how_to_bind(unbound)}; or leave `error` out",
+        )
     lost = _as_run(source, _drift)
     if lost > error / 2:
         raise LimitError(
@@ -70,6 +76,12 @@ def _as_run(circ: Circ, weigh: Callable[[Node], Fraction | int]) -> Fraction | i
             weights = [weigh(node)]
             for inner in node.bodies if isinstance(node, Forms) else [r.body for r in node.runs]:
                 weights.append((yield inner))
+            if is_endless(node) and any(weights):
+                raise BundleTypeError(
+                    "a loop with no limit has rotations, so there is no end to those that share "
+                    "the `error`",
+                    help="give `repeat_until` a `limit`, or leave `error` out",
+                )
             total += uses[key] * node.times * (max if isinstance(node, Forms) else sum)(weights)
         return total
 

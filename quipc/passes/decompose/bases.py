@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
+from quipc.ir.angles import is_symbolic
 from quipc.ir.circ import Wires
+from quipc.ir.lowering import alone, defined
 from quipc.ir.nodes import Op
 from quipc.ir.table import GATES, Matrix, Params
 from quipc.passes.decompose.angles import Angle, euler, total
@@ -23,6 +26,13 @@ _PHASED_CCX = "h:c t:c bc tdg:c ac t:c bc tdg:c h:c"
 # The AND of a and b onto a zero, phase and all, in two layers of T and in three `cx`.
 _SHALLOW_AND = "h:c t:c ac bc ca cb tdg:a tdg:b t:c ca cb h:c s:c"
 _SHORT_AND = f"{_PHASED_CCX} sdg:c"
+# The angles of the `u` that a row is; `rz` also has a phase.
+_AS_U: dict[str, Callable[..., Params]] = {
+    "u": lambda *angles: angles,
+    "rx": lambda angle: (angle, -math.pi / 2, math.pi / 2),
+    "ry": lambda angle: (angle, 0.0, 0.0),
+    **dict.fromkeys(("rz", "p"), lambda angle: (0.0, 0.0, angle)),
+}
 
 
 class Basis:
@@ -162,12 +172,28 @@ class CxU(CliffordT):
         return (name, controls) in (("x", 1), ("u", 0), ("gphase", 0))
 
     def single(self, name: str, wire: int, *params: float) -> None:
+        if any(map(is_symbolic, params)):
+            self._unbound(name, wire, params)
+            return
         make = GATES[name].matrix
         assert make is not None
         matrix = make(*params)
         if (earlier := self._waiting.get(wire)) is not None:
             matrix = [[_dot(row, column) for column in zip(*earlier)] for row in matrix]
         self._waiting[wire] = matrix
+
+    def _unbound(self, name: str, wire: int, params: Params) -> None:
+        """Appends a gate whose matrix is not known, as a `u` of its own."""
+        if name == "rz":
+            self.phases.append(-params[0] / 2)
+        if name in _AS_U:
+            self.put(Op.of("u", *_AS_U[name](*params)), wire)
+            return
+        for part in defined(alone(name, params)):
+            if part.targets:
+                self.single(part.gate, wire, *part.params)
+            else:
+                self.phases += part.params
 
     def put(self, op: Op, *wires: int) -> None:
         for wire in wires:

@@ -24,6 +24,7 @@ from quipc.ir.nodes import (
     Op,
     Opaque,
     Parallel,
+    While,
     unreachable,
 )
 from quipc.ir.obstacles import obstacles
@@ -93,6 +94,10 @@ class Rewriter:
             return (yield from self._block(node))
         if isinstance(node, Forms):
             return (yield from self._forms(node))
+        if isinstance(node, While):
+            body = yield node.body, False, ()
+            loop, every = node.assemble(node.label, [body]), tuple(range(len(node.controls)))
+            return None if body is node.body else Recipe(core=loop, controls=every)
         if isinstance(node, Opaque):
             return None
         unreachable(node)

@@ -161,7 +161,7 @@ class Synthesis:
         if theta.eighths is not None and not theta.eighths % 4:
             # It is diagonal, or diagonal and then a flip.
             sign, flips = theta.eighths // 8 % 2 * math.pi, theta.eighths // 4 % 2
-            self._phase(Angle(total(gamma, sign, phi * flips)), one)
+            self._phase(Angle(total(gamma, sign, phi if flips else 0.0)), one)
             self._phase(Angle(total(2 * gap, math.pi) if flips else 2 * mean), both)
             if flips:
                 self._flip(one, target)

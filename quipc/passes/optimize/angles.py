@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache, lru_cache
+from types import MappingProxyType
 from typing import NamedTuple
 
+from quipc.ir.angles import Expression, is_symbolic
 from quipc.ir.nodes import Op
 from quipc.ir.table import GATES, Gate, Root
 
@@ -17,33 +20,46 @@ _LARGEST_K = 10_000
 _LARGEST_UNREDUCED = 1000
 _FLOATS = Fraction(1, 2**1000), Fraction(2**1000)
 _TAU = Fraction(math.tau)
+_LONGEST_FRACTION = 1024
 _NONE = Fraction(0)
+_NO_TERMS: Mapping[Expression, Fraction] = MappingProxyType({})
 
 
 class Angle(NamedTuple):
-    """So many whole `turns`, less than two, and so many `radians` more."""
+    """So many whole `turns`, less than two, so many `radians` more, and some `terms` more.
+
+    Attributes:
+        terms: Expressions in parameters, each with a factor that is not 0.
+    """
 
     turns: Fraction = _NONE
     radians: Fraction = _NONE
+    terms: Mapping[Expression, Fraction] = _NO_TERMS
 
     @staticmethod
-    def of(radians: float) -> Angle:
+    def of(radians: float | Expression) -> Angle:
         if (eighths := EIGHTHS.get(radians)) is not None:
             return Angle(Fraction(eighths % 16, 8))
-        return Angle(_NONE, Fraction(radians))
+        return _of_expression(radians) if is_symbolic(radians) else Angle(_NONE, Fraction(radians))
 
     def plus(self, other: Angle) -> Angle:
-        return Angle((self.turns + other.turns) % 2, self.radians + other.radians)
+        terms = self.terms or other.terms
+        if self.terms and other.terms:
+            sums = {term: self.terms.get(term, 0) + factor for term, factor in other.terms.items()}
+            terms = {term: factor for term, factor in {**self.terms, **sums}.items() if factor}
+        return Angle((self.turns + other.turns) % 2, self.radians + other.radians, terms)
 
     def negated(self) -> Angle:
-        return Angle(-self.turns % 2, -self.radians)
+        terms = self.terms and {term: -factor for term, factor in self.terms.items()}
+        return Angle(-self.turns % 2, -self.radians, terms)
 
     def halved(self) -> Angle:
-        return Angle(self.turns / 2, self.radians / 2)
+        terms = self.terms and {term: factor / 2 for term, factor in self.terms.items()}
+        return Angle(self.turns / 2, self.radians / 2, terms)
 
     def is_multiple(self, period: int) -> bool:
         """Whether it is a multiple of `period` turns."""
-        return not self.radians and not self.turns % period
+        return not self.radians and not self.terms and not self.turns % period
 
     def _value(self, period: int) -> Fraction:
         turns = self.turns % period
@@ -51,11 +67,14 @@ class Angle(NamedTuple):
 
     def hides(self, other: Angle) -> bool:
         """Whether a float would lose one of the two altogether in their sum."""
-        small, large = sorted([abs(self._value(2)), abs(other._value(2))])
-        return 0 < small * 2**52 < large
+        pairs = [(factor, other.terms.get(term, _NONE)) for term, factor in self.terms.items()]
+        sizes = [sorted(map(abs, pair)) for pair in [(self._value(2), other._value(2)), *pairs]]
+        return any(0 < small * 2**52 < large for small, large in sizes)
 
-    def as_float(self, period: int, exact: bool) -> float | None:
-        """The nearest float, up to `period` turns. None if that would round, and must not."""
+    def written(self, period: int, exact: bool) -> float | Expression | None:
+        """As a gate's angle, up to `period` turns. None if that would round, and must not."""
+        if self.terms:
+            return self._expression(period, exact)
         value = self._value(period)
         if not _FLOATS[0] < abs(value) < _FLOATS[1]:
             return None
@@ -64,6 +83,35 @@ class Angle(NamedTuple):
         if abs(value) > _LARGEST_UNREDUCED:
             value %= period * _precise_tau()
         return None if exact else float(value)
+
+    def _expression(self, period: int, exact: bool) -> Expression | None:
+        import sympy
+
+        plain = Angle(self.turns, self.radians)
+        constant = 0 if plain.is_multiple(period) else plain.written(period, exact)
+        if constant is None or any(abs(factor) >= _FLOATS[1] for factor in self.terms.values()):
+            return None
+        parts = [constant]
+        for term, factor in self.terms.items():
+            is_short = factor.denominator <= _LONGEST_FRACTION
+            keeps = is_short or (exact and Fraction(float(factor)) != factor)
+            parts.append((sympy.Rational(factor) if keeps else float(factor)) * term)
+        return sympy.Add(*parts)
+
+
+def _of_expression(expr: Expression) -> Angle:
+    import sympy
+
+    total, terms = Angle(), {}
+    for term, number in expr.as_coefficients_dict().items():
+        factor = Fraction(number.p, number.q) if number.is_Rational else Fraction(float(number))
+        if term is sympy.pi:
+            total = total.plus(Angle(factor / 2 % 2))
+        elif term.is_number:
+            total = total.plus(Angle.of(float(number * term)))
+        elif factor:
+            terms[term] = factor
+    return total._replace(terms=terms)
 
 
 @cache
@@ -132,11 +180,11 @@ def merged(op: Op, other: Op, total: Angle, exact: bool) -> Op | None:
         name = "p"
         turns = total.turns % 1
         if not kinds:
-            named = None if total.radians else _named_root("z", turns)
+            named = None if total.radians or total.terms else _named_root("z", turns)
             return None if named is None else Op(named, (), op.controls)
-        if kinds == {"k"} and not total.radians:
+        if kinds == {"k"} and not total.radians and not total.terms:
             for row, part in ("rk", turns), ("rkdg", 1 - turns):
                 if part.numerator == 1:
                     return Op(GATES[row], (part.denominator.bit_length() - 1,), op.controls)
-    value = total.as_float(period_of(op), exact)
+    value = total.written(period_of(op), exact)
     return None if value is None else Op(GATES[name], (value,), op.controls)

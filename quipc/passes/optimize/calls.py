@@ -8,7 +8,18 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from quipc.ir.builder import Builder, wrap
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Forms, Leaf, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import (
+    Call,
+    Computed,
+    Forms,
+    Leaf,
+    Node,
+    Op,
+    Opaque,
+    Parallel,
+    While,
+    unreachable,
+)
 from quipc.ir.opening import opened, variant
 from quipc.ir.routes import node_routes, routes_when_off
 from quipc.ir.table import GATES
@@ -87,6 +98,12 @@ def closed_node(sweep: Sweep, item: Item, mode: Mode) -> Asking[None]:
             nodes, after = [node], continued(known, codes, logic.variable)
         elif isinstance(node, Parallel):
             nodes, after = yield from _parallel(sweep, node, known, mode)
+        elif isinstance(node, While):
+            # It may run any number of times, or none.
+            inside = mode._replace(controlled=True)
+            body, _ = yield Request(node.body, unknown(len(known)), inside)
+            nodes = [node if body is node.body else node.assemble(node.label, [body])]
+            after = [logic.variable() for _ in outs]
         else:
             unreachable(node)
         if len(nodes) != 1 or nodes[0] is not node:

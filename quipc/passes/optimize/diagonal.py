@@ -49,7 +49,7 @@ def become_phase(sweep: Sweep, item: Item, angle: Angle) -> bool:
     if angle.is_multiple(1):
         sweep.remove(item)
         return True
-    if (value := angle.as_float(1, sweep.mode.exact)) is None:
+    if (value := angle.written(1, sweep.mode.exact)) is None:
         return False
     if (k := _new_target(controls)) is None:
         sweep.rewrite(item, Op(GATES["gphase"], (value,), controls), item.ins[: len(controls)])
@@ -160,7 +160,7 @@ def _merge(sweep: Sweep, keeper: Item, spare: Item) -> bool:
             return False
     if rest.is_multiple(1):
         sweep.remove(spare)
-    elif (value := rest.as_float(1, exact)) is None:
+    elif (value := rest.written(1, exact)) is None:
         return False
     else:
         sweep.lift(spare)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Step, Wires
 from quipc.ir.lowering import without_ands
-from quipc.ir.nodes import Call, Computed, Forms, Leaf, Op, Parallel
+from quipc.ir.nodes import Call, Computed, Forms, Leaf, Op, Parallel, While
 from quipc.ir.opening import opened, variant
 from quipc.ir.table import ENDS, STARTS
 from quipc.ir.unrolling import Unrolled
@@ -62,7 +62,7 @@ def _body(model: Circ, part: Entry) -> Circ:
 
 def _closed(group: Entry, parts: list[Entry], boxes: dict[tuple[str, Circ], Circ]) -> list[Step]:
     node = group.node
-    assert not isinstance(node, Forms | Leaf), "it was opened"
+    assert not isinstance(node, Forms | While | Leaf), "it was opened"
     if isinstance(node, Parallel):
         busy = [(item, part) for item, part in zip(node.items, parts) if part.replacement != []]
         if len(busy) < 2:

@@ -8,7 +8,17 @@ from typing import NamedTuple, TypeGuard
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Step, Wires, as_circ
 from quipc.ir.forms import has_forms
-from quipc.ir.nodes import Call, Control, Nested, Node, Op, Parallel, is_barrier, qubit_controls
+from quipc.ir.nodes import (
+    Call,
+    Control,
+    Nested,
+    Node,
+    Op,
+    Parallel,
+    While,
+    is_barrier,
+    qubit_controls,
+)
 from quipc.ir.opening import opened, variant
 from quipc.ir.stepping import Inside, Stepper
 from quipc.ir.types import Bit, Qubit
@@ -123,7 +133,7 @@ def _inner(node: Nested) -> tuple[Circ, ...]:
     if _is_blind(node):
         # Which controls they are makes no difference inside, so one stands for them all.
         return (variant(node.body, False, (Control(Bit),)) if node.controls else node.body,)
-    return node.items if isinstance(node, Parallel) else (opened(node),)
+    return node.bodies if isinstance(node, Parallel | While) else (opened(node),)
 
 
 def _node_peak(node: Node) -> int:

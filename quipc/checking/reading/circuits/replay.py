@@ -23,7 +23,7 @@ from quipc.checking.reading.state.values import (
 )
 from quipc.checking.skeleton import Body, Declared, Group, Shuffle, Step
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, unreachable
+from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, While, unreachable
 from quipc.ir.opening import variant
 from quipc.ir.table import ENDS, STARTS
 from quipc.ir.types import Qubit
@@ -75,6 +75,11 @@ def _node(m: Machine, node: Node, given: Handles) -> tuple[Body, Handles]:
         return _call(m, node, given)
     if isinstance(node, Forms):
         return _forms(m, node, given)
+    if isinstance(node, While):
+        m.refuse(
+            "cannot follow a Circ that has both symbolic costs and a loop on a bit",
+            "pass the function that it was boxed from",
+        )
     unreachable(node)
 
 

@@ -140,11 +140,11 @@ def _unitary_rule(op: Op) -> _Rule:
     if op.gate.params == ("k",):
         # The matrix would round a small angle to nothing.
         return lambda value: ([value], bool(value and op.params[0]))
-    assert op.gate.matrix is not None
     if has_symbols(op):
         # It acts wherever it does at values that have nothing special about them.
         generic = [math.sqrt(2 + k) if is_symbolic(p) else p for k, p in enumerate(op.params)]
         op = op.with_params(tuple(generic))
+    assert op.gate.matrix is not None
     # Only the rounding of a multiple of π is forgiven. A tiny angle acts.
     off = 1e-12 * all(_is_multiple(angle, math.pi) for angle in op.params[:1])
     on = 1e-12 * all(_is_multiple(angle, math.pi / 4) for angle in op.params)

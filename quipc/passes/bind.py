@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import math
 import numbers
@@ -119,8 +120,9 @@ def _as_value(value: Any, name: str) -> Any:
         if not value.is_number:
             return value
         number = value_of(value, {})
-    elif isinstance(value, numbers.Real) and abs(value) < 2**1023:
-        number = float(value)
+    elif isinstance(value, numbers.Real):
+        with contextlib.suppress(OverflowError):
+            number = float(value)
     if not math.isfinite(number):
         raise BundleTypeError(
             f"{subject} must be a finite real number, and it is {value!r}",

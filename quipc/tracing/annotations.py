@@ -14,6 +14,7 @@ from quipc.errors import BundleTypeError, Site, plural
 from quipc.ir.hints import field_hints, hints_in, is_alias, resolved
 from quipc.ir.types import Bit, Qubit, annotated_size, record_fields
 from quipc.tracing.bundles import describe
+from quipc.tracing.parameters import is_unbound
 from quipc.tracing.scopes import closure_of
 
 Test: TypeAlias = Callable[[Any], bool]
@@ -152,16 +153,19 @@ def _wrong_sizes(value: Any, hint: Any) -> Iterator[str]:
             yield f"field {name}: {complaint}"
 
 
-def _without_numpy(value: Any) -> Any:
-    """`value` with Python's numbers in place of numpy's scalars."""
+def _with_numbers(value: Any, stand_in: bool) -> Any:
+    """`value` with Python's numbers in place of numpy's scalars.
+
+    With `stand_in`, a float also takes the place of each expression in parameters.
+    """
     numpy = sys.modules.get("numpy")
     if numpy is not None and isinstance(value, numpy.generic):
         return value.item()
     if type(value) in (list, tuple, set, frozenset):
-        return type(value)(map(_without_numpy, value))
+        return type(value)([_with_numbers(item, stand_in) for item in value])
     if type(value) is dict:
-        return {_without_numpy(key): _without_numpy(item) for key, item in value.items()}
-    return value
+        return {_with_numbers(k, stand_in): _with_numbers(v, stand_in) for k, v in value.items()}
+    return 0.5 if stand_in and is_unbound(value) else value
 
 
 def _spell(hint: object) -> str:
@@ -181,12 +185,14 @@ class Annotation:
         self._passes = _quick(hint)
 
     def __call__(self, value: object) -> Any:
-        """`value`, with numpy's scalars made Python's numbers if the annotation asks for those."""
+        """`value`, with numpy's scalars made Python's numbers if the annotation asks for those.
+
+        An expression in parameters passes for a float.
+        """
         if self._passes(value) or _complaint(value, self._hint) is None:
             return value
-        plain = _without_numpy(value)
-        if (complaint := _complaint(plain, self._hint)) is None:
-            return plain
+        if (complaint := _complaint(_with_numbers(value, stand_in=True), self._hint)) is None:
+            return _with_numbers(value, stand_in=False)
         detail = complaint.replace("quipc.ir.types.", "").splitlines()[0].rstrip(":")
         raise BundleTypeError(
             f"{self._subject} is annotated `{_spell(self._hint)}`, and it is {describe(value)}"

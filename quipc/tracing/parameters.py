@@ -38,12 +38,22 @@ def _explained(value: object, advice: str) -> tuple[str, str]:
     return describe(value), advice
 
 
+def is_unbound(value: Any) -> bool:
+    """Whether a value is one of sympy's that has symbols."""
+    return hasattr(type(value), "free_symbols") and bool(value.free_symbols)
+
+
 def as_angle(value: Any, name: str) -> Any:
     """A finite real number as a float, or an expression in parameters."""
-    if getattr(value, "is_number", True) is False and hasattr(value, "free_symbols"):
-        from quipc.ir.parameter import checked
+    if not is_unbound(value):
+        return as_real(value, name)
+    from quipc.ir.parameter import checked
 
-        return checked(value, name)
+    return checked(value, name)
+
+
+def as_real(value: Any, name: str) -> float:
+    """A finite real number, as a float."""
     is_complex = isinstance(value, complex) or getattr(getattr(value, "dtype", 0), "kind", 0) == "c"
     try:
         angle = math.nan if is_complex or isinstance(value, str | bytes) else float(value)

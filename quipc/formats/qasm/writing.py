@@ -123,9 +123,8 @@ class Writer:
                         add(f"{indent}{head} {', '.join([where[wire] for wire in ins])};")
                     continue
             if isinstance(node, Test):
-                add(
-                    f"{indent}{'while' if node.again else 'if'} ({'!' * (not node.on)}{where[ins[0]]}) {{"
-                )
+                keyword = "while" if node.again else "if"
+                add(f"{indent}{keyword} ({'!' * (not node.on)}{where[ins[0]]}) {{")
                 depth += 1
                 indent, written = "  " * min(depth, _DEEPEST_INDENT), []
             elif isinstance(node, Loop):

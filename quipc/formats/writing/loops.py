@@ -71,9 +71,8 @@ class Loopless(NamedTuple):
             tested = dict(zip(wires, node.controls)).get(flag)
             # What only erases slots that the loop does not keep may as well happen in every case.
             is_harmless = name in ("reset", "measure_into") and spare.issuperset(wires)
-            if (not after and name == "measure_into" and wires[1] == flag) or (
-                after and (tested == Control(Bit, on) or (is_harmless and name == "reset"))
-            ):
+            may_follow = tested == Control(Bit, on) or (is_harmless and name == "reset")
+            if may_follow if after else name == "measure_into" and wires[1] == flag:
                 after.append((node, wires))
             elif flag in wires or any(not set(wires).isdisjoint(later) for _, later in after):
                 return None

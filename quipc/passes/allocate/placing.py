@@ -36,7 +36,7 @@ _X, _SET, _MEASURE = Op.of("x"), Op.of("assign", 1), Op.of("measure_into")
 
 
 def placed(circ: Circ, reuse: bool, longest_lap: float) -> Frame:
-    """`circ` on fixed slots. Its nodes are operations, opaque boxes, and calls and loops of such."""
+    """`circ` on fixed slots. Its nodes, at any depth, are all `Fixed`."""
     if reuse and not _is_fixed(circ):
         limits.WIRES.check(fact(circ, "most_slots", _peak), "the register for this circuit")
     elif not reuse:

@@ -27,11 +27,12 @@ _PHASED_CCX = "h:c t:c bc tdg:c ac t:c bc tdg:c h:c"
 _SHALLOW_AND = "h:c t:c ac bc ca cb tdg:a tdg:b t:c ca cb h:c s:c"
 _SHORT_AND = f"{_PHASED_CCX} sdg:c"
 # The angles of the `u` that a row is; `rz` also has a phase.
-_AS_U: dict[str, Callable[..., Params]] = {
-    "u": lambda *angles: angles,
-    "rx": lambda angle: (angle, -math.pi / 2, math.pi / 2),
-    "ry": lambda angle: (angle, 0.0, 0.0),
-    **dict.fromkeys(("rz", "p"), lambda angle: (0.0, 0.0, angle)),
+_AS_U: dict[str, Callable[[Params], Params]] = {
+    "u": lambda angles: angles,
+    "rx": lambda angles: (*angles, -math.pi / 2, math.pi / 2),
+    "ry": lambda angles: (*angles, 0.0, 0.0),
+    "rz": lambda angles: (0.0, 0.0, *angles),
+    "p": lambda angles: (0.0, 0.0, *angles),
 }
 
 
@@ -187,7 +188,7 @@ class CxU(CliffordT):
         if name == "rz":
             self.phases.append(-params[0] / 2)
         if name in _AS_U:
-            self.put(Op.of("u", *_AS_U[name](*params)), wire)
+            self.put(Op.of("u", *_AS_U[name](params)), wire)
             return
         for part in defined(alone(name, params)):
             if part.targets:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Generator, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from quipc.formats.qasm.spelling import Formula, applied, arguments, declaration, generic, statement
 from quipc.formats.qasm.writing import (
     Definition,
     Writer,
-    comment,
     flipped,
     index_of,
     remark,
@@ -27,6 +26,9 @@ from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact
 from quipc.passes.allocate import Allocation, allocation
 from quipc.passes.allocate.slots import fixed_nodes
+
+if TYPE_CHECKING:
+    from quipc.formats.qasm.inputs import Inputs
 
 # Qiskit cannot invert, control or simulate a gate that holds a loop. So a repeat in a gate is a
 # loop only past this many operations, where Qiskit could not load it as doubling gates either.
@@ -61,7 +63,8 @@ def to_qasm3(c: Circ, reuse: bool = True, swaps: bool = True) -> str:
     copies, bits = bit_copies(found) if swaps else ([], found.bits)
     writer = _Writer(found, bits)
     main = writer.main()
-    lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', *writer.declared_inputs()]
+    lines = ["OPENQASM 3.0;", 'include "stdgates.inc";']
+    lines += writer.inputs.declarations() if writer.inputs else []
     lines += writer.definitions
     lines += [f"qubit[{found.qubits}] q;"] * (found.qubits > 0) + [f"bit[{bits}] c;"] * (bits > 0)
     lines += writer.notes(swaps, [f"c[{k}]" for k in range(bits)])
@@ -144,29 +147,24 @@ class _Writer(Writer):
         super().__init__(found, _Outline(found.body, "`to_qasm3`"), Names())
         self._bits = bits
         self._rows: set[str] = set()
-        self._inputs = self.names.for_parameters(parameters_in(found.body))
+        self.inputs: Inputs | None = None
+        if parameters_in(found.body):
+            from quipc.formats.qasm import inputs
 
-    def declared_inputs(self) -> list[str]:
-        lines = []
-        for name, legal in sorted(self._inputs.items()):
-            lines += comment(f"{legal} is the parameter {name}") if legal != name else []
-            lines.append(f"input float[64] {legal};")
-        return lines
+            self.inputs = inputs.Inputs(found.body, self.names)
 
-    def _inputs_of(self, body: Circ) -> list[str]:
-        # A definition cannot see an input. Qiskit binds its arguments in the order of their names.
-        return sorted(map(self._inputs.__getitem__, parameters_in(body))) if self._inputs else []
-
-    def with_inputs(self, name: str, body: Circ) -> str:
-        return applied(name, list(map(Formula, self._inputs_of(body))))
+    def angles_for(self, body: Circ, defining: bool) -> list[str]:
+        return self.inputs.handed_to(body, defining) if self.inputs else []
 
     def _spelled(self, angles: Params) -> Params:
-        if not self._inputs:
+        if (inputs := self.inputs) is None:
             return angles
-        from quipc.formats.qasm.inputs import InputSpelling
-
-        spell = InputSpelling(self._inputs)
-        return tuple([a if isinstance(a, float | Formula) else Formula(spell(a)) for a in angles])
+        return tuple(
+            [
+                a if isinstance(a, float | Formula) else inputs.spelled(a, self.defining)
+                for a in angles
+            ]
+        )
 
     def head(self, op: Op) -> str:
         if not op.gate.matrix or not op.inputs or Bit in op.inputs:
@@ -245,9 +243,10 @@ class _Writer(Writer):
 
     def use(self, call: Call, name: str, wires: list[str]) -> list[str]:
         tests, controls, rest = split_controls(call, wires)
+        angles = self.angles_for(self.definition(call).body, self.defining)
         if not self.outline.can_define(call):
-            return self._when(tests, [_subroutine_call(name, self._inputs_of(call.body), rest)])
-        name = self.with_inputs(name, call.body)
+            return self._when(tests, [_subroutine_call(name, angles, rest)])
+        name = applied(name, list(map(Formula, angles)))
         if self.outline.modifies(call):
             controls, rest = _gathered(controls, rest)
             name = f"{_modifiers(controls)}{'inv @ ' * call.inverted}{name}"
@@ -265,7 +264,7 @@ class _Writer(Writer):
         if self.is_gate(body):
             return super().declare(wish, body, lines)
         name, bits = self.names.new(wish), body.inputs.count(Bit)
-        taken = [f"float[64] {angle}" for angle in self._inputs_of(body)]
+        taken = [f"float[64] {angle}" for angle in self.angles_for(body, defining=True)]
         taken += [f"qubit {qubit}" for qubit in arguments(body.inputs.count(Qubit))]
         result = ""
         if bits:

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Generator, Hashable, Sequence
 from typing import NamedTuple
 
-from quipc.formats.qasm.spelling import applied, arguments
+from quipc.formats.qasm.spelling import Formula, applied, arguments
 from quipc.formats.writing.naming import Names, variant_name
 from quipc.formats.writing.outline import Loop, Outline, Test, split_controls
 from quipc.ir.circ import Circ
@@ -40,7 +40,11 @@ class Definition(NamedTuple):
 
 
 class Writer:
-    """Writes an allocated circuit. A subclass says how one version spells each statement."""
+    """Writes an allocated circuit. A subclass says how one version spells each statement.
+
+    Attributes:
+        defining: Whether the statements that are asked for lie in a definition.
+    """
 
     def __init__(self, found: Allocation, outline: Outline, names: Names) -> None:
         self.found, self.outline, self.names = found, outline, names
@@ -49,7 +53,8 @@ class Writer:
             f"{'q' if kind is Qubit else 'c'}[{place}]"
             for kind, place in zip(found.body.inputs, found.places)
         ]
-        self._heads: dict[Hashable, str] = {}
+        self.defining = False
+        self._heads: dict[bool, dict[Hashable, str]] = {False: {}, True: {}}
         self._defined: dict[Hashable, str] = {}
 
     def head(self, op: Op) -> str:
@@ -72,14 +77,13 @@ class Writer:
     def declare(self, wish: str, body: Circ, lines: list[str]) -> tuple[str, str]:
         """A new name, and the text that defines it as these lines."""
         name = self.names.new(wish)
-        signature = (
-            f"gate {self.with_inputs(name, body)} {', '.join(arguments(len(body.inputs)))} {{"
-        )
+        head = applied(name, list(map(Formula, self.angles_for(body, defining=True))))
+        signature = f"gate {head} {', '.join(arguments(len(body.inputs)))} {{"
         return name, "\n".join([signature, *lines, "}"])
 
-    def with_inputs(self, name: str, body: Circ) -> str:
-        """The name of a gate, with the parameters that its body needs."""
-        return name
+    def angles_for(self, body: Circ, defining: bool) -> list[str]:
+        """The angles that the definition of `body` takes, as written in one or at the top."""
+        return []
 
     def main(self) -> list[str]:
         """The lines of the circuit itself. What they need is added to `definitions`."""
@@ -109,7 +113,8 @@ class Writer:
     def _write(
         self, body: Circ, wires: list[str], lines: list[str], depth: int
     ) -> Generator[Definition, str, None]:
-        heads, add, indent = self._heads, lines.append, "  " * depth
+        self.defining = defining = depth > 0
+        heads, add, indent = self._heads[defining], lines.append, "  " * depth
         inside = depth > 0 and self.is_gate(body)
         for node, ins, where in self.outline.steps(body, wires, inside):
             if type(node) is Op:
@@ -137,6 +142,7 @@ class Writer:
                 written = [] if node.times else ["}"]
             elif isinstance(node, Call):
                 name = yield self.definition(node)
+                self.defining = defining
                 written = self.use(node, name, [where[wire] for wire in ins])
             else:
                 written = self.statements(node, [where[wire] for wire in ins])

@@ -13,6 +13,7 @@ from rich.cells import cell_len
 from quipc.ir.angles import is_symbolic
 
 LONGEST_NAME = 40
+_LONGEST_FORMULA = 60
 
 
 class Label(NamedTuple):
@@ -74,7 +75,7 @@ def angle(value: float) -> Label:
     if is_symbolic(value):
         from quipc.drawing.formulas import formula
 
-        return formula(value)
+        return words(printable(formula(value, lambda x: angle(x).text), _LONGEST_FORMULA))
     if (turns := _multiple_of_pi(value)) is None:
         text = f"{value + 0.0:.4g}"
         if float(text) != value:

@@ -10,7 +10,9 @@ from itertools import count
 from quipc.errors import ExportError
 from quipc.formats.quipper import spelling
 from quipc.formats.reading.source import in_digits
-from quipc.ir.circ import Circ, Wires, as_circ
+from quipc.formats.writing.loops import Loopless
+from quipc.formats.writing.refusals import require_numbers
+from quipc.ir.circ import Circ, Wires
 from quipc.ir.forms import has_forms
 from quipc.ir.nodes import Call, Controls, Forms, Node, Op, Opaque
 from quipc.ir.opening import opened
@@ -20,6 +22,7 @@ from quipc.ir.table import ENDS, STARTS
 from quipc.ir.types import Bit, Qubit, WireType
 from quipc.ir.walk import anywhere, fact
 
+_FORMAT = "Quipper's format"
 # A nameless body is written in place, unless nesting has made it longer than this.
 _LONGEST_OPENED = 256
 
@@ -31,7 +34,7 @@ def to_quipper(c: Circ) -> str:
     that it has, and `from_quipper` reads that back as the one operation.
 
     Raises:
-        ExportError: It holds an opaque box.
+        ExportError: It holds an opaque box, a parameter, or a loop with no limit.
 
     Examples:
         >>> import quipc
@@ -41,8 +44,10 @@ def to_quipper(c: Circ) -> str:
         QGate["not"](1) with controls=[+0]
         Outputs: 0:Qbit, 1:Qbit
     """
+    circ = Loopless(_FORMAT, "to_quipper", copies_bits=True).written_out(c)
+    require_numbers(circ, _FORMAT)
     writer = _Writer()
-    writer.write(as_circ(c, "to_quipper"), _Places())
+    writer.write(circ, _Places())
     while writer.pending:
         name, shape, body = writer.pending.popleft()
         writer.lines += ["", f"Subroutine: {name}", f"Shape: {shape}"]
@@ -163,7 +168,7 @@ class _Writer:
     def _line(self, node: Node, ins: list[int], outs: list[int]) -> str:
         if isinstance(node, Opaque):
             raise ExportError(
-                f"Quipper's format cannot hold the opaque box `{node.name}` with its costs",
+                f"{_FORMAT} cannot hold the opaque box `{node.name}` with its costs",
                 help="give it a body; `to_json` can hold any circuit",
             )
         controls: Controls = ()

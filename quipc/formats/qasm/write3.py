@@ -17,10 +17,10 @@ from quipc.formats.qasm.writing import (
 from quipc.formats.writing.naming import Names
 from quipc.formats.writing.outline import MOST_SIGNS, Outline, split_controls, traits
 from quipc.formats.writing.refusals import bit_copies, refusal
-from quipc.ir.angles import parameters_in
+from quipc.ir.angles import has_symbols, parameters_in
 from quipc.ir.circ import Circ
 from quipc.ir.lowering import as_op, lowered, with_angles
-from quipc.ir.nodes import Call, Controls, Leaf, Op, Opaque, While, unreachable
+from quipc.ir.nodes import Call, Control, Controls, Leaf, Op, Opaque, While, unreachable
 from quipc.ir.table import ASSUMPTIONS, GATES, Params
 from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact
@@ -77,7 +77,8 @@ def to_qasm3(c: Circ, reuse: bool = True, swaps: bool = True) -> str:
 class _Contents(NamedTuple):
     """What a gate's definition holds, at any depth, that bears on putting a modifier on it."""
 
-    # Qiskit cannot invert a loop, and it loses the phase when it inverts a controlled `cu`.
+    # Qiskit cannot invert a loop, and it loses the phase when it inverts a controlled `cu`. Nor can
+    # it bind the parameters of a definition that has a modifier.
     rigid: bool = False
     # A barrier has no controlled form. Readers differ on the phase of `U`, which a control shows.
     uncontrollable: bool = False
@@ -94,7 +95,7 @@ def _contents(body: Circ) -> Generator[Circ, _Contents, _Contents]:
             named = len(node.controls) < max(len(GATES[with_angles(node)[0]].qasm3), 1)
             phased = node.gate.name == "phased_u"
             odd = phased or node.name in ("barrier", "u") or node.name in ASSUMPTIONS
-            found.add(_Contents(phased, odd, not named))
+            found.add(_Contents(phased or has_symbols(node), odd, not named))
         elif not isinstance(node, Opaque | While):
             unreachable(node)
     return _Contents(*map(any, zip(*found)))
@@ -181,6 +182,9 @@ class _Writer(Writer):
                 return applied("U", angles) if name == "u" else ""
             head = applied("cu", [*angles, 0.0][:4])
             return _modifiers(controls[:-1]) + head if controls[-1].on else ""
+        if name == "gphase" and controls[-1:] == (Control(Qubit),) and has_symbols(op):
+            # Qiskit cannot bind a controlled `gphase`.
+            name, controls = "p", controls[:-1]
         names = GATES[name].qasm3 or (self._define(name),)
         if len(controls) < len(names) and all(control.on for control in controls):
             return applied(names[len(controls)], angles)

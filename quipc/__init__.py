@@ -17,7 +17,7 @@ _NAMES = {
     "algebra.resources": ("resources",),
     "checking.bounded": ("bounded",),
     "checking.family": ("Family",),
-    "checking.infer": ("infer",),
+    "checking.infer": ("infer", "infer_costs"),
     "checking.results": ("Bound", "Verdict"),
     "ir.nat": ("Nat",),
     "drawing.draw": ("Drawing", "draw"),
@@ -84,10 +84,10 @@ __all__ = [
     "TraceError", "Verdict", "allocate", "ancillas", "apply", "bounded", "box", "circuit",
     "control", "controlled", "cost", "decompose", "draw", "effect", "estimate", "evaluate",
     "find_ands", "flatten", "force", "from_json", "from_qasm", "from_qiskit", "from_quipper",
-    "infer", "inverse", "lift", "load", "opaque", "optimize", "parallel", "profile", "recycle",
-    "repeat", "resources", "sample", "save", "statevector", "sweep", "to_cirq", "to_json",
-    "to_qasm2", "to_qasm3", "to_qiskit", "to_quipper", "to_stim", "trace", "typeof", "unitary",
-    "verify", "with_computed",
+    "infer", "infer_costs", "inverse", "lift", "load", "opaque", "optimize", "parallel", "profile",
+    "recycle", "repeat", "resources", "sample", "save", "statevector", "sweep", "to_cirq",
+    "to_json", "to_qasm2", "to_qasm3", "to_qiskit", "to_quipper", "to_stim", "trace", "typeof",
+    "unitary", "verify", "with_computed",
 ]
 # fmt: on
 
@@ -102,7 +102,7 @@ if TYPE_CHECKING:
     from quipc.algebra.resources import resources
     from quipc.checking.bounded import bounded
     from quipc.checking.family import Family
-    from quipc.checking.infer import infer
+    from quipc.checking.infer import infer, infer_costs
     from quipc.checking.results import Bound, Verdict
     from quipc.drawing.draw import Drawing, draw
     from quipc.errors import (

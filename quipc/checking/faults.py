@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from quipc.checking.integers.terms import ge
+from quipc.checking.integers.terms import Cond, atoms_of, ge
 from quipc.checking.metering import Meter, UntracedError
 from quipc.checking.reading.result import Obligation
 from quipc.checking.witness import (
@@ -45,7 +45,7 @@ def _try_size(subject: Subject, sizes: Sizes, steps: int, failed: Sequence[Oblig
         for each in reversed(failed):
             if isinstance(error, QuipcError) or not is_raised_at(error, each.place):
                 continue
-            if each.fault.error is BundleTypeError and isinstance(error, IndexError | ValueError):
+            if each.fault.error is BundleTypeError and isinstance(error, LookupError | ValueError):
                 raise _error(each, sizes) from None
             if not isinstance(error, _PRECONDITIONS.get(each.fault.error, ())):
                 raise
@@ -59,6 +59,10 @@ def _suggest_minimum(error: QuipcError, each: Obligation, subject: Subject, size
             advice = f"if {name} is never that small, give it a minimum of {least} or `assert` so"
             error.help = f"{error.help}; {advice}" if error.help else advice
             return
+
+
+def _is_about_sizes(cond: Cond) -> bool:
+    return not cond.vague and not atoms_of(cond, "float")
 
 
 def confirm(subject: Subject, failed: Sequence[Obligation]) -> None:
@@ -83,8 +87,8 @@ def confirm(subject: Subject, failed: Sequence[Obligation]) -> None:
                 if (
                     is_first
                     and each is failed[0]
-                    and not each.cond.vague
-                    and not any(cond.vague for cond in each.facts.conds if cond.op != "or")
+                    and _is_about_sizes(each.cond)
+                    and all(_is_about_sizes(cond) for cond in each.facts.conds if cond.op != "or")
                 ):
                     raise _error(each, sizes) from None
                 break
@@ -95,8 +99,7 @@ def unproved(failed: Sequence[Obligation]) -> QuipcError:
     first = next((each for each in failed if each.fault.error is InferenceError), failed[0])
     if first.fault.error is InferenceError:
         return _error(first, None)
-    return InferenceError(
-        f"cannot prove that no size has this fault: {first.fault.message}",
-        at=first.place,
-        help="index lists by sums of loop counters and sizes, or `assert` what makes this safe",
-    )
+    advice = "index lists by sums of loop counters and sizes, or `assert` what makes this safe"
+    if not any(each.ends_path for each in failed):
+        advice += "; `infer_costs` gives the costs without this proof"
+    return InferenceError(f"cannot prove that {first.fault.claim}", at=first.place, help=advice)

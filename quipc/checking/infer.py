@@ -1,11 +1,11 @@
-"""`infer`: the type and the costs of a function at every size."""
+"""`infer` and `infer_costs`: the type and the costs of a function at every size."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from quipc.checking import crosscheck, faults
+from quipc.checking import crosscheck, faults, trust
 from quipc.checking.exclusion import exclusive
 from quipc.checking.family import Family
 from quipc.checking.integers.rewriting import possibly
@@ -13,6 +13,7 @@ from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE
 from quipc.checking.metering import Meter, UntracedError
 from quipc.checking.reading.reader import read
+from quipc.checking.reading.result import Obligation, Reading
 from quipc.checking.witness import Subject
 from quipc.errors import InferenceError
 from quipc.ir.types import BundleType, as_type
@@ -49,25 +50,69 @@ def infer(f: Callable[..., object], /, *types: object, **params: object) -> Fami
         >>> family.output_type, family.bound("depth").expr
         (Qubit**n, n)
     """
-    as_function(f, "infer")
-    shapes = tuple([as_type(written) for written in types] or annotated_types(f, params))
     with exclusive():
-        return _infer(f, shapes, params)
+        subject, reading, failed = _attempt(f, _shapes(f, "infer", types, params), params)
+        if failed:
+            raise faults.unproved(failed)
+        return _family(subject, reading)
 
 
-def _infer(
-    f: Callable[..., object], shapes: tuple[BundleType, ...], params: dict[str, object]
-) -> Family:
+def infer_costs(f: Callable[..., object], /, *types: object, **params: object) -> Family:
+    """As `infer`, but it goes on where it cannot prove an index or a wire safe.
+
+    Its bounds hold at every size at which `f` traces. The family's `unproved` has a line for each
+    thing that is left unproved.
+
+    Raises:
+        QuipcError: The tracer's own error, at a size that was traced to confirm it.
+        InferenceError: The costs themselves rest on code that cannot be followed.
+
+    Examples:
+        >>> def gray_walk(qs):
+        ...     for i in range(len(qs)):
+        ...         qs[i ^ (i >> 1)] = h(qs[i ^ (i >> 1)])
+        ...     return qs
+        >>> family = quipc.infer_costs(gray_walk, Qubit ** 2 ** quipc.Nat("k"))
+        >>> family.bound("gates").expr, len(family.unproved)
+        (2**k, 1)
+    """
+    shapes = _shapes(f, "infer_costs", types, params)
+    with exclusive():
+        subject, reading, failed = _attempt(f, shapes, params)
+        if not failed:
+            return _family(subject, reading)
+        subject, reading, assumed = _attempt(f, shapes, params, trusting=True)
+        if refused := trust.refused(assumed):
+            raise faults.unproved(refused)
+        return _family(subject, trust.with_controls_in_order(reading), trust.lines(failed, assumed))
+
+
+def _shapes(
+    f: Callable[..., object], caller: str, types: Sequence[object], params: dict[str, object]
+) -> tuple[BundleType, ...]:
+    as_function(f, caller)
+    return tuple([as_type(written) for written in types] or annotated_types(f, params))
+
+
+def _attempt(
+    f: Callable[..., object],
+    shapes: tuple[BundleType, ...],
+    params: dict[str, object],
+    trusting: bool = False,
+) -> tuple[Subject, Reading, list[Obligation]]:
+    """A reading, and its obligations that are neither proved nor shown false."""
     for unroll in _UNROLLING:
-        reading = read(f, shapes, params, unroll)
+        reading = read(f, shapes, params, unroll, trusting)
         subject = Subject(f, shapes, params, reading.sizes)
         failed = reading.unproved()
         if failed:
             faults.confirm(subject, failed)
-        if not failed or not reading.could_unroll:
+        if not reading.could_unroll or not (trust.refused(failed) if trusting else failed):
             break
-    if failed:
-        raise faults.unproved(failed)
+    return subject, reading, failed
+
+
+def _family(subject: Subject, reading: Reading, unproved: Sequence[str] = ()) -> Family:
     facts = Facts().given(possibly(reading.passes))
     if reading.outline is None or not facts.allows(TRUE):
         sizes = subject.smallest(facts.chain[0], TRUE) or {}
@@ -79,4 +124,5 @@ def _infer(
             at=reading.place or subject.place,
             help="give types and parameters that pass its checks",
         )
-    return Family(subject, reading, facts, crosscheck.gather(subject, reading, facts))
+    evidence = crosscheck.gather(subject, reading, facts, proved=not unproved)
+    return Family(subject, reading, facts, evidence, unproved)

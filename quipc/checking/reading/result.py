@@ -8,18 +8,31 @@ from dataclasses import dataclass
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import Cond, Term
 from quipc.checking.skeleton import Body
-from quipc.errors import Place, QuipcError
+from quipc.errors import LeakedWireError, Place, QuipcError
 from quipc.ir.types import BundleType
 
 
 @dataclass(frozen=True)
 class Fault:
-    """What to tell the user if an obligation does not hold."""
+    """What to tell the user if an obligation does not hold.
+
+    Attributes:
+        doubt: What the obligation says, for when it is neither proved nor shown false.
+        is_exact: The code raises wherever the obligation fails.
+    """
 
     error: type[QuipcError]
     message: str
     help: str
     notes: tuple[tuple[str, Place | None], ...] = ()
+    doubt: str = ""
+    is_exact: bool = False
+
+    @property
+    def claim(self) -> str:
+        if self.error is LeakedWireError:
+            return "no wire is left unused"
+        return self.doubt or f"no size has this fault: {self.message}"
 
     @staticmethod
     def of(error: QuipcError) -> Fault:

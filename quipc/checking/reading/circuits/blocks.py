@@ -47,6 +47,7 @@ _SHARED = Fault(
     ConsumedWireError,
     "two items of this parallel block share a wire",
     "move one after the block, or make one item of both with a `@circuit` function",
+    doubt="the items of this parallel block share no wire",
 )
 
 

@@ -48,7 +48,12 @@ from quipc.ir.types import Bit, Qubit, WireType
 _Item = TypeVar("_Item", covariant=True)
 _FEW = 4
 _KEEP = "a gate or call consumes its handles and returns fresh ones; keep those, as in `q = h(q)`"
-_TWICE = Fault(ConsumedWireError, "a wire appears twice here", "use two different wires")
+_TWICE = Fault(
+    ConsumedWireError,
+    "a wire appears twice here",
+    "use two different wires",
+    doubt="these wires are all different",
+)
 RESHAPED = Fault(
     InferenceError,
     "cannot follow the types of the wires that this loop reorders",
@@ -58,6 +63,7 @@ _BORROWED = Fault(
     ConsumedWireError,
     "a control of this block is used inside it",
     "use it after the `with control(...)` block, where it is valid again",
+    doubt="these wires are not among the block's controls",
 )
 _CAPTURED = Fault(
     CapturedWireError,
@@ -199,16 +205,22 @@ def check(m: Machine, value: Value) -> Value:
         elif isinstance(slot.item, Handle):
             _check_handle(m, slot.item, ~slot.present)
     usable = settle(revived(frozen, m.tick()), m.facts)
-    _require_distinct(m, handle_slots(usable))
+    if not m.trusting:
+        _require_distinct(m, handle_slots(usable))
     return usable
 
 
 def _check_handle(m: Machine, handle: Handle, absent: Cond) -> None:
     if handle.register.trace != m.output.context.key:
         m.require(absent, _CAPTURED)
+    if m.trusting:
+        return
     places = [use.place for use in m.liveness.uses[-40:] if use.register == handle.register]
     notes = (("a wire of this list was consumed here", places[-1]),) if places else ()
-    fault = Fault(ConsumedWireError, "a wire was already consumed", _KEEP, notes)
+    doubt = "this handle is the latest on its wire"
+    if loop := m.liveness.lost_in(handle.register):
+        doubt += f", as no formula says which handles the loop on line {loop.line} replaces"
+    fault = Fault(ConsumedWireError, "a wire was already consumed", _KEEP, notes, doubt)
     m.require(absent | m.liveness.is_live(handle), fault)
     for control in m.output.context.controls.touches:
         if control.register == handle.register:
@@ -232,7 +244,7 @@ def consume(m: Machine, value: Value) -> Value:
     """Consumes a value's handles. Returns it frozen, with fresh handles on the same wires."""
     usable = check(m, value)
     tick, facts = m.tick(), m.facts
-    for slot in handle_slots(usable):
+    for slot in () if m.trusting else handle_slots(usable):
         # Which wires these are is worked out only when first asked for.
         members = functools.cache(functools.partial(_membership, slot.touch, facts))
         m.liveness.record([Use(tick, slot.item.register, members, m.place)])

@@ -300,6 +300,7 @@ class _Loop(Turns):
 
     def _only_fading(self, guess: Guess, reading: Pass) -> Value:
         """Guesses that the slots keep their wires, and that no handle ever comes back to life."""
+        self.m.liveness.note_lost((use.register for use in reading.uses), self.place)
         earlier = over_turns(reading.uses, self.index, ZERO, self.index, self.at_head, 1)
         return renewed(guess.value, earlier, 0)
 

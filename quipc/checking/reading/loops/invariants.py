@@ -32,7 +32,6 @@ from quipc.checking.reading.state.values import (
     Handle,
     Lost,
     Ref,
-    Register,
     Seq,
     Sort,
     Value,
@@ -260,7 +259,8 @@ class Guesser:
 
 def _placeholders(value: Value, *index: Term) -> Value:
     if isinstance(value, Handle):
-        return Handle(value.kind, Register(object(), len(index), value.register.trace), index, 0)
+        register = replace(value.register, key=object(), rank=len(index))
+        return Handle(value.kind, register, index, 0)
     more = (value.index,) if isinstance(value, Seq) else ()
     return mapped(value, lambda part: _placeholders(part, *index, *more))
 

@@ -12,13 +12,13 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.terms import Term
 from quipc.checking.reading.circuits import shapes, wires
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.python import lists, numbers
+from quipc.checking.reading.python import instances, lists, numbers
 from quipc.checking.reading.python.iteration import collect
 from quipc.checking.reading.python.objects import NotConcreteError, adopt, export, keys_of, natively
 from quipc.checking.reading.python.operators import compare, stored, truth
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import change, containers_in, contents, own_method
-from quipc.checking.reading.state.forms import Method, Partial, Slice, TypeValue, is_data
+from quipc.checking.reading.state.forms import Method, Slice, Super, TypeValue, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.values import (
@@ -29,9 +29,13 @@ from quipc.checking.reading.state.values import (
     Seq,
     Value,
     as_container,
+    expect,
     is_integer,
     is_known,
+    is_object,
+    is_plain_class,
     kind_of,
+    options,
 )
 from quipc.errors import BundleTypeError
 from quipc.ir.types import WireType, record_fields
@@ -74,7 +78,7 @@ def get_item(m: Machine, holder: Value, index: Value) -> Value:
             return m.call(method, holder, index)
         if isinstance(held, Items) and held.kind is dict:
             return m.each(index, lambda key: look_up(m, held, key, lambda: m.raises("KeyError")))
-        if isinstance(held, Container):
+        if isinstance(held, Container) and not is_object(held):
             if isinstance(index, Slice):
                 return stored(m, lists.sliced(m, held, index))
             return lists.item_at(m, holder, held, lists.locate(m, index, held))
@@ -148,10 +152,7 @@ def set_table(m: Machine, ref: Ref, held: Items, table: Mapping[Hashable, Value]
 
 def set_attribute(m: Machine, holder: Value, name: str, item: Value) -> None:
     def one(ref: Ref, held: Container) -> None:
-        fields = record_fields(held.kind) or ()
-        if name not in fields:
-            m.refuse(f"cannot follow setting `{name}`, which is no field", "declare it as one")
-        lists.set_item(m, ref, held, fields.index(name), item)
+        instances.set_attribute(m, ref, expect(held, Items), name, item)
 
     mutable(m, holder, one)
 
@@ -171,20 +172,12 @@ def attribute(m: Machine, holder: Value, name: str, is_called: bool = False) -> 
             return Method(value, name)
         if isinstance(value, Box):
             return value.attribute(name)
-        kind = _kind(m, value)
-        if kind is None or (fields := record_fields(kind)) is None:
+        if isinstance(value, Super):
+            return instances.inherited(m, value.cls, value.holder, name)
+        kind = kind_held(m, value)
+        if kind is None or (record_fields(kind) is None and not is_plain_class(kind)):
             return Method(value, name)
-        if name in fields:
-            place = terms.term(fields.index(name))
-            return m.each(
-                contents(m, value), lambda held: lists.item_at(m, value, as_container(held), place)
-            )
-        member = natively(m, lambda: inspect.getattr_static(kind, name))
-        if isinstance(member, property):
-            return m.call(member.fget, value)
-        if isinstance(member, FunctionType) and name != "_replace":
-            return Partial(member, Items(tuple, (value,)))
-        return Method(value, name) if name == "_replace" else adopt(m, getattr(kind, name))
+        return instances.attribute(m, value, kind, name)
 
     def checked(value: Value) -> Value:
         found = one(value)
@@ -195,11 +188,12 @@ def attribute(m: Machine, holder: Value, name: str, is_called: bool = False) -> 
     return m.each(holder, checked)
 
 
-def _kind(m: Machine, value: Value) -> type | None:
+def kind_held(m: Machine, value: Value) -> type | None:
     """The class of a container. A list is told unread, so that appending to it is no read."""
     if isinstance(value, Ref) and list in map(kind_of, m.store.history(value)):
         return list
-    return kind_of(contents(m, value, length_only=True))
+    kinds = {kind_of(x) for _, x in options(contents(m, value, length_only=True))}
+    return kinds.pop() if len(kinds) == 1 else None
 
 
 def _native_attribute(m: Machine, thing: object, name: str) -> Value:

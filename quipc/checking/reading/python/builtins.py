@@ -8,13 +8,13 @@ import math
 import operator
 import typing
 from collections.abc import Callable
-from types import FunctionType
+from types import FunctionType, MemberDescriptorType
 from typing import Any
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, eq, ge
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.python import access, floats, lists, numbers, operators
+from quipc.checking.reading.python import access, floats, instances, lists, numbers, operators
 from quipc.checking.reading.python.iteration import collect, for_each, known_items, search
 from quipc.checking.reading.python.iterators import (
     backwards,
@@ -52,7 +52,7 @@ from quipc.checking.reading.state.values import (
     to_term,
 )
 from quipc.ir.circ import Circ
-from quipc.ir.types import ListType, TupleType, record_fields
+from quipc.ir.types import ListType, TupleType
 
 _NOTHING = object()
 _CLASSES: dict[type, type] = {
@@ -179,16 +179,19 @@ def _hasattr(m: Machine, value: Value, name: str) -> Value:
     def one(held: Value) -> Value:
         if isinstance(held, Data):
             return numbers.unknown_truth(m)
-        if own_method(held, "__getattr__"):
+        is_slot = isinstance(getattr(kind_of(held), name, None), MemberDescriptorType)
+        if own_method(held, "__getattr__") or is_slot:
             return numbers.unknown_truth(m)
         if isinstance(held, Items) and isinstance(getattr(held.kind, name, None), property):
             access.attribute(m, value, name)
         kind = held if is_known(held) else _class_of(held)
-        return hasattr(kind, name) or (
-            isinstance(kind, type) and name in (record_fields(kind) or ())
-        )
+        return hasattr(kind, name) or (isinstance(held, Items) and _is_set(held, name))
 
     return m.each(contents(m, value, length_only=True), one)
+
+
+def _is_set(held: Items, name: str) -> bool:
+    return held.kind is not dict and name in instances.names_of(held)
 
 
 def _map(m: Machine, function: Value, *iterables: Value) -> Value:
@@ -261,13 +264,19 @@ def _on_integer(run: Callable[[Machine, Term], Value]) -> Callable[[Machine, Val
     )
 
 
-def _log2(m: Machine, value: Term) -> Value:
-    m.insist(ge(value, 1), "ValueError")
-    return Logarithm(plain(value))
+def _log2(m: Machine, value: Value) -> Value:
+    if not is_integer(value):
+        return Data(m.unknown(), origin=floats.origin_of(math.log2, value))
+    m.insist(ge(to_term(value), 1), "ValueError")
+    return Logarithm(value)
 
 
 def _rounding(way: str) -> Callable[..., Value]:
     return lambda m, x, *base: m.each(x, lambda v: floats.rounded(m, v, way))
+
+
+def _round(m: Machine, number: Value, ndigits: Value = None) -> Value:
+    return _rounding("round")(m, number) if ndigits is None else unknown_of(m, number, ndigits)
 
 
 def _comb(m: Machine, n: Value, k: Value) -> Value:
@@ -323,7 +332,9 @@ SYMBOLIC: dict[object, Callable[..., Value]] = {
     ),
     math.floor: _rounding("floor"),
     math.ceil: _rounding("ceil"),
-    math.log2: _on_integer(_log2),
+    round: _round,
+    math.isqrt: lambda m, x: m.each(x, lambda v: floats.integer_root(m, v)),
+    math.log2: lambda m, x: m.each(x, lambda v: _log2(m, v)),
     math.gcd: lambda m, *_: numbers.unknown_between(m, ZERO),
     math.comb: _comb,
     operator.index: lambda m, x: plain(integer(m, x)),

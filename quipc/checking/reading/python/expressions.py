@@ -17,7 +17,7 @@ from quipc.checking.reading.python.objects import NotConcreteError, adopt, expor
 from quipc.checking.reading.python.source import Function, assigned_names, place_of
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents, length_of
-from quipc.checking.reading.state.forms import Method, Slice
+from quipc.checking.reading.state.forms import Method, Slice, Super
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.values import (
@@ -299,6 +299,10 @@ class Expressions:
     def _call(self, node: ast.Call) -> Value:
         m, f = self.m, node.func
         function = self._attribute(f, True) if isinstance(f, ast.Attribute) else self.value(f)
+        if function is super and not node.args:
+            return self._super(node)
+        if isinstance(function, Ref):
+            function = access.attribute(m, function, "__call__", True)
         is_extend = isinstance(function, Method) and function.name == "extend"
         extended = function.owner if is_extend and isinstance(function, Method) else None
         args: Args = []
@@ -335,6 +339,14 @@ class Expressions:
         result = m.call_with(function, args, kwargs)
         m.at(place)
         return result
+
+    def _super(self, node: ast.Call) -> Super:
+        frames = self.m.stack.frames
+        arguments = list(frames[-1].arguments.values()) if frames else []
+        cls = self.scope.outside.get("__class__")
+        if not isinstance(cls, type) or not arguments or not frames[-1].closure.function:
+            self.unsupported(node, "`super()` here", "call the base class's method by its name")
+        return Super(cls, arguments[0])
 
     def _yield(self, node: ast.Yield) -> None:
         item = node.value and self.value(node.value)

@@ -13,12 +13,13 @@ from collections.abc import (
     MutableSequence,
     MutableSet,
 )
+from dataclasses import replace
 from types import BuiltinFunctionType, FunctionType
 from typing import NoReturn
 
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import ZERO, larger
-from quipc.checking.reading.python import access, builtins, signatures
+from quipc.checking.reading.python import access, builtins, instances, signatures
 from quipc.checking.reading.python.effects import (
     Reach,
     is_changeable,
@@ -26,6 +27,7 @@ from quipc.checking.reading.python.effects import (
     is_pure_home,
     reach,
 )
+from quipc.checking.reading.python.floats import origin_of
 from quipc.checking.reading.python.iteration import collect
 from quipc.checking.reading.python.iterators import drained, eager
 from quipc.checking.reading.python.numbers import as_whole
@@ -40,8 +42,6 @@ from quipc.checking.reading.python.objects import (
 from quipc.checking.reading.state.containers import (
     containers_in,
     contents,
-    is_mutable,
-    own_method,
     snapshot,
 )
 from quipc.checking.reading.state.forms import Lazy, is_data
@@ -54,7 +54,7 @@ from quipc.checking.reading.state.values import (
     Value,
     everything,
     expect,
-    is_known,
+    is_plain_class,
 )
 from quipc.ir.circ import Circ
 from quipc.ir.types import record_fields
@@ -199,8 +199,10 @@ def call_foreign(
     m: Machine, function: Callable[..., object], args: Args, kwargs: Keywords
 ) -> Value:
     name = f"`{getattr(function, '__name__', type(function).__name__)}`"
-    if isinstance(function, type) and (fields := record_fields(function)) is not None:
-        return _record(m, function, fields, args, kwargs)
+    if isinstance(function, type) and (
+        record_fields(function) is not None or is_plain_class(function)
+    ):
+        return instances.construct(m, function, args, kwargs)
     if getattr(function, "__objclass__", None) in (list, dict, set) and args:
         method = access.attribute(m, args[0], function.__name__, True)
         return m.call_with(method, args[1:], kwargs)
@@ -216,14 +218,15 @@ def call_foreign(
         if scopes.home_of(function) in ("itertools", "_operator") or name == "`fromkeys`":
             # These may hand back an argument itself, and not just its items.
             m.aliases.escape(containers_in(m, Items(tuple, tuple(args))))
-        return _sized(m, function, args, kwargs, unknown_call(m, name, args, kwargs, False))
+        result = _sized(m, function, args, kwargs, unknown_call(m, name, args, kwargs, False))
+        return result if kwargs else replace(result, origin=origin_of(function, *args))
     method = getattr(type(function), "__call__", None)  # noqa: B004
     if isinstance(method, FunctionType) and not scopes.is_library(method):
         return m.call_with(method, [function, *args], kwargs)
     owner = getattr(function, "__self__", None)
     is_users = isinstance(function, type) and not is_installed(scopes.home_of(function))
     if is_users or function is trace or _is_changed(owner, name):
-        m.refuse(f"cannot follow {name}", "use lists, tuples, dicts, named tuples and dataclasses")
+        m.refuse(f"cannot follow {name}", "use lists, tuples, dicts, dataclasses and plain classes")
     return _sized(m, function, args, kwargs, unknown_call(m, name, args, kwargs))
 
 
@@ -260,21 +263,6 @@ def _sized(
     if (count := as_whole(size)) is None or kwargs.keys() & {"retstep", "axis"}:
         return result
     return Data(result.number, simplify(larger(count, ZERO), m.facts))
-
-
-def _record(m: Machine, cls: type, fields: tuple[str, ...], args: Args, kwargs: Keywords) -> Value:
-    bound = signatures.fit(m, cls.__name__, known_signature(cls), args, kwargs)
-    given = dict(bound.arguments)
-    for name, parameter in known_signature(cls).parameters.items():
-        given.setdefault(name, adopt(m, parameter.default))
-    has_factories = any("factory" in repr(item) for item in given.values() if is_known(item))
-    is_custom = hasattr(cls, "__post_init__") or any(
-        own_method(Items(cls, ()), name) for name in ("__init__", "__new__", "__setattr__")
-    )
-    if is_custom or has_factories or given.keys() != set(fields):
-        m.refuse(f"cannot follow how `{cls.__name__}` sets its fields", "pass every field to it")
-    made = Items(cls, tuple(given[name] for name in fields))
-    return m.new(made) if is_mutable(made) else made
 
 
 def unknown_call(m: Machine, name: str, args: Args, kwargs: Keywords, changes: bool = True) -> Data:

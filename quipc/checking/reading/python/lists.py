@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import ZERO, Term, eq, ge, ite, larger, lt, smaller, within
+from quipc.checking.reading.circuits import shapes
 from quipc.checking.reading.circuits.wires import slots
 from quipc.checking.reading.python.numbers import integer
 from quipc.checking.reading.result import Fault
@@ -21,7 +23,7 @@ from quipc.checking.reading.state.containers import (
 )
 from quipc.checking.reading.state.forms import Slice, is_data
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.simplifying import position, prune, settle
+from quipc.checking.reading.state.simplifying import position, prune, same_wire, settle
 from quipc.checking.reading.state.store import Appended
 from quipc.checking.reading.state.streams import extended
 from quipc.checking.reading.state.values import (
@@ -48,6 +50,8 @@ OUT_OF_RANGE = Fault(
     BundleTypeError,
     "this index is out of range",
     "check the index and the loop's range against the length of the list",
+    doubt="this index is in range",
+    is_exact=True,
 )
 _LARGEST_FORMULA = 24
 
@@ -77,22 +81,32 @@ def item_at(m: Machine, holder: Value, held: Container, place: Term) -> Value:
     return take(m, holder, place, item)
 
 
-def _only_dead(m: Machine, value: Value) -> bool:
-    found = list(slots(m.liveness.renewed(value, 0)))
+def _is_harmless(
+    m: Machine, ref: Ref, held: Container, old: Callable[[], Value], new: Value
+) -> bool:
+    """Whether a copy of a list that still had the `old` part would do no harm.
+
+    So it is if those handles cannot be used. Where that is not followed, the wires must stay.
+    """
+    if m.trusting:
+        return has_handles(new) and m.facts.implies(shapes.alike(old(), new, same_wire))
+    if not held.tags and not m.aliases.own_tags(ref):
+        return False
+    found = list(slots(m.liveness.renewed(old(), 0)))
     return all(
         isinstance(slot.item, Handle) and not m.facts.allows(slot.present & slot.item.live)
         for slot in found
     )
 
 
-def _is_shared(m: Machine, ref: Ref, held: Container) -> bool:
-    return bool(held.tags or m.aliases.own_tags(ref))
-
-
 def set_item(m: Machine, ref: Ref, held: Container, index: Value, item: Value) -> None:
     place = locate(m, index, held)
-    old = as_seq(held, position(m.facts)).at(place) if _is_shared(m, ref, held) else None
-    harmless = isinstance(next(options(old))[1], Handle) and _only_dead(m, old)
+
+    def old() -> Value:
+        found = as_seq(held, position(m.facts)).at(place)
+        return found if isinstance(next(options(found))[1], Handle) else None
+
+    harmless = _is_harmless(m, ref, held, old, item)
     change(m, ref, compact(m, replaced(m, held, place, item)), harmless)
 
 
@@ -169,7 +183,7 @@ def set_slice(m: Machine, ref: Ref, held: Container, cut: Slice, new: Container)
         result = Seq(list, length, k, element)
     if keeps_length and isinstance(result, Seq):
         result = replace(result, length=length)
-    harmless = keeps_length and _is_shared(m, ref, held) and _only_dead(m, sliced(m, held, cut))
+    harmless = keeps_length and _is_harmless(m, ref, held, lambda: sliced(m, held, cut), new)
     change(m, ref, compact(m, replace(result, tags=held.tags)), harmless, not keeps_length)
 
 

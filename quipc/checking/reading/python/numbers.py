@@ -139,10 +139,14 @@ def _power(m: Machine, base: Term, exponent: Term) -> Value:
 
 
 def _bitwise(m: Machine, op: Callable[..., Any], a: Term, b: Term) -> Value:
+    a, b = simplify(a, m.facts), simplify(b, m.facts)
     for value, mask in ((a, b), (b, a)):
         if op is operator.and_ and binary_log(mask + 1, m.facts) is not None:
             return remainder(m, plain(value), mask + 1)
-        if not mask.atoms and binary_log(mask, m.facts) is not None and not _is_digits(m, value):
+        # The digits of a size are data, but those of a loop's index say which wires meet.
+        is_position = not value.vague and any(map(value.mentions, m.names.indices))
+        is_followed = not _is_digits(m, value) and (is_position or not mask.atoms)
+        if is_followed and binary_log(mask, m.facts) is not None:
             bit = terms.mod(terms.div(value, mask), 2) * mask
             results = {operator.and_: bit, operator.or_: value + mask - bit}
             return neat(m, results.get(op, value + mask - bit * 2))

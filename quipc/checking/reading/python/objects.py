@@ -23,6 +23,7 @@ from quipc.checking.reading.state.values import (
     Seq,
     Value,
     is_known,
+    is_object,
     plain,
 )
 from quipc.errors import BundleTypeError, InferenceError
@@ -116,7 +117,7 @@ def export(m: Machine, value: Value, origins: Origins | None = None) -> Any:
             return value.kind(items)
         step = items[1] - items[0] if len(items) > 1 else 1
         return range(items[0], items[-1] + step, step) if items else range(0)
-    if isinstance(value, Items):
+    if isinstance(value, Items) and not is_object(value):
         items = [export(m, item, origins) for item in value.items]
         if value.kind is dict:
             return dict(zip(value.keys, items))

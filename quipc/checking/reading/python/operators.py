@@ -51,6 +51,7 @@ from quipc.checking.reading.state.values import (
     Value,
     is_integer,
     is_known,
+    is_object,
     plain,
     stream_of,
     to_cond,
@@ -139,7 +140,11 @@ def _operand(value: Value) -> Value:
 
 
 def binary(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
-    return both(m, a, b, lambda x, y: _binary(m, op, x, y))
+    def one(x: Value, y: Value) -> Value:
+        method = own_method(x, f"__{op.__name__.strip('_')}__")
+        return m.call(method, a, b) if method else _binary(m, op, x, y)
+
+    return both(m, a, b, one)
 
 
 def _binary(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
@@ -269,7 +274,7 @@ def contains(m: Machine, holder: Value, item: Value) -> Value:
             return plain(search(m, holder, lambda item: matches(m, item, sought)))
         if isinstance(held, set | frozenset):
             held = adopt_result(m, tuple(held))
-        if isinstance(held, Items):
+        if isinstance(held, Items) and not is_object(held):
             members = keys_of(m, held).items if held.kind is dict else held.items
             return plain(any_of(matches(m, x, sought) for x in members))
         if isinstance(held, Seq) and held.kind is range and is_integer(sought):

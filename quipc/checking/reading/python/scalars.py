@@ -16,7 +16,7 @@ import sympy
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import Cond, Term, eq, ge
 from quipc.checking.reading.python import numbers
-from quipc.checking.reading.python.floats import is_real
+from quipc.checking.reading.python.floats import is_real, origin_of
 from quipc.checking.reading.python.numbers import (
     LOGICAL,
     ORDERS,
@@ -84,7 +84,7 @@ def arithmetic(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
     elif x and y and length is None:
         left, right = x.number, y.number
         return m.branch(_is_ordinary(op, right), lambda: _wrapped(m, op, left, right), m.data)
-    return Data(m.unknown(), length)
+    return Data(m.unknown(), length, origin=origin_of(op, a, b))
 
 
 def _is_ordinary(op: Callable[..., Any], right: Term) -> Cond:

@@ -161,6 +161,8 @@ class Statements(Expressions):
             if isinstance(old, Data) and isinstance(right, Ref):
                 m.change_unknown()
             store(operators.binary(m, op, old, right))
+        elif any(access.kind_held(m, x) not in (list, None) for _, x in options(old)):
+            self.unsupported(node, "this change in place", "write `x = x + y`, or call a method")
         elif op is operator.add:
             m.each(old, lambda ref: m.call(Method(ref, "extend"), right))
         else:

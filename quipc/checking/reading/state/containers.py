@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from numbers import Real
@@ -10,16 +11,17 @@ from types import FunctionType
 from typing import TypeGuard
 
 from quipc.checking.integers import terms
-from quipc.checking.integers.terms import Cond, Term, eq, lt
+from quipc.checking.integers.terms import TRUE, Cond, Term, any_of, eq, lt, within
 from quipc.checking.reading.state.aliases import UNLINKED, Access, deep_tags
 from quipc.checking.reading.state.forms import Row, View
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.simplifying import position, prune
+from quipc.checking.reading.state.simplifying import position, prune, same_wire
 from quipc.checking.reading.state.store import Deferred
 from quipc.checking.reading.state.streams import NO_ITEM
 from quipc.checking.reading.state.values import (
     Choice,
     Container,
+    Handle,
     Items,
     Lost,
     Ref,
@@ -30,15 +32,18 @@ from quipc.checking.reading.state.values import (
     everything,
     expect,
     has_handles,
+    is_object,
     kind_of,
     mapped,
     merge,
+    options,
     same_shape,
     to_term,
 )
 
 _MOST_OPTIONS = 48
 _STALE = Lost("it is a copy of a list that has since been changed under another name")
+_BURIED = Lost("it is an object that holds wires, in a list whose length is not fixed")
 
 
 def is_sequence(value: Value) -> TypeGuard[Container]:
@@ -70,7 +75,7 @@ def is_mutable(value: Value) -> bool:
     if isinstance(value, Choice):
         return is_mutable(value.yes) or is_mutable(value.no)
     kind = kind_of(value)
-    return kind in (list, dict) or dataclasses.is_dataclass(kind)
+    return kind in (list, dict) or dataclasses.is_dataclass(kind) or is_object(value)
 
 
 def own_method(held: Value, name: str) -> FunctionType | None:
@@ -147,18 +152,21 @@ def change(m: Machine, ref: Ref, new: Container, harmless: bool, resizes: bool =
     """Replaces a container's contents.
 
     A change is `harmless` to copies if it only replaces consumed handles: a copy that misses it
-    has handles that cannot be used.
+    has handles that cannot be used, or in a trusting reading, that are as good as the new ones.
     """
     held, tags = m.read(ref), new.tags
     is_unlinked = m.aliases.is_unlinked(ref) or UNLINKED in tags
-    if is_unlinked and not has_handles(new) and not has_handles(held):
+    # A copy that misses a change to its wires shows up as a fault, unless the reading is trusting.
+    is_noticed = harmless if m.trusting else has_handles(new) or has_handles(held)
+    if is_unlinked and not is_noticed:
         m.refuse(
             "cannot follow a change to this list, which may also be held elsewhere",
             "change a copy of it, as `list(...)` makes",
         )
     if isinstance(held, Row):
         # One list may be several rows, and then all of them would change.
-        if not harmless and (resizes or not has_handles(new)):
+        is_shared = m.trusting and not harmless and not _is_one_row(m, held)
+        if is_shared or (not harmless and (resizes or not has_handles(new))):
             m.refuse(
                 "cannot follow this change to a list inside a list whose length is not fixed",
                 "build a new inner list, and assign that to its place",
@@ -178,6 +186,21 @@ def change(m: Machine, ref: Ref, new: Container, harmless: bool, resizes: bool =
         outdate_twins(m, ref)
     m.watches.note_change(ref)
     m.write(ref, new)
+
+
+def _is_one_row(m: Machine, row: Row) -> bool:
+    """Whether no other row of a list begins with the same wire as this one."""
+    k, index = terms.variable("k"), to_term(row.index)
+    rows = as_seq(as_container(contents(m, row.parent)), k)
+    own, other = (unified(rows.at(place)) for place in (index, k))
+    if not isinstance(own, Container) or not isinstance(other, Container):
+        return False
+    firsts = [list(options(as_seq(each).at(terms.ZERO))) for each in (own, other)]
+    meet = any_of(
+        p & q & (same_wire(a, b) if isinstance(a, Handle) else TRUE)
+        for (p, a), (q, b) in itertools.product(*firsts)
+    )
+    return not m.facts.allows(within(k, rows.length) & ~eq(k, index) & meet)
 
 
 def outdate_twins(m: Machine, ref: Ref) -> None:
@@ -228,6 +251,8 @@ def freeze(
         if isinstance(value, Choice):
             yes, no = (freeze(m, side, since, copies, record) for side in (value.yes, value.no))
             return unified(Choice(value.cond, yes, no))
+        if not copies and is_object(value) and has_handles(value):
+            return _BURIED
         if isinstance(value, Container):
             return mapped(value, lambda part: freeze(m, part, since, copies, record))
         if isinstance(value, View):
@@ -235,7 +260,10 @@ def freeze(
         return value
     if since is not None and value.born < since:
         return value
-    held = freeze(m, contents(m, value, record=record), since, copies, record)
+    held = contents(m, value, record=record)
+    if not copies and any(is_object(option) for _, option in options(held)):
+        return value
+    held = freeze(m, held, since, copies, record)
     if copies and isinstance(held, Container):
         return replace(held, tags=held.tags | _tags_of_copy(m, value, held))
     return held
@@ -249,7 +277,7 @@ def _tags_of_copy(m: Machine, ref: Ref, held: Container) -> Tags:
 
 
 def snapshot(m: Machine, value: Value) -> Value:
-    """The value as it is now, to be looked at and not kept."""
+    """The value as it is now, to be looked at and not kept. Objects stay closed."""
     return freeze(m, value, copies=False)
 
 

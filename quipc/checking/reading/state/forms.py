@@ -19,6 +19,7 @@ from quipc.checking.reading.state.values import (
     Ref,
     Value,
     everything,
+    is_object,
 )
 
 
@@ -142,6 +143,14 @@ class Method(Routine):
 
 
 @dataclass(frozen=True, eq=False)
+class Super(Form):
+    """`super()`, in a method of `cls`."""
+
+    cls: type
+    holder: Value
+
+
+@dataclass(frozen=True, eq=False)
 class Partial(Routine):
     function: Value
     args: Items
@@ -202,7 +211,7 @@ class Block(Form):
 def is_data(value: Value) -> bool:
     """Whether a value is sure to hold no wire and no function."""
     for part in everything(value):
-        if isinstance(part, Handle | Ref | Lost | Closure) or callable(part):
+        if isinstance(part, Handle | Ref | Lost | Closure) or callable(part) or is_object(part):
             return False
         if isinstance(part, Compound) and not isinstance(part, Float | Raising):
             return False

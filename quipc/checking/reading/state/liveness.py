@@ -97,6 +97,14 @@ class Liveness:
     def __init__(self) -> None:
         self.uses: list[Use] = []
         self.heads: list[int] = []
+        self._lost: dict[Register, Place | None] = {}
+
+    def note_lost(self, registers: Iterable[Register], loop: Place | None) -> None:
+        """Notes that no formula says which handles on these registers a loop leaves usable."""
+        self._lost = dict.fromkeys(registers, loop) | self._lost
+
+    def lost_in(self, register: Register) -> Place | None:
+        return self._lost.get(register)
 
     def record(self, uses: Iterable[Use]) -> None:
         self.uses += uses

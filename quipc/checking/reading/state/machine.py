@@ -107,7 +107,7 @@ class Machine:
         self.stack.move_to(place)
 
     def check_clock(self) -> None:
-        self.budget.check_clock(self.place)
+        self.budget.check_clock(self.place, self.facts.spent)
 
     def read(self, key: Key) -> Value:
         return self.store.read(key)

@@ -31,7 +31,6 @@ from quipc.checking.reading.state.values import (
 )
 
 NO_ITEM = Lost("the list has no such item")
-_NO_FORMULA = Lost("no formula gives the item at each position of this list")
 
 
 def gather(stream: Items, facts: Facts) -> Container:
@@ -88,7 +87,10 @@ def _loop_layout(loop: Seq, k: Term, facts: Facts) -> tuple[Term, Value]:
         here = facts.given(within(k, length))
         _, which = last(within(k - before, size), turn, loop.length, here)
     except NotLinearError:
-        return length, _NO_FORMULA
+        # Some turn made the item, at some place among its own, but no formula says which.
+        around = (terms.bare(a) for a in terms.atoms_of(size, "var") if a is not turn.atom)
+        depends = (k, *around)
+        return length, put(item, {turn: terms.unknown(*depends), k: terms.unknown(*depends)})
     return length, put(item, {turn: which, k: k - substitute(before, {turn: which})})
 
 

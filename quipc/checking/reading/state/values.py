@@ -8,18 +8,22 @@ The rest are `Symbolic`: the classes below, and those in `forms`.
 from __future__ import annotations
 
 import ast
+import functools
 import operator
+import sys
+from abc import ABC, ABCMeta
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from numbers import Number
 from types import FunctionType
-from typing import TypeAlias, TypeGuard, TypeVar
+from typing import Generic, NamedTuple, TypeAlias, TypeGuard, TypeVar
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term
-from quipc.ir.types import WireType
+from quipc.ir.types import WireType, record_fields
+from quipc.tracing.scopes import is_core, is_library_module
 
 Value: TypeAlias = object
 Integer: TypeAlias = int | Term | Cond
@@ -72,9 +76,10 @@ class Handle:
 
 @dataclass(frozen=True, eq=False)
 class Items:
-    """A container of known length. `kind` is list, tuple, dict, a record class or a `Stream`.
+    """A container of known length. `kind` is list, tuple, dict, a user's class or a `Stream`.
 
-    `keys` are a dict's keys. `tags` name the lists that this one is a copy of: see `aliases`.
+    `keys` are a dict's keys, or an object's attributes. `tags` name the lists that this one is a
+    copy of: see `aliases`.
     """
 
     kind: type
@@ -139,12 +144,21 @@ class Sort(Enum):
 class Data:
     """A plain value that is not followed. `number` is what it is, if it is used as an integer.
 
-    `length` is known for a numpy array that was made with a given size.
+    `length` is known for a numpy array that was made with a given size, and `origin` for a float
+    that was worked out from the sizes.
     """
 
     number: Term
     length: Term | None = None
     sort: Sort = Sort.ANY
+    origin: Origin | None = None
+
+
+class Origin(NamedTuple):
+    """A function of floats, and the numbers that it was given."""
+
+    function: Callable[..., object]
+    operands: tuple[Value, ...]
 
 
 @dataclass(frozen=True)
@@ -247,6 +261,22 @@ def kind_of(value: Value) -> type | None:
     return value.kind if isinstance(value, Items | Seq | Handle) else None
 
 
+@functools.lru_cache(maxsize=256)
+def is_plain_class(cls: type) -> bool:
+    """Whether a class is the user's own, no record, and made of attributes and methods alone."""
+    for base in cls.__mro__:
+        module = sys.modules.get(base.__module__)
+        is_foreign = is_core(base.__module__) or (module and is_library_module(module))
+        if is_foreign and base not in (object, ABC, Generic):
+            return False
+    return cls is not object and type(cls) in (type, ABCMeta) and record_fields(cls) is None
+
+
+def is_object(value: Value) -> TypeGuard[Items]:
+    """Whether contents are those of an object of a plain class. The tracer never looks inside."""
+    return isinstance(value, Items) and is_plain_class(value.kind)
+
+
 def plain(node: Term | Cond) -> Integer:
     """The Python value of a term or a condition, if it has one."""
     if node.atoms:
@@ -305,7 +335,10 @@ def put(value: Value, mapping: Mapping[Term, Term]) -> Value:
         return Handle(value.kind, value.register, wire, value.born, substitute(value.live, mapping))
     if isinstance(value, Data):
         length = value.length and substitute(value.length, mapping)
-        return Data(substitute(value.number, mapping), length, value.sort)
+        origin = value.origin and Origin(
+            value.origin.function, tuple(put(each, mapping) for each in value.origin.operands)
+        )
+        return Data(substitute(value.number, mapping), length, value.sort, origin)
     if isinstance(value, Choice):
         cond = substitute(value.cond, mapping)
         if not cond.atoms:

@@ -18,7 +18,10 @@ from quipc.checking.integers.sums import summation
 from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, all_of, any_of, eq, within
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import (
+    aligned,
     as_seq,
+    is_sequence,
+    length_of,
     snapshot,
 )
 from quipc.checking.reading.state.liveness import Use, wire_variables
@@ -42,7 +45,13 @@ from quipc.checking.reading.state.values import (
     with_handles,
 )
 from quipc.checking.skeleton import Body, Ranges, Touch, in_ranges
-from quipc.errors import BundleTypeError, CapturedWireError, ConsumedWireError, InferenceError
+from quipc.errors import (
+    BundleTypeError,
+    CapturedWireError,
+    ConsumedWireError,
+    InferenceError,
+    Place,
+)
 from quipc.ir.types import Bit, Qubit, WireType
 
 _Item = TypeVar("_Item", covariant=True)
@@ -157,6 +166,23 @@ def for_each(value: Value, emit: Callable[[Handle, Term], Body], facts: Facts) -
         return emit(part, start) if isinstance(part, Handle) else body
 
     return visit(value, ZERO)
+
+
+def renamed(old: Value, new: Value, place: Place | None = None) -> Body:
+    """The skeleton in which each wire of a frozen value takes its name in another of that shape."""
+
+    def visit(was: Value, now: Value) -> Body:
+        if not has_handles(was) or not has_handles(now):
+            return ()
+        if (pairs := aligned(was, now)) is not None:
+            return tuple(part for pair in pairs for part in visit(*pair))
+        if is_sequence(was) and is_sequence(now):
+            k = terms.variable("k")
+            each = visit(as_seq(was, k).element, as_seq(now, k).element)
+            return skeleton.loop(k, length_of(was), each)
+        return (skeleton.Shuffle(touches(was, now), place=place),)
+
+    return (skeleton.Group(visit(old, new)),)
 
 
 def new_wire(m: Machine, kind: WireType) -> Handle:

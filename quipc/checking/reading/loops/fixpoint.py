@@ -46,7 +46,6 @@ from quipc.checking.reading.state.values import (
     put,
     to_term,
 )
-from quipc.checking.skeleton import Shuffle
 
 _MOST_READINGS = 20
 _MOST_HISTORIES = 3
@@ -188,7 +187,8 @@ class _Loop(Turns):
 
     def _relabel(self, old: Value, new: list[Value]) -> None:
         m = self.m
-        m.output.add(Shuffle(wires.touches(wires.consume(m, old), *new), place=self.place))
+        olds = wires.consume(m, old)
+        m.output.add(*wires.renamed(olds, Items(tuple, tuple(new)), self.place))
 
     def _full_turns(self, reading: Pass) -> Term | None:
         """How many turns run to their end, if the loop can be left early and that has a formula."""
@@ -312,7 +312,7 @@ class _Loop(Turns):
         guess.value = with_birth(wires.fresh_like(m, like, (*m.turn, self.index)), 0)
         start = put(guess.value, {self.index: ZERO})
         m.require(self.guesser.covers(wires.shape(start), wires.shape(guess.entry)), wires.RESHAPED)
-        self._relabel(with_birth(guess.entry, m.tick()), [start])
+        self._relabel(Items(tuple, (with_birth(guess.entry, m.tick()),)), [start])
         guess.entry, guess.relabels = start, True
         self.first_use, self.rewind = len(m.liveness.uses), m.mark()
         for key, other in list(self.guesses.items()):

@@ -6,7 +6,9 @@ Reading makes a skeleton, and costing measures it.
 from quipc.checking.skeleton.opening import opened
 from quipc.checking.skeleton.parts import (
     Body,
+    Boxing,
     Branch,
+    Call,
     Computed,
     Controls,
     Declared,
@@ -35,9 +37,9 @@ from quipc.checking.skeleton.traversal import descend, leaves_in, parts_of, touc
 
 # fmt: off
 __all__ = [
-    "Body", "Branch", "Computed", "Controls", "Declared", "Descent", "Form", "Forms", "Group",
-    "Leaf", "Loop", "Parallel", "Part", "Ranges", "Refused", "Shuffle", "Step", "Touch", "Traced",
-    "branch", "by_count", "controlled", "descend", "emitted", "in_ranges", "inverted", "leaves_in",
-    "loop", "opened", "parts_of", "pruned", "rewired", "touches_in",
+    "Body", "Boxing", "Branch", "Call", "Computed", "Controls", "Declared", "Descent", "Form",
+    "Forms", "Group", "Leaf", "Loop", "Parallel", "Part", "Ranges", "Refused", "Shuffle", "Step",
+    "Touch", "Traced", "branch", "by_count", "controlled", "descend", "emitted", "in_ranges",
+    "inverted", "leaves_in", "loop", "opened", "parts_of", "pruned", "rewired", "touches_in",
 ]
 # fmt: on

@@ -89,7 +89,8 @@ def _under_one(part: Forms, form: Form, by_bits: bool) -> Body:
         return alone
     # The tracer's ANDs form a tree. Here they run in turn, which is the same for two controls.
     work = (Touch(object(), ()),)
-    step: Body = (Step(controls.touches + work, "qand", net=(ONE, ZERO)),)
+    on_values = (ONE, ONE) if controls.zeros is ZERO else None
+    step: Body = (Step(controls.touches + work, "qand", net=(ONE, ZERO), params=on_values),)
     ands = loop(terms.variable("i"), terms.larger(controls.qubits - 1, ZERO), step)
     loose = branch(ge(controls.qubits, 3), _LOOSE)
     # It costs nothing, and tells an estimate of the controls that a box around it may gather.

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import TypeAlias
 
 from quipc.checking.integers.rewriting import substitute
-from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, ge, ite, within
+from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, eq, ge, ite, within
 from quipc.errors import Place
 from quipc.ir.circ import Circ
 from quipc.ir.obstacles import Modifier
@@ -35,24 +36,26 @@ class Touch:
 
 @dataclass(frozen=True)
 class Controls:
-    """Control wires, and how many are qubits and how many bits.
-
-    `negated` says when a qubit fires on 0. It counts only if there is no other qubit.
-    """
+    """Control wires: how many are qubits, how many bits, and how many of the qubits fire on 0."""
 
     touches: tuple[Touch, ...] = ()
     qubits: Term = ZERO
     bits: Term = ZERO
-    negated: Cond = FALSE
+    zeros: Term = ZERO
 
     @property
     def count(self) -> Term:
         return self.qubits + self.bits
 
+    @property
+    def negated(self) -> Cond:
+        """That there is just one qubit, and that it fires on 0."""
+        return eq(self.qubits, 1) & ge(self.zeros, 1)
+
     def __add__(self, other: Controls) -> Controls:
         both = self.touches + other.touches
-        negated = self.negated | other.negated
-        return Controls(both, self.qubits + other.qubits, self.bits + other.bits, negated)
+        zeros = self.zeros + other.zeros
+        return Controls(both, self.qubits + other.qubits, self.bits + other.bits, zeros)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +70,18 @@ class Leaf:
 
 @dataclass(frozen=True, eq=False)
 class Step(Leaf):
-    """A row of the gate table. `one` says when a wire starts or ends with the value 1."""
+    """A row of the gate table.
+
+    Attributes:
+        one: When a wire starts or ends with the value 1.
+        params: A float for each angle and a term for each integer. None if they are not known.
+        undone: Whether it was ever inverted, perhaps with a box that is decomposed as it stands.
+    """
 
     gate: str
     one: Cond = FALSE
+    params: tuple[float | Term, ...] | None = field(default=None, kw_only=True)
+    undone: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +156,27 @@ class Group:
     """One call. It is a single item of a parallel block."""
 
     body: Body
+
+
+class Boxing(Enum):
+    """How a `Call` is stored in the circuit."""
+
+    ALWAYS = "as one node"
+    UNLESS_LONE = "as one node, unless it holds only one"
+    REPEATED = "as the repeat of a `Circ`, which is joined to a call that the `Circ` is"
+    SPLIT = "as one node, of which this is a mark, since its steps have been taken out"
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Group):
+    """A body that the circuit holds by reference, so that `decompose` gathers its controls once.
+
+    Under `controls`, `plain` is the body without them. No traversal enters it.
+    """
+
+    boxing: Boxing = Boxing.ALWAYS
+    plain: Body = ()
+    controls: Controls = field(default=Controls())
 
 
 @dataclass(frozen=True, eq=False)

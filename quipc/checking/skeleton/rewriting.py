@@ -12,7 +12,9 @@ from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, within
 from quipc.checking.skeleton.parts import (
     Body,
+    Boxing,
     Branch,
+    Call,
     Computed,
     Controls,
     Declared,
@@ -110,6 +112,8 @@ def _inverse(part: Part) -> Part:
     if isinstance(part, Forms):
         body, held = inverted(part.body), inverted(part.held)
         return replace(part, body=body, held=held, inverted=not part.inverted)
+    if isinstance(part, Call):
+        return replace(part, body=inverted(part.body), plain=inverted(part.plain))
     if isinstance(part, Branch | Group | Parallel):
         return descend(part, inverted)
     if isinstance(part, Leaf):
@@ -120,7 +124,9 @@ def _inverse(part: Part) -> Part:
 def _inverse_leaf(part: Emitted) -> Emitted:
     net = (-part.net[0], -part.net[1])
     if isinstance(part, Step):
-        return replace(part, net=net, gate=GATES[part.gate].inverse or part.gate)
+        row = GATES[part.gate]
+        params = part.params and row.invert(*part.params)
+        return replace(part, net=net, gate=row.inverse or part.gate, params=params, undone=True)
     if isinstance(part, Declared):
         takes = part.takes[0] - net[0], part.takes[1] - net[1]
         return replace(part, net=net, takes=takes, inverted=not part.inverted)
@@ -140,7 +146,12 @@ def controlled(body: Body, controls: Controls) -> Body:
 
 def _control(part: Part, controls: Controls) -> Body:
     if isinstance(part, Parallel):
-        return (Group(controlled(part.body, controls)),)
+        part = Call(part.body, Boxing.UNLESS_LONE)
+    if isinstance(part, Call):
+        plain = part.body if part.controls == Controls() else part.plain
+        return (
+            Call(controlled(part.body, controls), part.boxing, plain, controls + part.controls),
+        )
     if isinstance(part, Computed):
         action = controlled(part.held, controls)
         return (replace(part, action=action, held=action),)

@@ -9,17 +9,15 @@ from quipc.checking import skeleton
 from quipc.checking.costing.proving import share_a_wire
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, ge
-from quipc.checking.reading.circuits import gates, routing, wires
+from quipc.checking.reading.circuits import gates, wires
 from quipc.checking.reading.circuits.obstacles import require_possible
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
-    Handle,
     Integer,
     Items,
     Value,
     plain,
-    to_cond,
     to_term,
 )
 from quipc.checking.skeleton import (
@@ -31,7 +29,6 @@ from quipc.checking.skeleton import (
     Loop,
     Parallel,
     Ranges,
-    Shuffle,
     Step,
     Touch,
 )
@@ -56,7 +53,7 @@ def control(m: Machine, inside: Inside, handles: Value, on: Value) -> None:
     wires.require_kind(m, borrowed, (Qubit, Bit), "`control`")
     own = wires.as_controls(borrowed, m.facts)
     if on is not None:
-        own = replace(own, negated=_negated(m, borrowed, gates.pattern(m, on, own.count)))
+        own = replace(own, zeros=gates.zeros(m, borrowed, gates.pattern(m, on, own.count)))
     some = m.facts.decide(ge(own.count, 1))
     outer = m.output.context
     # With no control wires the tracer adds no swaps. Adding them all the same is an upper bound.
@@ -71,18 +68,6 @@ def control(m: Machine, inside: Inside, handles: Value, on: Value) -> None:
     if some is not TRUE and some is not FALSE and any(map(_is_swap, skeleton.parts_of(body))):
         body += (skeleton.Shuffle((), terms.ite(some, 0, 1)),)
     m.output.add(Group(skeleton.branch(some, skeleton.controlled(body, own), body)))
-
-
-def _negated(m: Machine, controls: Value, is_one: Callable[[Term], Cond]) -> Cond:
-    """That just one of the controls is a qubit, and that it fires on 0."""
-    qubits, bits = wires.counts(controls, m.facts)
-    if (is_alone := terms.eq(qubits, 1)) is FALSE or bits is ZERO:
-        return is_alone & ~is_one(ZERO)
-
-    def mark(handle: Handle, place: Term) -> Body:
-        return skeleton.branch(to_cond(handle.kind is Qubit) & ~is_one(place), (Shuffle(()),))
-
-    return is_alone & ge(routing.leaf_count(wires.for_each(controls, mark, m.facts), m.facts), 1)
 
 
 def _is_swap(part: skeleton.Part) -> bool:

@@ -33,7 +33,7 @@ from quipc.checking.reading.state.values import (
     put,
     with_handles,
 )
-from quipc.checking.skeleton import Body, Declared, Group, Shuffle, Touch, Traced
+from quipc.checking.skeleton import Body, Boxing, Call, Declared, Group, Shuffle, Touch, Traced
 from quipc.errors import BundleTypeError, LeakedWireError
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Opaque
@@ -66,6 +66,10 @@ class Box(Compound):
         return replace(
             self, inputs=inputs, outputs=outputs, body=skeleton.rewired(self.body, mapping)
         )
+
+    def as_call(self, boxing: Boxing = Boxing.ALWAYS) -> Box:
+        """The same box, for where the circuit holds it by reference."""
+        return replace(self, body=(Call(self.body, boxing),))
 
     def inverse(self) -> Box:
         body = skeleton.inverted(self.body)

@@ -56,7 +56,7 @@ from quipc.checking.reading.state.values import (
     plain,
     to_term,
 )
-from quipc.checking.skeleton import Body, Computed, Shuffle, Step
+from quipc.checking.skeleton import Body, Boxing, Call, Computed, Shuffle, Step
 from quipc.errors import BundleTypeError
 from quipc.ir.circ import Circ
 from quipc.ir.obstacles import Modifier
@@ -136,7 +136,7 @@ def _read_boxed(m: Machine, function: Value, args: Args, kwargs: Keywords, taken
     unlink_plain(m, _joined(args, kwargs), made.outputs)
     for changed in watch.changes:
         m.write(changed, Lost("a boxed function changes it, and is not run on every call"))
-    return Ran(*boxes.instantiate(m, made, taken))
+    return Ran(*boxes.instantiate(m, made.as_call(), taken))
 
 
 def boxed(m: Machine, f: Circuit, args: Args, kwargs: Keywords) -> Value:
@@ -149,6 +149,7 @@ def boxed(m: Machine, f: Circuit, args: Args, kwargs: Keywords) -> Value:
         ran = _read_boxed(m, f.function, args, kwargs, taken)
     else:
         ran = declaring.call(m, f, *_passed(m, args, kwargs, taken), taken, run)
+        ran = Ran((Call(ran.body),), ran.result)
     return in_fresh_containers(m, boxes.finish_call(m, taken, *ran))
 
 
@@ -271,7 +272,10 @@ def _repeat(m: Machine, times: Value, f: Value, /, *given: Value, **params: Valu
             for _ in range(int(count.constant)):
                 turn(ZERO)
         result = routing.reshaped(once.outputs, wires.consume(m, m.read(state)))
-    return in_fresh_containers(m, boxes.finish_call(m, start, tuple(parts), result))
+    boxing = Boxing.REPEATED if isinstance(f, Circ | Box) else Boxing.UNLESS_LONE
+    return in_fresh_containers(
+        m, boxes.finish_call(m, start, (Call(tuple(parts), boxing),), result)
+    )
 
 
 def _with_computed(m: Machine, compute: Value, action: Value, *given: Value) -> Value:
@@ -283,7 +287,8 @@ def _with_computed(m: Machine, compute: Value, action: Value, *given: Value) -> 
     middle = EMPTY if middle is None else middle
     args, kwargs = signatures.arrange(m, action, [in_fresh_containers(m, middle)], {})
     spread = snapshot(m, _joined(args, kwargs))
-    acted, result = boxes.instantiate(m, read_like(m, action, args, kwargs, spread), spread)
+    acting = read_like(m, action, args, kwargs, spread).as_call(Boxing.UNLESS_LONE)
+    acted, result = boxes.instantiate(m, acting, spread)
     _require_same(m, ACTION, action, middle, result)
     held, renamed = routing.hold(m, middle, result, acted)
     if renamed is not result:
@@ -359,7 +364,7 @@ COMBINATORS: dict[object, Callable[..., Value]] = {
     ancillas: lambda m, n: Block(blocks.ancillas, Items(tuple, (natural(m, n),))),
     apply: _apply,
     bounded: _bounded,
-    box: box_of,
+    box: lambda m, f, /, *types, **params: box_of(m, f, *types, **params).as_call(),
     circuit: _circuit,
     control: lambda m, *ws, on=None: Block(blocks.control, Items(tuple, (Items(tuple, ws), on))),
     controlled: _controlled,

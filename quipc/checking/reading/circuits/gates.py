@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,7 +11,7 @@ import quipc.gates as gates
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, any_of, eq, ge, lt
-from quipc.checking.reading.circuits import shapes, wires
+from quipc.checking.reading.circuits import routing, shapes, wires
 from quipc.checking.reading.circuits.passing import in_fresh_containers
 from quipc.checking.reading.python.numbers import as_whole, integer
 from quipc.checking.reading.result import Fault
@@ -24,9 +25,10 @@ from quipc.checking.reading.state.values import (
     Seq,
     Value,
     is_bare,
+    to_cond,
     with_handles,
 )
-from quipc.checking.skeleton import Body, Controls, Group, Parallel, Step
+from quipc.checking.skeleton import Body, Controls, Group, Parallel, Shuffle, Step, branch
 from quipc.errors import BundleTypeError
 from quipc.ir.nodes import Op
 from quipc.ir.table import GATES
@@ -35,6 +37,7 @@ from quipc.tracing.parameters import NEGATIVE, WIRES_LAST, does_not_fit, not_a_c
 
 _ANY = (Qubit, Bit)
 _MOST_BITS_FOLLOWED = 64
+_Params = tuple[float | Term, ...] | None
 
 
 def natural(m: Machine, value: Value) -> Term:
@@ -63,16 +66,19 @@ def _step(m: Machine, gate: str, handle: Handle, net: tuple[Term, Term], one: Co
     return (Step(wires.touches(handle), gate, one, net=net, place=m.place),)
 
 
-def _layer(m: Machine, gate: str, value: Value) -> Value:
+def _layer(m: Machine, gate: str, params: _Params, value: Value) -> Value:
     """A one-qubit operation on each qubit of a bundle."""
     taken = _take(m, value, (Qubit,), gate)
     (leaves,) = GATES[gate].outputs or (Qubit,)
     net = (-ONE, ONE) if leaves is Bit else (ZERO, ZERO)
+
+    def step(wire: Value) -> Step:
+        return Step(wires.touches(wire), gate, net=net, params=params, place=m.place)
+
     if is_bare(taken):
-        m.output.add(Step(wires.touches(taken), gate, net=net, place=m.place))
+        m.output.add(step(taken))
     else:
-        body = wires.for_each(taken, lambda handle, _: _step(m, gate, handle, net=net), m.facts)
-        m.output.add(Parallel(body))
+        m.output.add(Parallel(wires.for_each(taken, lambda handle, _: (step(handle),), m.facts)))
     if leaves is Bit:
         taken = with_handles(taken, lambda handle: replace(handle, kind=Bit))
     return in_fresh_containers(m, taken)
@@ -80,18 +86,24 @@ def _layer(m: Machine, gate: str, value: Value) -> Value:
 
 def _fixed(op: Op, m: Machine, *args: Value) -> Value:
     count = len(args) - len(op.inputs)
+    known: list[float | Term] = []
     for kind, param in zip(op.gate.params, args[:count]):
         if kind != "angle":
-            natural(m, param)
+            known.append(natural(m, param))
         elif not is_data(param):
             m.fail(Fault.of(not_an_angle(f"an angle of `{op.name}`", "no number", WIRES_LAST)))
+        elif isinstance(param, int | float) and abs(param) < sys.float_info.max:
+            known.append(float(param))
+    params = tuple(known) if len(known) == count else None
     if len(op.inputs) == 1:
-        return _layer(m, op.gate.name, args[-1])
+        return _layer(m, op.gate.name, params, args[-1])
     taken = wires.consume_all(m, args[count:])
     for wire, wanted in zip(taken.items, op.inputs):
         _single(m, wire, wanted, op.name)
     controls = Controls((), terms.term(len(op.controls)))
-    m.output.add(Step(wires.touches(taken), op.gate.name, controls=controls, place=m.place))
+    m.output.add(
+        Step(wires.touches(taken), op.gate.name, controls=controls, params=params, place=m.place)
+    )
     return taken if op.inputs else None
 
 
@@ -116,14 +128,27 @@ def pattern(m: Machine, value: Value, size: Term) -> Callable[[Term], Cond]:
     return lambda k: ge(substitute(digits, {place: k}), 1)
 
 
+def zeros(m: Machine, controls: Value, is_one: Callable[[Term], Cond]) -> Term:
+    """How many of the qubits in a frozen bundle fire on 0."""
+    if wires.count(controls, m.facts) is not ONE and is_one(terms.variable("k")).vague:
+        return m.unknown()
+
+    def mark(handle: Handle, place: Term) -> Body:
+        return branch(to_cond(handle.kind is Qubit) & ~is_one(place), (Shuffle(()),))
+
+    return routing.leaf_count(wires.for_each(controls, mark, m.facts), m.facts)
+
+
 def _many(row: str, m: Machine, controls: Value, target: Value, on: Value) -> Value:
     taken = wires.consume_all(m, (controls, target))
     wires.require_kind(m, taken, (Qubit,), f"`mc{row}`")
     _single(m, taken.items[1], Qubit, f"mc{row}")
     count = wires.count(taken.items[0], m.facts)
+    negative = ZERO if on is None else count
     if on is not None and as_whole(on) is not ZERO:
-        pattern(m, on, count)
-    m.output.add(Step(wires.touches(taken), row, controls=Controls((), count), place=m.place))
+        negative = zeros(m, taken.items[0], pattern(m, on, count))
+    under = Controls((), count, zeros=negative)
+    m.output.add(Step(wires.touches(taken), row, controls=under, place=m.place))
     return in_fresh_containers(m, taken)
 
 
@@ -136,11 +161,13 @@ def _and(gate: str, m: Machine, *args: Value) -> Value:
     given = wires.consume_all(m, args[:-1]).items
     for wire in given:
         _single(m, wire, Qubit, gate)
+    values = ONE, ONE
     if args[-1] is not None:
-        pattern(m, args[-1], terms.term(2))
+        is_one = pattern(m, args[-1], terms.term(2))
+        values = terms.ite(is_one(ZERO), 1, 0), terms.ite(is_one(ONE), 1, 0)
     made = (wires.new_wire(m, Qubit),) if gate == "qand" else ()
     net = _change(Qubit, 1 if made else -1)
-    m.output.add(Step(wires.touches(*given, *made), gate, net=net, place=m.place))
+    m.output.add(Step(wires.touches(*given, *made), gate, net=net, params=values, place=m.place))
     return Items(tuple, (*given[:2], *made))
 
 

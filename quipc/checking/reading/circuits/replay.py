@@ -22,8 +22,20 @@ from quipc.checking.reading.state.values import (
     to_cond,
 )
 from quipc.checking.skeleton import Body, Declared, Group, Shuffle, Step
+from quipc.ir.builder import unwrap
 from quipc.ir.circ import Circ
-from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, While, unreachable
+from quipc.ir.nodes import (
+    Call,
+    Computed,
+    Control,
+    Forms,
+    Node,
+    Op,
+    Opaque,
+    Parallel,
+    While,
+    unreachable,
+)
 from quipc.ir.opening import variant
 from quipc.ir.table import ENDS, STARTS
 from quipc.ir.types import Qubit
@@ -47,8 +59,8 @@ def replay(m: Machine, circ: Circ, given: Handles) -> tuple[Body, Handles]:
         controls, rest = taken[: len(node.controls)], taken[len(node.controls) :]
         parts, left = _node(m, node, rest)
         if controls:
-            negated = to_cond([c.on for c in node.controls if c.wire is Qubit] == [0])
-            under = replace(wires.as_controls(_bundle(controls), m.facts), negated=negated)
+            zeros = terms.term(node.controls.count(Control(Qubit, 0)))
+            under = replace(wires.as_controls(_bundle(controls), m.facts), zeros=zeros)
             parts = skeleton.controlled(parts, under)
         body += parts
         held.update(zip(outs, controls + left))
@@ -68,7 +80,9 @@ def _node(m: Machine, node: Node, given: Handles) -> tuple[Body, Handles]:
         return (skeleton.Parallel(tuple(items)),), left
     if isinstance(node, Computed):
         before, middle = replay(m, node.compute, given)
-        action = _in_place(m, node.action, middle)
+        action: Body = _in_place(m, node.action, middle)
+        if node.action.name or not unwrap(node.action):
+            action = (skeleton.Call(action),)
         after = (*skeleton.inverted(before), Shuffle(()))
         return (skeleton.Computed(before, action, action, after),), given
     if isinstance(node, Call):
@@ -99,10 +113,10 @@ def _call(m: Machine, node: Call, given: Handles) -> tuple[Body, Handles]:
     circ = variant(node.body, node.inverted)
     if node.times == 1:
         body, left = replay(m, circ, given)
-        return (Group(body),), left
+        return (skeleton.Call(body),), left
     # Each turn's ancillas are taken for the same wires, which can only add depth.
     turns = skeleton.loop(terms.variable("i"), terms.term(node.times), _in_place(m, circ, given))
-    return (Group((*turns, Shuffle(()))),), given
+    return (skeleton.Call((*turns, Shuffle(()))),), given
 
 
 def _forms(m: Machine, node: Forms, given: Handles) -> tuple[Body, Handles]:
@@ -117,8 +131,9 @@ def _forms(m: Machine, node: Forms, given: Handles) -> tuple[Body, Handles]:
             steps, (control, *rest) = replay(m, form, [first, *ins])
             return declaring.Ran(steps, Items(tuple, (control, _bundle(rest))))
         steps, rest = replay(m, form, [expect(handle, Handle) for handle in inner(first)])
-        return declaring.Ran(steps, _bundle(rest))
+        return declaring.Ran((skeleton.Call(steps),), _bundle(rest))
 
+    body = (skeleton.Call(body),)
     own = declaring.Ran(skeleton.inverted(body) if node.inverted else body, _bundle(outs))
     kinds = [kind for kind, form in declared.items() if form is not None]
     body, result = declaring.joined(m, "this circuit", _bundle(ins), own, kinds, run)
@@ -152,6 +167,8 @@ def _leaf(m: Machine, node: Op | Opaque, given: Handles) -> tuple[Body, Handles]
     touches = wires.touches(*given, *left[len(given) :])
     if isinstance(node, Op):
         one = to_cond(node.gate.name in STARTS | ENDS and node.params == (1,))
-        return (Step(touches, node.gate.name, one, net=net, place=m.place),), left
+        params = tuple(terms.term(x) if type(x) is int else x for x in node.params)
+        known = params if all(isinstance(x, Term | float) for x in params) else None
+        return (Step(touches, node.gate.name, one, net=net, params=known, place=m.place),), left
     costs, before = followed(declared_costs(m, node)), wires.counts(_bundle(given), m.facts)
     return (Declared(touches, node.name, costs, before, net=net, place=m.place),), left

@@ -78,8 +78,7 @@ def as_value(m: Machine, function: Value) -> Value:
             return Bounded(own["__wrapped__"], _keywords(m, own["bounds"]))
         return Circuit(own["__wrapped__"], kind == "boxed", *declared_by(function))
     if isinstance(function, ControlledFunction):
-        # Only the sign of a lone control can change a cost.
-        on = 0 if function.on == (0,) else None
+        on = None if all(function.on) else sum(bit << k for k, bit in enumerate(function.on))
         return Controlled(function.function, function.n, on)
     if isinstance(function, InverseFunction):
         return Inverse(function.function)

@@ -91,7 +91,7 @@ def test_even_sizes_alone_have_no_middle():
 OUTSIDE = [
     ("try:\n    qs = h(qs)\nexcept ValueError:\n    pass", "try:"),
     ("k = n\nwhile k > 1:\n    k = 3 * k + 1 if k % 2 else k // 2\n    qs = h(qs)", "while"),
-    ("import math\nfor _ in range(int(math.sqrt(n))):\n    qs = h(qs)", "for _"),
+    ("import math\nfor _ in range(math.factorial(n)):\n    qs = h(qs)", "for _"),
     ("class Local:\n    pass", "class Local"),
     ("global total\ntotal = n", "total = n"),
     ("qs = sorted(qs, key=id)", "sorted"),

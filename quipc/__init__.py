@@ -55,9 +55,11 @@ _NAMES = {
     "formats.quipper.write": ("to_quipper",),
     "formats.stim": ("to_stim",),
     "ir.circ": ("Circ",),
+    "ir.parameter": ("Parameter",),
     "ir.types": ("Bit", "Qubit"),
     "passes.allocate": ("allocate",),
     "passes.ands": ("find_ands",),
+    "passes.bind": ("bind", "parameters"),
     "passes.decompose": ("decompose",),
     "passes.flatten": ("flatten",),
     "passes.optimize": ("optimize",),
@@ -70,7 +72,7 @@ _NAMES = {
     "tracing.blocks": ("ancillas", "control", "parallel"),
     "tracing.boxing": ("apply", "box", "trace"),
     "tracing.closures": ("force", "lift", "typeof"),
-    "tracing.combinators": ("controlled", "inverse", "repeat", "with_computed"),
+    "tracing.combinators": ("controlled", "inverse", "repeat", "repeat_until", "with_computed"),
     "tracing.decorator": ("circuit",),
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names}
@@ -80,14 +82,14 @@ __all__ = [
     "AlgebraLawError", "Bit", "Bound", "BoundError", "BundleTypeError", "CapturedWireError", "Circ",
     "ConsumedWireError", "Drawing", "Estimate", "ExportError", "Family", "Hardware",
     "InferenceError", "LeakedWireError", "LimitError", "LinearityError", "Nat",
-    "NotReversibleError", "ParseError", "Qubit", "QuipcError", "QuipcWarning", "SimulationError",
-    "TraceError", "Verdict", "allocate", "ancillas", "apply", "bounded", "box", "circuit",
-    "control", "controlled", "cost", "decompose", "draw", "effect", "estimate", "evaluate",
-    "find_ands", "flatten", "force", "from_json", "from_qasm", "from_qiskit", "from_quipper",
-    "infer", "infer_costs", "inverse", "lift", "load", "opaque", "optimize", "parallel", "profile",
-    "recycle", "repeat", "resources", "sample", "save", "statevector", "sweep", "to_cirq",
-    "to_json", "to_qasm2", "to_qasm3", "to_qiskit", "to_quipper", "to_stim", "trace", "typeof",
-    "unitary", "verify", "with_computed",
+    "NotReversibleError", "Parameter", "ParseError", "Qubit", "QuipcError", "QuipcWarning",
+    "SimulationError", "TraceError", "Verdict", "allocate", "ancillas", "apply", "bind", "bounded",
+    "box", "circuit", "control", "controlled", "cost", "decompose", "draw", "effect", "estimate",
+    "evaluate", "find_ands", "flatten", "force", "from_json", "from_qasm", "from_qiskit",
+    "from_quipper", "infer", "infer_costs", "inverse", "lift", "load", "opaque", "optimize",
+    "parallel", "parameters", "profile", "recycle", "repeat", "repeat_until", "resources", "sample",
+    "save", "statevector", "sweep", "to_cirq", "to_json", "to_qasm2", "to_qasm3", "to_qiskit",
+    "to_quipper", "to_stim", "trace", "typeof", "unitary", "verify", "with_computed",
 ]
 # fmt: on
 
@@ -140,9 +142,11 @@ if TYPE_CHECKING:
     from quipc.formats.stim import to_stim
     from quipc.ir.circ import Circ
     from quipc.ir.nat import Nat
+    from quipc.ir.parameter import Parameter
     from quipc.ir.types import Bit, Qubit
     from quipc.passes.allocate import allocate
     from quipc.passes.ands import find_ands
+    from quipc.passes.bind import bind, parameters
     from quipc.passes.decompose import decompose
     from quipc.passes.flatten import flatten
     from quipc.passes.optimize import optimize
@@ -155,7 +159,7 @@ if TYPE_CHECKING:
     from quipc.tracing.blocks import ancillas, control, parallel
     from quipc.tracing.boxing import apply, box, trace
     from quipc.tracing.closures import force, lift, typeof
-    from quipc.tracing.combinators import controlled, inverse, repeat, with_computed
+    from quipc.tracing.combinators import controlled, inverse, repeat, repeat_until, with_computed
     from quipc.tracing.decorator import circuit
 else:
 

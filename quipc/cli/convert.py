@@ -26,6 +26,7 @@ class Format(str, Enum):
     quipper = "quipper"
     json = "json"
     stim = "stim"
+    qir = "qir"
 
 
 class Picture(str, Enum):

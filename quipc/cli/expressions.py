@@ -172,7 +172,7 @@ def read_pairs(pairs: Iterable[str] | None, option: str) -> dict[str, str]:
     texts: dict[str, str] = {}
     for pair in pairs or ():
         name, _, text = pair.partition("=")
-        if not (name := name.strip()).isidentifier() or not text:
+        if not (name := name.strip()) or not text:
             raise WrongCall(f"{option} takes NAME=VALUE, and was given {pair!r}")
         if name in texts:
             raise WrongCall(f"{option} gives `{name}` twice")

@@ -143,12 +143,20 @@ def unfit(error: quipc.QuipcError, example: str) -> WrongCall:
     return WrongCall(error.message, advice + "and -p NAME=VALUE for each other")
 
 
+def _bound(circ: quipc.Circ, values: Mapping[str, Any], sizes: Sequence[str]) -> quipc.Circ:
+    angles = {name: value for name, value in values.items() if name not in sizes}
+    try:
+        return quipc.bind(circ, angles) if angles else circ
+    except quipc.BundleTypeError as error:
+        raise WrongCall(error.message, error.help) from None
+
+
 def build(f: Callable[..., Any], types: Sequence[str], values: Mapping[str, Any]) -> quipc.Circ:
     """The circuit of `f`. It may also be a `Circ`, or a function that returns one."""
     shapes = [read_type(text, values) for text in types]
-    params = parameters_of(f, values, names_in(types))
     if isinstance(f, quipc.Circ):
-        return quipc.box(f, *shapes) if shapes else f
+        return _bound(quipc.box(f, *shapes) if shapes else f, values, names_in(types))
+    params = parameters_of(f, values, names_in(types))
     results: list[object] = []
 
     @functools.wraps(f)
@@ -184,9 +192,11 @@ def open_source(
     """What SOURCE names, given the TYPEs and the -p options that came with it."""
     if (named := Source.named(source)) is not None:
         return named
-    if types or pairs:
-        raise WrongCall("a circuit file takes no TYPE and no -p", "those are for a Python function")
+    if types:
+        raise WrongCall("a circuit file takes no TYPE", "those are for a Python function")
     circ = quipc.load(sys.stdin.buffer if source == "-" else source)
+    if pairs and not quipc.parameters(circ):
+        raise WrongCall("this circuit file has no parameters for -p to bind")
     return File(circ.name, circ)
 
 

@@ -49,6 +49,7 @@ _NAMES = {
     "formats.qasm.read": ("from_qasm",),
     "formats.qasm.write2": ("to_qasm2",),
     "formats.qasm.write3": ("to_qasm3",),
+    "formats.qir.write": ("to_qir",),
     "formats.qiskit.read": ("from_qiskit",),
     "formats.qiskit.write": ("to_qiskit",),
     "formats.quipper.read": ("from_quipper",),
@@ -88,8 +89,8 @@ __all__ = [
     "evaluate", "find_ands", "flatten", "force", "from_json", "from_qasm", "from_qiskit",
     "from_quipper", "infer", "infer_costs", "inverse", "lift", "load", "opaque", "optimize",
     "parallel", "parameters", "profile", "recycle", "repeat", "repeat_until", "resources", "sample",
-    "save", "statevector", "sweep", "to_cirq", "to_json", "to_qasm2", "to_qasm3", "to_qiskit",
-    "to_quipper", "to_stim", "trace", "typeof", "unitary", "verify", "with_computed",
+    "save", "statevector", "sweep", "to_cirq", "to_json", "to_qasm2", "to_qasm3", "to_qir",
+    "to_qiskit", "to_quipper", "to_stim", "trace", "typeof", "unitary", "verify", "with_computed",
 ]
 # fmt: on
 
@@ -135,6 +136,7 @@ if TYPE_CHECKING:
     from quipc.formats.qasm.read import from_qasm
     from quipc.formats.qasm.write2 import to_qasm2
     from quipc.formats.qasm.write3 import to_qasm3
+    from quipc.formats.qir.write import to_qir
     from quipc.formats.qiskit.read import from_qiskit
     from quipc.formats.qiskit.write import to_qiskit
     from quipc.formats.quipper.read import from_quipper

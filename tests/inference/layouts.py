@@ -26,22 +26,6 @@ def qft_by_rebuilding(qs):
     return out
 
 
-def qft_by_inserting(qs):
-    out = []
-    for q in qs:
-        for k in range(len(out)):
-            q, out[k] = crk(k + 2, q, out[k])
-        out.insert(0, h(q))
-    return out
-
-
-def rotating_chain(qs, turns):
-    for _ in range(turns):
-        qs[0], qs[1] = cx(qs[0], qs[1])
-        qs = qs[1:] + qs[:1]
-    return qs
-
-
 def ising_on_a_grid(qs, side, steps):
     for _ in range(steps):
         for row in range(side):

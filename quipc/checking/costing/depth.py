@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import functools
-import time
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 
 from quipc.checking import skeleton
+from quipc.checking.costing.addressing import readdressed
 from quipc.checking.costing.counting import Counter
-from quipc.checking.costing.instances import Work, statements
-from quipc.checking.costing.lowering import Lowering, whole_registers
+from quipc.checking.costing.instances import Work, backwards, ungrouped
+from quipc.checking.costing.lowering import Lowering
 from quipc.checking.costing.proving import share_a_wire
-from quipc.checking.costing.scheduling import Scheduler
+from quipc.checking.costing.scheduling import Scheduler, Shape
+from quipc.checking.costing.sharing import fingerprint, generalised, relevant
 from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import conjuncts, possibly, substitute
+from quipc.checking.integers.rewriting import possibly, substitute
 from quipc.checking.integers.simplify import choose, tidy
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.sums import maximum, summation
@@ -25,19 +26,19 @@ from quipc.checking.skeleton import (
     Group,
     Leaf,
     Loop,
-    Part,
     Touch,
     leaves_in,
     parts_of,
 )
 
 _MOST_STATEMENTS = 72
+_MOST_IN_A_LARGE_BODY = 32
 _MOST_ORDERED = 48
 _EFFORT_TO_ORDER = 1_000
-# After the first, any bound on a part will do. After the second, parts are only added up.
-_SECONDS_TO_REFINE = 6
-_SECONDS_TO_SCHEDULE = 60
-_LARGE = 4096
+# Counted in statements fitted. After the first, any bound on a part will do. After the second,
+# parts are only added up.
+_FITS_TO_REFINE = 400
+_FITS_TO_SCHEDULE = 3_000
 
 
 @dataclass(frozen=True)
@@ -46,18 +47,6 @@ class Depth:
 
     value: Term
     is_exact: Callable[[], bool] = lambda: False
-
-
-def _ungrouped(body: Body) -> Body:
-    return tuple(
-        new
-        for part in body
-        for new in (
-            _ungrouped(part.body)
-            if isinstance(part, Group)
-            else [skeleton.descend(part, _ungrouped)]
-        )
-    )
 
 
 def _size(body: Body) -> int:
@@ -106,11 +95,9 @@ def _chunks(body: Body) -> Iterator[Body]:
 
 class _Analysis:
     def __init__(self, name: str, is_large: bool) -> None:
-        self.name, self._is_large, self._start = name, is_large, time.thread_time()
+        self.name, self._is_large, self._fits = name, is_large, 0
+        self._most = _MOST_IN_A_LARGE_BODY if is_large else _MOST_STATEMENTS
         self._known: dict[Hashable, Depth] = {}
-
-    def _has_spent(self, seconds: float) -> bool:
-        return time.thread_time() - self._start > seconds
 
     def depth(self, body: Body, facts: Facts) -> Depth:
         while len(body) == 1 and isinstance(body[0], Group):
@@ -119,6 +106,8 @@ class _Analysis:
             return Depth(ZERO, lambda: True)
         if all(leaf.weight is ZERO for leaf, _, _ in leaves_in(body) if isinstance(leaf, Work)):
             return Depth(ZERO, lambda: True)
+        if _size(body) <= self._most:
+            body = readdressed(body, facts)
         if _is_serial(body):
             counter = Counter(
                 self.name, lambda leaf: leaf.weight if isinstance(leaf, Work) else ZERO
@@ -134,40 +123,43 @@ class _Analysis:
             return Depth(value, lambda: all(each.is_exact() for each in found))
         if len(body) == 1 and isinstance(body[0], Branch):
             return self._branch(body[0], facts)
-        if _size(body) > _MOST_STATEMENTS or self._has_spent(_SECONDS_TO_SCHEDULE):
+        if _size(body) > self._most or self._fits > _FITS_TO_SCHEDULE:
             return self._by_parts(body, facts)
-        flat = _ungrouped(body)
+        flat = ungrouped(body)
         if len(flat) <= _MOST_ORDERED and all(isinstance(part, Work) for part in flat):
             return self._in_order([(part,) for part in flat], facts)
-        key = _fingerprint(flat), facts.about(_atoms(flat))
+        known = relevant(flat, facts)
+        key = fingerprint(flat), known
         if key not in self._known:
-            self._known[key] = self._scheduled(body, flat, facts)
-        return self._known[key]
+            self._known[key] = self._scheduled(body, known)
+            self._known[fingerprint(backwards(flat)), known] = self._known[key]
+        return replace(self._known[key], value=tidy(self._known[key].value, facts))
 
-    def _scheduled(self, body: Body, flat: Body, facts: Facts) -> Depth:
-        general, numbers = _generalised(flat)
-        for name in numbers:
-            facts = facts.given(ge(name, 1))
-        scheduler = Scheduler(general, facts)
+    def _scheduled(self, body: Body, facts: Facts) -> Depth:
+        """Tries ever richer schedules, and the sum of the parts, until a bound looks tight."""
+        body, facts, meanings = generalised(body, facts)
+        scheduler = Scheduler(ungrouped(body), facts)
 
-        is_fussy = not self._is_large and not self._has_spent(_SECONDS_TO_REFINE)
-
-        def fitted(rich: bool, is_wanted: Callable[[Term], bool]) -> Depth | None:
-            schedule = scheduler.schedule(rich, is_wanted)
+        def fitted(shape: Shape, is_wanted: Callable[[Term], bool]) -> Depth | None:
+            self._fits += len(scheduler.statements)
+            schedule = scheduler.schedule(shape, is_wanted)
             if schedule is None:
                 return None
             value = scheduler.depth_of(schedule)
             return Depth(value, functools.partial(scheduler.is_exact, schedule, value))
 
-        best = fitted(False, scheduler.looks_tight if is_fussy else lambda _: True)
-        if best is None:
-            best = self._by_parts(general if numbers else body, facts)
-            for rich in (False, True) if is_fussy else ():
-                if not scheduler.looks_tight(best.value) and not self._has_spent(
-                    _SECONDS_TO_REFINE
-                ):
-                    best = fitted(rich, functools.partial(scheduler.improves, best.value)) or best
-        return replace(best, value=tidy(substitute(best.value, numbers), facts))
+        def is_fussy() -> bool:
+            return not self._is_large and self._fits <= _FITS_TO_REFINE
+
+        best = None
+        if scheduler.is_linear:
+            best = fitted(Shape.AFFINE, scheduler.grows_alike if is_fussy() else lambda _: True)
+        shapes = [Shape.CASES] if best else list(Shape)
+        best = best or self._by_parts(body, facts)
+        for shape in shapes:
+            if is_fussy() and not scheduler.looks_tight(best.value):
+                best = fitted(shape, functools.partial(scheduler.improves, best.value)) or best
+        return replace(best, value=substitute(best.value, meanings))
 
     def _branch(self, part: Branch, facts: Facts) -> Depth:
         yes = self.depth(part.yes, facts.given(possibly(part.cond)))
@@ -202,7 +194,7 @@ class _Analysis:
     def _by_parts(self, body: Body, facts: Facts) -> Depth:
         part = body[0]
         if len(body) > 1:
-            chunks = list(_chunks(body)) if _size(body) > _MOST_STATEMENTS else []
+            chunks = list(_chunks(body)) if _size(body) > self._most else []
             chunks = chunks if len(chunks) > 1 else [(each,) for each in body]
             if len(chunks) <= _MOST_ORDERED // 4 and _size(body) <= 2 * _MOST_STATEMENTS:
                 return self._in_order(chunks, facts)
@@ -233,64 +225,11 @@ def _iterations_are_independent(loop: Loop, facts: Facts) -> bool:
     )
 
 
-def _generalised(body: Body) -> tuple[Body, dict[Term, Term]]:
-    """The body with a variable for each very large count or weight, which a solver fits badly."""
-    numbers: dict[Term, Term] = {}
-
-    def general(value: Term) -> Term:
-        if value.atoms or value.constant < _LARGE:
-            return value
-        return numbers.setdefault(value, terms.variable("large"))
-
-    def visit(inner: Body) -> Body:
-        parts: list[Part] = [skeleton.descend(part, visit) for part in inner]
-        for k, part in enumerate(parts):
-            if isinstance(part, Work):
-                parts[k] = replace(part, weight=general(part.weight))
-            elif isinstance(part, Loop) and part.index.atom not in _atoms(part.body):
-                parts[k] = replace(part, count=general(part.count))
-        return tuple(parts)
-
-    return visit(body), {name: value for value, name in numbers.items()}
-
-
-def _atoms(body: Body) -> frozenset[terms.Atom]:
-    found = (node.atoms for statement in statements(body) for node in statement.nodes)
-    return frozenset().union(*found)
-
-
-def _fingerprint(body: Body) -> Hashable:
-    """Equal for two bodies that differ only in the names of their registers and indices."""
-    names: dict[Term, Term] = {}
-    registers: dict[Hashable, int] = {}
-    found = []
-    for statement in statements(body):
-        spread = [pair for touch in statement.work.touches for pair in touch.over]
-        for index, _ in (*statement.loops, *spread):
-            names.setdefault(index, _name(len(names)))
-        numbers = [registers.setdefault(t.register, len(registers)) for t in statement.work.touches]
-        nodes = (*statement.nodes, *statement.position, *(count for _, count in statement.loops))
-        found.append((*numbers, *(substitute(node, names) for node in nodes)))
-    return tuple(found)
-
-
-@functools.cache
-def _name(number: int) -> Term:
-    return terms.variable(f"i{number}")
-
-
-def _bears_on(cond: terms.Cond, used: frozenset[terms.Atom]) -> bool:
-    return not terms.atoms_of(cond, "pow") or used.issuperset(terms.atoms_of(cond, "var"))
-
-
 def depth(body: Body, name: str, facts: Facts) -> Depth:
     """A bound on one of the depths."""
     lowering = Lowering(name)
-    lowered, merged = whole_registers(lowering.body(body, facts))
-    # A fact such as `modulus <= 2**n` slows every question, and bears on no wire.
-    used = _atoms(_ungrouped(lowered))
-    kept = (c for cond in facts.conds for c in conjuncts(cond) if _bears_on(c, used))
-    facts = facts.chain[0].given(terms.all_of(kept))
+    lowered = lowering.body(body, facts)
+    facts = relevant(lowered, facts)
     found = _Analysis(name, _size(lowered) > 2 * _MOST_STATEMENTS).depth(lowered, facts)
-    is_faithful = lowering.counter.exact and not merged
+    is_faithful = lowering.counter.exact
     return Depth(found.value, lambda: found.value is ZERO or (is_faithful and found.is_exact()))

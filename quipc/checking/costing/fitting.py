@@ -10,7 +10,7 @@ from quipc.checking.costing.instances import Instance, Work
 from quipc.checking.costing.simplex import Row, Simplex
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point, evaluate
-from quipc.checking.integers.terms import ONE, Number, Term
+from quipc.checking.integers.terms import Number, Term
 
 _LARGEST_ENTRY = 10**9
 _Row = tuple[tuple[int, Number], ...]
@@ -82,14 +82,18 @@ class Program:
                 for column, value in row:
                     self._objective[column] += float(value * scale) / len(rows)
 
+    def _price(self, column: int) -> float:
+        """What keeps a coefficient at zero unless it is needed."""
+        feature = self._columns[column]
+        # A product that is not needed could still bend a time to fit the samples a little better.
+        bend = abs(self._objective[column]) / 2 if len(feature.args[0][0]) > 1 else 0
+        tie_break = column * 0.618 % 0.1
+        return bend + 1e-6 * (1 + 4 * len(feature.atoms) + tie_break)
+
     def solve(self) -> Schedule | None:
         """Solves for all the coefficients, rounds the slopes, and solves again for the rest."""
         if self._simplex is None:
-            # A small price keeps each coefficient plain, and a smaller one settles ties.
-            price = [
-                1e-6 * (1 + 4 * len(feature.atoms) + k * 0.618 % 0.1)
-                for k, feature in enumerate(self._columns)
-            ]
+            price = [self._price(column) for column in range(len(self._columns))]
             self._simplex = Simplex(self._objective, price)
         if self._waiting.pop((), 0) > 0:
             return None
@@ -114,12 +118,14 @@ class Program:
 
 
 def _degree(feature: Term) -> int:
-    if feature is ONE:
-        return 0
-    monomial = feature.args[0][0]
-    return sum(
-        not (a.op == "ite" and not a.args[1].atoms and not a.args[2].atoms) for a in monomial
-    )
+    """Orders features by how fast they grow. It is 0 for one that is bounded."""
+
+    def growth(factor: terms.Atom) -> int:
+        if factor.op == "ite" and not factor.args[1].atoms and not factor.args[2].atoms:
+            return 0
+        return {"bits": 1, "pow": 8}.get(factor.op, 2)
+
+    return sum(map(growth, feature.args[0][0]))
 
 
 def _simplest(value: float, tolerance: float) -> Fraction:

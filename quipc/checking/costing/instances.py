@@ -3,22 +3,58 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
+from quipc.checking import skeleton
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point, evaluate, holds, possibly
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, Cond, Number, Term, eq, ge
-from quipc.checking.skeleton import Body, Branch, Leaf, Loop, Ranges, Touch
+from quipc.checking.skeleton import Body, Branch, Group, Leaf, Loop, Ranges, Touch, leaves_in
 
 
 @dataclass(frozen=True, eq=False)
 class Work(Leaf):
-    """A leaf that holds all its wires for `weight` steps."""
+    """A leaf that holds all its wires for `weight` steps.
+
+    A touch whose index is cut short holds every wire whose index begins so.
+    """
 
     weight: Term
+
+
+def ungrouped(body: Body) -> Body:
+    return tuple(
+        new
+        for part in body
+        for new in (
+            ungrouped(part.body) if isinstance(part, Group) else [skeleton.descend(part, ungrouped)]
+        )
+    )
+
+
+def backwards(body: Body) -> Body:
+    """The same work in the opposite order, which has the same depth."""
+    parts = [skeleton.descend(part, backwards) for part in reversed(body)]
+    for k, part in enumerate(parts):
+        if isinstance(part, Loop):
+            turned = skeleton.rewired(part.body, {part.index: part.count - 1 - part.index})
+            parts[k] = replace(part, body=turned)
+    return tuple(parts)
+
+
+def bound_variables(body: Body) -> frozenset[terms.Atom]:
+    """The indices of a body's loops, and the variables that its touches range over."""
+    found = []
+    for part in skeleton.parts_of(body):
+        if isinstance(part, Loop):
+            found.append(part.index.atom)
+        elif isinstance(part, Leaf):
+            found += [index.atom for touch in part.touches for index, _ in touch.over]
+    return frozenset(found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +112,9 @@ class Instance:
     is_last: bool = True
 
 
-_Front: TypeAlias = dict[Hashable, frozenset[Instance]]
+# A register, and then an index.
+_Wire: TypeAlias = tuple[Hashable, ...]
+_Front: TypeAlias = dict[_Wire, frozenset[Instance]]
 
 
 def run(body: Body, point: Point, ends: int | None, most: int) -> list[Instance]:
@@ -87,6 +125,8 @@ def run(body: Body, point: Point, ends: int | None, most: int) -> list[Instance]
     """
     found: list[Instance] = []
     budget = itertools.count(4 * most, -1)
+    lengths = {(t.register, len(t.index)) for x, _, _ in leaves_in(body) for t in x.touches}
+    cut_short = {register for register, k in Counter(r for r, _ in lengths).items() if k > 1}
 
     def iterations(count: Term, point: Point) -> Iterable[int]:
         size = int(evaluate(count, point))
@@ -94,7 +134,7 @@ def run(body: Body, point: Point, ends: int | None, most: int) -> list[Instance]
             return range(size)
         return [*range(ends), size // 2 - 1, size // 2, *range(size - ends, size)]
 
-    def wires(touch: Touch, over: Ranges, point: Point) -> Iterator[Hashable]:
+    def wires(touch: Touch, over: Ranges, point: Point) -> Iterator[_Wire]:
         if next(budget) < -16 * most:
             raise OverflowError("too many wires")
         if over:
@@ -102,6 +142,12 @@ def run(body: Body, point: Point, ends: int | None, most: int) -> list[Instance]
                 yield from wires(touch, over[1:], {**point, over[0][0].atom: k})
         elif holds(touch.cond, point):
             yield touch.register, *(evaluate(part, point) for part in touch.index)
+
+    def latest_on(wire: _Wire, front: _Front) -> Iterable[Instance]:
+        if wire[0] not in cut_short:
+            return front.get(wire, ())
+        met = (other for other in front if all(a == b for a, b in zip(wire, other)))
+        return [earlier for other in met for earlier in front[other]]
 
     def visit(inner: Body, point: Point, front: _Front) -> None:
         if len(found) > most or next(budget) < -16 * most:
@@ -120,7 +166,7 @@ def run(body: Body, point: Point, ends: int | None, most: int) -> list[Instance]
             else:
                 assert isinstance(part, Work)
                 used = [wire for touch in part.touches for wire in wires(touch, touch.over, point)]
-                after = {earlier for wire in used for earlier in front.get(wire, ())}
+                after = {earlier for wire in used for earlier in latest_on(wire, front)}
                 start = max((earlier.finish for earlier in after), default=0)
                 found.append(Instance(part, point, after, start + evaluate(part.weight, point)))
                 for earlier in after:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from itertools import takewhile
 
 from quipc.checking import skeleton
 from quipc.checking.costing.counting import MOST_CONTROLS, Counter, traced_circuit
 from quipc.checking.costing.instances import Work
 from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import possibly
+from quipc.checking.integers.rewriting import possibly, weaken
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import FALSE, TRUE, ZERO, within
+from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Term, within
 from quipc.checking.skeleton import (
     Body,
     Branch,
@@ -28,8 +28,10 @@ from quipc.checking.skeleton import (
     Step,
     Touch,
     Traced,
+    in_ranges,
     leaves_in,
 )
+from quipc.errors import InferenceError
 from quipc.ir.builder import wrap
 from quipc.ir.forms import has_forms
 from quipc.ir.nodes import Op, qubit_controls, unreachable
@@ -59,6 +61,12 @@ class Lowering:
             no = self.body(part.no, facts.given(possibly(~cond))) if cond is not TRUE else ()
             self.counter.exact &= not (cond.vague and bool(yes or no))
             return skeleton.branch(cond, yes, no)
+        if isinstance(part, Parallel) and _has_unknown_wires(part):
+            # Whichever wires its items are on, they share none.
+            self.counter.exact = False
+            longest = Counter("layers", self.counter.own).total((part,), facts)
+            weight = self.counter.worst(longest, facts)
+            return self._work(skeleton.touches_in((part,)), weight, facts)
         if isinstance(part, Group | Parallel | Computed):
             inner = self.body(part.body, facts)
             return (Group(inner),) if len(inner) > 1 else inner
@@ -72,17 +80,30 @@ class Lowering:
         if isinstance(leaf, Step) and leaf.gate in ASSUMPTIONS:
             return ()
         self.counter.exact &= _is_one_step(leaf)
-        found = []
-        for touch in leaf.touches + leaf.controls.touches:
-            self.counter.exact &= not touch.cond.vague
-            inside = facts.given(terms.all_of(within(*pair) for pair in touch.over))
-            cond = simplify(possibly(touch.cond), inside)
-            if cond is not FALSE:
-                index = tuple(simplify(k, inside.given(cond)) for k in touch.index)
-                over = tuple((k, self.counter.worst(size, facts)) for k, size in touch.over)
-                found.append(Touch(touch.register, index, cond, over))
-        links = len(found) > 1 or any(touch.over for touch in found)
-        return (Work(tuple(found), weight),) if links or weight is not ZERO else ()
+        return self._work(leaf.touches + leaf.controls.touches, weight, facts)
+
+    def _work(self, touches: tuple[Touch, ...], weight: Term, facts: Facts) -> Body:
+        found = tuple(filter(None, (self._known(touch, facts) for touch in touches)))
+        links = len(found) > 1 or (found and any(touch.over for touch in touches))
+        return (Work(found, weight),) if links or weight is not ZERO else ()
+
+    def _known(self, touch: Touch, facts: Facts) -> Touch | None:
+        """All the wires that a touch may be on. The index ends where it is no longer known."""
+        inside = facts.given(possibly(in_ranges(touch.over)))
+        cond = simplify(possibly(touch.cond), inside)
+        self.counter.exact &= not touch.cond.vague
+        if cond is FALSE:
+            return None
+        index = [simplify(value, inside.given(cond)) for value in touch.index]
+        hidden: set[terms.Atom] = set()
+        try:
+            over = tuple((k, self.counter.worst(size, facts)) for k, size in touch.over)
+        except InferenceError:
+            over, hidden = (), {k.atom for k, _ in touch.over}
+            cond = weaken(cond, lambda part: not hidden.isdisjoint(part.atoms))
+        known = tuple(takewhile(lambda k: not k.vague and hidden.isdisjoint(k.atoms), index))
+        self.counter.exact &= len(known) == len(index)
+        return Touch(touch.register, known, cond, over)
 
     def _opened(self, leaf: Traced) -> Body | None:
         """A small circuit as its own steps, so that a schedule can overlap it with others."""
@@ -123,12 +144,6 @@ def _is_one_step(leaf: Leaf) -> bool:
     unreachable(leaf)
 
 
-def whole_registers(body: Body) -> tuple[Body, bool]:
-    """Treats a register as one wire if an index into it is not known. Says if there was any."""
-    touches = [touch for leaf, _, _ in leaves_in(body) for touch in leaf.touches]
-    vague = {touch.register for touch in touches if any(k.vague for k in touch.index)}
-
-    def move(touch: Touch) -> list[Touch]:
-        return [replace(touch, index=()) if touch.register in vague else touch]
-
-    return (skeleton.rewired(body, {}, move), True) if vague else (body, False)
+def _has_unknown_wires(part: Part) -> bool:
+    touches = (touch for leaf, _, _ in leaves_in((part,)) for touch in leaf.touches)
+    return any(value.vague for touch in touches for value in touch.index)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from quipc.checking.costing.fitting import Schedule
@@ -28,6 +28,10 @@ def touching(touch: Touch, wire: tuple[Term, ...]) -> Cond:
     """That `wire` is the one at the touch's `over` variables."""
     ranges = all_of(terms.within(*pair) for pair in touch.over)
     return touch.cond & ranges & all_of(map(eq, touch.index, wire))
+
+
+def _any_wire(touches: Iterable[Touch]) -> tuple[Term, ...]:
+    return tuple(terms.variable("wire") for _ in range(max(len(t.index) for t in touches)))
 
 
 def precedes(first: tuple[Term, ...], second: tuple[Term, ...]) -> Cond:
@@ -80,7 +84,7 @@ def violations(
 def _register_violations(
     users: list[tuple[Statement, Touch]], schedule: Schedule, sizes: list[Term], facts: Facts
 ) -> Iterator[Violation]:
-    wire = tuple(terms.variable("wire") for _ in users[0][1].index)
+    wire = _any_wire(touch for _, touch in users)
     position = tuple(terms.variable("at") for _ in range(max(len(s.position) for s, _ in users)))
     # Times may be fractions, and the solver's variables are integers.
     start = terms.variable("start")
@@ -178,7 +182,7 @@ def share_a_wire(owners: Sequence[tuple[Term, ...]], touches: Sequence[Touch]) -
         by_register.setdefault(touch.register, []).append((owner + (ZERO,) * longest, touch))
     clashes = []
     for users in by_register.values():
-        wire = tuple(terms.variable("wire") for _ in users[0][1].index)
+        wire = _any_wire(touch for _, touch in users)
         first, second = (
             any_of(touching(touch, wire) & all_of(map(eq, place, owner)) for owner, touch in users)
             for place in places

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import enum
 import itertools
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -11,10 +12,10 @@ from quipc.checking.costing import proving
 from quipc.checking.costing.fitting import Program, Schedule
 from quipc.checking.costing.instances import Instance, Statement, Work, point_near, run, statements
 from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import Point, comparisons, evaluate, is_whole
-from quipc.checking.integers.simplify import tidy
+from quipc.checking.integers.rewriting import Point, comparisons, evaluate, is_whole, substitute
+from quipc.checking.integers.simplify import simplify, tidy
 from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import ONE, ZERO, Term, atoms_of, bare
+from quipc.checking.integers.terms import ONE, ZERO, Term, atoms_of, bare, ge
 from quipc.checking.skeleton import Body
 
 _ROUNDS = 14
@@ -24,9 +25,22 @@ _MOST_COLUMNS = 900
 _MOST_FOR_EXACTNESS = 32
 
 
+class Shape(enum.IntEnum):
+    """What a time may depend on. Each shape allows all that the earlier ones do."""
+
+    AFFINE = enum.auto()
+    CASES = enum.auto()
+    PRODUCTS = enum.auto()
+
+
 def _monomials(values: Iterable[Term]) -> list[Term]:
     found = (m for value in values for m, _ in value.args if m)
     return [terms.polynomial({m: 1}) for m in dict.fromkeys(found)]
+
+
+def _as_exponent(scale: int) -> int:
+    """A size whose power of two is small enough to run in full, or else to sample."""
+    return min(scale, scale.bit_length() + 1) if scale < 16 else 2 * scale.bit_length()
 
 
 class Scheduler:
@@ -52,9 +66,7 @@ class Scheduler:
         found = []
         for scale in scales:
             targets = {
-                size: min(target, target.bit_length() + 1)
-                if size.atom in self._exponents
-                else target
+                size: _as_exponent(target) if size.atom in self._exponents else target
                 for size, target in zip(self.sizes, itertools.cycle(scale))
             }
             point = point_near(targets, self.facts)
@@ -62,41 +74,72 @@ class Scheduler:
                 found.append(point)
         return found
 
-    @cached_property
-    def _truths(self) -> list[list[tuple[Point, terms.Number]]]:
-        """The true depth at a smaller and a larger point, along each of a few rays."""
-        rays = []
-        for scale in ((6, 5), (7, 2), (2, 7)) if len(self.sizes) > 1 else ((6,),):
-            ray = []
-            with contextlib.suppress(OverflowError):
-                for point in self.points(scale, tuple(2 * k for k in scale)):
-                    instances = run(self.body, point, None, 4_000)
-                    ray.append((point, max((i.finish for i in instances), default=0)))
-            rays += [ray] if ray else []
-        return rays
+    @property
+    def is_linear(self) -> bool:
+        """Whether no wire's index has a loop's index in a product, on which the solver is slow."""
+        indices = (k for s in self.statements for touch in s.work.touches for k in touch.index)
+        products = (m for k in indices for m, _ in k.args if len(m) > 1)
+        return all(self._bound.isdisjoint(factor.atoms) for m in products for factor in m)
 
-    def looks_tight(self, depth: Term) -> bool:
-        """Whether a bound grows so like the true depth that no better one is sought."""
-        for ray in self._truths:
+    def _truths_at(self, *scales: tuple[int, ...]) -> list[tuple[Point, terms.Number]]:
+        found = []
+        with contextlib.suppress(OverflowError):
+            for point in self.points(*scales):
+                instances = run(self.body, point, None, 4_000)
+                found.append((point, max((i.finish for i in instances), default=0)))
+        return found
+
+    @cached_property
+    def _rays(self) -> list[list[tuple[Point, terms.Number]]]:
+        """The true depth at a smaller and a larger point, along each of a few rays."""
+        scales = ((6, 5), (7, 2), (2, 7)) if len(self.sizes) > 1 else ((6,),)
+        rays = (self._truths_at(scale, tuple(2 * k for k in scale)) for scale in scales)
+        return [ray for ray in rays if ray]
+
+    @cached_property
+    def _truths(self) -> list[tuple[Point, terms.Number]]:
+        return [*self._truths_at((3,)), *itertools.chain(*self._rays)]
+
+    def grows_alike(self, depth: Term) -> bool:
+        """Whether a bound seems to be above the true depth by no more than a small constant."""
+        for ray in self._rays:
             gaps = [evaluate(depth, point) - true for point, true in ray]
             grows = gaps[-1] - gaps[0] > 0.04 * (ray[-1][1] - ray[0][1])
             if grows or gaps[-1] > 0.05 * ray[-1][1] + (ray[-1][1] > ray[0][1]) * 4:
                 return False
-        return bool(self._truths)
+        return bool(self._rays)
+
+    def looks_tight(self, depth: Term) -> bool:
+        """Whether a bound is so near the true depth that no better one is sought."""
+        is_near = all(evaluate(depth, point) <= 1.06 * true for point, true in self._truths)
+        return is_near and self.grows_alike(depth)
 
     @cached_property
     def _far(self) -> list[Point]:
         return self.points((400, 401), *[(400, 30), (30, 400)] * (len(self.sizes) > 1))
 
     def improves(self, old: Term, new: Term) -> bool:
-        """Whether a bound is clearly below another at large sizes."""
-        ratios = [evaluate(new, point) / max(evaluate(old, point), 1) for point in self._far]
-        return bool(sum(ratios) < 0.99 * len(ratios))
+        """Whether a bound is clearly below another at large sizes, or else at small ones alone."""
 
-    def _features(self, rich: bool) -> dict[Work | None, list[Term]]:
+        def ratio(points: list[Point]) -> float:
+            ratios = [evaluate(new, point) / max(evaluate(old, point), 1) for point in points]
+            return float(sum(ratios) / len(ratios)) if ratios else 1
+
+        far = ratio(self._far)
+        return far < 0.99 or (far <= 1 and ratio([point for point, _ in self._truths]) < 0.99)
+
+    def _features(self, shape: Shape) -> dict[Work | None, list[Term]]:
+        rich = shape is Shape.PRODUCTS
         counts = [count for s in self.statements for _, count in s.loops]
         weights = [s.work.weight for s in self.statements]
         fixed = [m for m in _monomials(counts + weights) if self._bound.isdisjoint(m.atoms)]
+        # A part of a count, such as 2**i, is at its greatest on the first turn or the last.
+        for statement in self.statements:
+            for k, (index, count) in enumerate(statement.loops):
+                inner = _monomials(count for _, count in statement.loops[k + 1 :])
+                last = (substitute(m, {index: end}) for m in inner for end in (ZERO, count - 1))
+                powers = _monomials(simplify(m, self.facts) for m in last if atoms_of(m, "pow"))
+                fixed += [m for m in powers if self._bound.isdisjoint(m.atoms)]
         common = list(dict.fromkeys([*self.sizes, *fixed]))
         extra: list[Term] = []
         if rich:
@@ -113,7 +156,7 @@ class Scheduler:
         for statement in self.statements:
             indices = [index for index, _ in statement.loops]
             own = [*indices, *(count for _, count in statement.loops), statement.work.weight]
-            own += self._turning_points(statement, rich)
+            own += self._turning_points(statement, shape)
             if rich:
                 own += [index * size for index in indices for size in common]
                 if any(not self._bound.isdisjoint(count.atoms) for count in counts):
@@ -121,13 +164,15 @@ class Scheduler:
             features[statement.work] = list(dict.fromkeys([*shared, *_monomials(own)]))
         return features
 
-    def _turning_points(self, statement: Statement, rich: bool) -> list[Term]:
+    def _turning_points(self, statement: Statement, shape: Shape) -> list[Term]:
         """The floors and cases in a statement's wires, on which its time may depend as well."""
         spread = {i.atom for touch in statement.work.touches for i, _ in touch.over}
         found = [bare(a) for node in statement.nodes for a in atoms_of(node, "div", "ite")]
-        for touch in statement.work.touches if rich else ():
+        for touch in statement.work.touches if shape is Shape.PRODUCTS else ():
             for cond in comparisons(touch.cond):
                 found += [terms.ite(cond, value, 0) for value in (ONE, cond.args[0])]
+        for index, count in statement.loops if shape is Shape.CASES else ():
+            found += [terms.ite(ge(0, index), 1, 0), terms.ite(ge(index, count - 1), 1, 0)]
         return [
             feature
             for feature in found
@@ -138,14 +183,14 @@ class Scheduler:
         deepest = max(len(statement.loops) for statement in self.statements)
         return run(self.body, point, 3 if deepest < 3 else 2 if deepest < 4 else 1, _MOST_INSTANCES)
 
-    def schedule(self, rich: bool, is_wanted: Callable[[Term], bool]) -> Schedule | None:
-        """A schedule that is proved valid. A rich one may use products and cases."""
+    def schedule(self, shape: Shape, is_wanted: Callable[[Term], bool]) -> Schedule | None:
+        """A schedule that is proved valid."""
         with self.facts.effort(_EFFORT + 40 * len(self.statements)):
-            return self._schedule(rich, is_wanted)
+            return self._schedule(shape, is_wanted)
         return None
 
-    def _schedule(self, rich: bool, is_wanted: Callable[[Term], bool]) -> Schedule | None:
-        features = self._features(rich)
+    def _schedule(self, shape: Shape, is_wanted: Callable[[Term], bool]) -> Schedule | None:
+        features, rich = self._features(shape), shape is Shape.PRODUCTS
         if sum(map(len, features.values())) > _MOST_COLUMNS:
             return None
         program = Program(features)
@@ -186,7 +231,7 @@ class Scheduler:
         """Whether the depth of a valid schedule is proved to be the least possible."""
         if len(self.statements) > _MOST_FOR_EXACTNESS:
             return False
-        if any(evaluate(depth, point) != true for ray in self._truths for point, true in ray):
+        if any(evaluate(depth, point) != true for point, true in self._truths):
             return False
         tight = set()
         try:

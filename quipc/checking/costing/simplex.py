@@ -18,7 +18,7 @@ Row: TypeAlias = tuple[tuple[int, float], ...]
 _LARGEST = 1e6
 _SLACK = 1e-6
 _LEAST_PIVOT = 1e-9
-_PIVOTS_PER_COLUMN = 40
+_PIVOTS_PER_COLUMN = 25
 
 
 class Simplex:
@@ -37,7 +37,7 @@ class Simplex:
         for sign, limit in ((1.0, 0.0), (1.0, -_LARGEST), (-1.0, -_LARGEST)):
             self.require({((k, sign),): limit for k in range(size)})
         self._caps[:size] = 2 * np.array(price)
-        slope = np.add(cost, price)
+        slope = np.add(cost, price, dtype=float)
         kind = np.where(slope < 0, 2, slope > self._caps[:size])
         self._basis, self._multipliers = kind * size + np.arange(size), np.abs(slope)
         self._inverse = np.diag(np.where(slope < 0, -1.0, 1.0))
@@ -60,12 +60,11 @@ class Simplex:
 
     def solve(self) -> list[float] | None:
         """The best x, or None if there is none or it takes too many pivots."""
-        norms = np.sqrt(np.add.reduceat(self._values**2, self._starts[:-1]))
         x, is_fresh = self._vertex(), True
         for _ in range(_PIVOTS_PER_COLUMN * len(x)):
             lacks = self._lacks(x)
             lacks[self._basis] = 0
-            row = int(np.argmax(np.where(lacks > _SLACK, lacks / norms, 0)))
+            row = int(np.argmax(lacks))
             if lacks[row] > _SLACK and (move := self._pivot(row)) is not None:
                 x, is_fresh = x + move * lacks[row], False
             elif is_fresh:

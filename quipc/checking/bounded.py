@@ -12,7 +12,7 @@ from quipc.ir.circ import Circ
 from quipc.tracing.bundles import describe, shape_of_all
 from quipc.tracing.calls import Inline
 from quipc.tracing.decorator import bind
-from quipc.tracing.parameters import as_angle
+from quipc.tracing.parameters import as_real
 from quipc.tracing.signatures import as_function, definition_of, full_signature, name_of
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -22,7 +22,7 @@ def _as_limit(value: Any, name: str) -> int | float:
     if hasattr(value, "__index__") and not isinstance(value, bool):
         return int(value)
     try:
-        return as_angle(value, name)
+        return as_real(value, name)
     except BundleTypeError:
         raise BundleTypeError(
             f"the bound on `{name}` must be a finite number, and it is {describe(value)}",

@@ -83,13 +83,18 @@ def declared(name: str, limit: Term | None, facts: Facts) -> Claim:
     return Claim(name, limit, None if limit is None else to_sympy(limit, facts))
 
 
+def proved(claim: Claim, bound: Term | None, facts: Facts) -> Outcome | None:
+    if bound is None or claim.limit is None:
+        return None
+    is_proved = facts.implies(ge(claim.limit, bound), thorough=True)
+    return Outcome("proved", f"proved: {claim}") if is_proved else None
+
+
 def judge(claim: Claim, bound: Term | None, subject: Subject, facts: Facts) -> Outcome:
     """`bound` is the inferred one, if there is any."""
-    doubt = TRUE
-    if bound is not None and claim.limit is not None:
-        doubt = ~ge(claim.limit, bound)
-        if facts.implies(~doubt, thorough=True):
-            return Outcome("proved", f"proved: {claim}")
+    if outcome := proved(claim, bound, facts):
+        return outcome
+    doubt = TRUE if bound is None or claim.limit is None else ~ge(claim.limit, bound)
     reason = "no inferred bound is that low"
     if bound is not None:
         reason = f"the inferred bound is {_text(to_sympy(bound, facts))}"

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from quipc.algebra.costs import COSTS, named_cost
 from quipc.algebra.remarks import HIDDEN_FROM, hidden_gates, reuse_may_add_depth
 from quipc.checking import claims
-from quipc.checking.costing.counting import DEPTHS, UndeclaredError, count
-from quipc.checking.costing.depth import depth
+from quipc.checking.costing.counting import UndeclaredError
+from quipc.checking.costing.recursions import cost_of, recurses
 from quipc.checking.costing.reuse import may_reuse_qubits
 from quipc.checking.crosscheck import Evidence, MismatchError
 from quipc.checking.exclusion import exclusive
@@ -108,19 +108,15 @@ class Family:
         return self._bounds[name]
 
     def _work_out(self, name: str) -> Bound:
-        exact: bool | Callable[[], bool]
         evidence = self._evidence
-        if name in DEPTHS:
-            found = depth(self._body, name, self._facts)
-            value = found.value
+        value, exact = cost_of(self._body, name, self._inputs, self._facts)
+        if callable(prove_exact := exact):
 
             def exact() -> bool:
-                is_exact = found.is_exact()
+                is_exact = prove_exact()
                 evidence.check_cost(name, value, is_exact)
                 return is_exact
 
-        else:
-            value, exact = count(self._body, name, self._inputs, self._facts)
         evidence.check_cost(name, value, is_exact=exact is True)
         return Bound(name, value, exact, self._subject.sizes, self._facts)
 
@@ -131,7 +127,7 @@ class Family:
         except MismatchError:
             raise
         except InferenceError as error:
-            if needs_declaring and isinstance(error, UndeclaredError) and not error.is_recursive:
+            if needs_declaring and isinstance(error, UndeclaredError):
                 raise
             return None
 
@@ -186,6 +182,9 @@ class Family:
         for claim in wanted:
             bound = self._known(claim.name, needs_declaring=True)
             outcome = claims.judge(claim, bound._value if bound else None, subject, facts)
+            if outcome.status == "unknown" and bound and recurses(self._body):
+                found = cost_of(self._body, claim.name, self._inputs, facts, as_declared=True)
+                outcome = claims.proved(claim, found.value, facts) or outcome
             if self._recurses and not costs:
                 outcome = claims.inner_breach(claim, subject, facts) or outcome
             if outcome.status == "proved" and claim.limit is not None:

@@ -116,16 +116,9 @@ def f(qs):
 
 def test_a_recursive_bound_that_is_false_is_not_assumed():
     family = quipc.infer(compiled("@bounded(gates=lambda qs: 2 * len(qs))" + HALVES), Qubit**n)
-    with pytest.raises(InferenceError, match="induction"):
-        family.bound("gates")
+    true = quipc.cost(quipc.box(compiled(HALVES), Qubit**100), "gates")
+    assert family.bound("gates").at(n=100) == true > 200
     assert family.prove().status == "refuted"
-
-
-def test_an_undeclared_recursive_cost_asks_for_a_bound():
-    family = quipc.infer(compiled(HALVES), Qubit**n)
-    assert family.bound("qubits").expr == n
-    with pytest.raises(InferenceError, match="@bounded"):
-        family.bound("t_count")
 
 
 def test_a_recursion_under_its_own_control():

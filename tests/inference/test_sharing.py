@@ -178,7 +178,7 @@ def test_ctrl_c_is_not_lost_in_a_finaliser_or_in_ctypes(ctrl_c):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal to its own process")
-@pytest.mark.parametrize("budget", [smt.Budget(4 * 10**9), smt.Budget(500_000, 2_000)])
+@pytest.mark.parametrize("budget", [smt.Budget(4 * 10**9), smt.Budget(500_000)])
 def test_ctrl_c_stops_the_solver(ctrl_c, budget):
     solver, threads = smt.Solver(budget), threading.active_count()
     timer = threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT))

@@ -247,9 +247,7 @@ def test_an_induction_does_not_take_an_inverse_to_cost_the_same():
 
     costs = "gates", "measurements", "toffoli_count"
     assert compare(tree, Qubit**n, costs=costs).bound("measurements").expr == 0
-    undone = compare(inverse(tree), Qubit**n, costs=("gates", "toffoli_count"))
-    with pytest.raises(quipc.InferenceError, match="is inverted"):
-        undone.bound("measurements")
+    assert compare(inverse(tree), Qubit**n, costs=costs).bound("measurements").at(n=9) == 8
 
 
 def test_an_and_that_ends_an_argument_under_a_control_is_refused():

@@ -52,9 +52,7 @@ _COUNT_ABOVE = {"depth": "gates", "t_depth": "t_count", "toffoli_depth": "toffol
 
 
 class UndeclaredError(InferenceError):
-    """A cost was asked for that an opaque box, or a recursive function, does not declare."""
-
-    is_recursive = False
+    """A cost was asked for that an opaque box does not declare."""
 
 
 @functools.cache
@@ -118,28 +116,14 @@ def _declared_cost(leaf: Declared, name: str) -> Term:
     """What `Opaque.costs` gives, and for a width only what the box adds to its inputs."""
     qubits, bits = int(leaf.controls.qubits is not ZERO), int(leaf.controls.bits is not ZERO)
     survives = name in costs_under({name: 0}, qubits, bits)
-    if leaf.inductive and (qubits or bits):
-        # A control may add swaps and flips, which an induction has to count for itself.
-        key = name if name in WIDTHS or name == "measurements" else "controlled gates"
-    else:
-        key = name if survives else ""
-    is_changed = (leaf.inverted and key in leaf.one_way) or (leaf.has_forms and (qubits or bits))
-    if key not in leaf.costs or is_changed:
-        if is_changed:
-            what, how = "the recursive", "is inverted or controlled, which may change its"
-            advice = "write it as a loop, or trace one size with `quipc.box`"
-        elif leaf.inductive:
-            what = "the recursive"
-            advice = f"give `@bounded({name}=...)` a bound that holds for a call whenever it "
-            advice += "holds for the calls that this one makes"
-            how = "has no bound that induction proves for"
-        else:
-            what, advice = "the opaque box", f"declare it, as in `opaque(..., {name}=...)`"
-            how = "does not declare" if survives else "under a control has no known"
-        error = UndeclaredError(f"{what} `{leaf.name}` {how} `{name}`", at=leaf.place, help=advice)
-        error.is_recursive = leaf.inductive
-        raise error
-    found = leaf.costs[key]
+    if name not in leaf.costs or not survives:
+        how = "does not declare" if survives else "under a control has no known"
+        raise UndeclaredError(
+            f"the opaque box `{leaf.name}` {how} `{name}`",
+            at=leaf.place,
+            help=f"declare it, as in `opaque(..., {name}=...)`",
+        )
+    found = leaf.costs[name]
     return found - weighted(leaf.takes, name) if name in WIDTHS else found
 
 
@@ -230,8 +214,7 @@ class Counter:
 
     def own(self, leaf: Leaf) -> Term:
         value = self._weigh(leaf)
-        is_loose = isinstance(leaf, Shuffle) or (isinstance(leaf, Declared) and leaf.inductive)
-        self.exact &= not (is_loose and value is not ZERO)
+        self.exact &= value is ZERO or not isinstance(leaf, Shuffle)
         return value
 
     def total(self, body: Body, facts: Facts) -> Term:

@@ -160,6 +160,12 @@ def _exact_quotient(part: Term, bottom: Term, facts: Facts) -> Term | None:
         if a.denominator == 1 and above is not None and facts.implies(ge(above, below)):
             others = tuple(f for f in monomial if f.op != "pow")
             return terms.polynomial({others: a // (a & -a)}) * _power(2, above - below, facts)
+    for power in (f for f in monomial if f.op == "pow" and not divisor):
+        base, exponent = power.args
+        if a % b and a * base % b == 0 and facts.implies(ge(exponent, 1)):
+            k = monomial.index(power)
+            others = monomial[:k] + monomial[k + 1 :]
+            return terms.polynomial({others: a * base // b}) * terms.power(base, exponent - 1)
     rest = list(monomial)
     for factor in divisor:
         if factor not in rest:
@@ -235,7 +241,7 @@ def _fewer_floors(value: Term) -> Term:
     return value
 
 
-def _plain_powers(value: Term, facts: Facts) -> Term:
+def plain_powers(value: Term, facts: Facts) -> Term:
     """Writes 2**(n - 1) as 2**n/2 where the exponent is not negative, so that like terms meet."""
     changes = {}
     for base, exponent in (a.args for m, _ in value.args for a in m if a.op == "pow"):
@@ -243,8 +249,7 @@ def _plain_powers(value: Term, facts: Facts) -> Term:
         if -8 <= shift < 0 and facts.implies(ge(exponent, 0)):
             plainer = terms.power(base, exponent - shift) * Fraction(base) ** shift
             changes[terms.power(base, exponent)] = plainer
-    changed = substitute(value, changes)
-    return changed if changed.denominator <= value.denominator else value
+    return substitute(value, changes)
 
 
 def _floors(value: Term) -> tuple[int, int]:
@@ -262,7 +267,9 @@ def _tidy(value: Term, facts: Facts) -> Term:
     value = _fewer_floors(simplify(value, facts))
     pieces: list[tuple[Cond, Term]] = []
     for guard, piece in cases(value, facts):
-        pieces.append((guard, _fewer_floors(_plain_powers(piece, facts.given(guard)))))
+        plainer = plain_powers(piece, facts.given(guard))
+        piece = plainer if plainer.denominator <= piece.denominator else piece
+        pieces.append((guard, _fewer_floors(piece)))
         if len(pieces) > _MOST_CASES:
             return value
     if len(pieces) < 2:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import NoReturn
 
@@ -13,7 +14,7 @@ from quipc.checking.integers.terms import Term
 from quipc.checking.reading.circuits import wires
 from quipc.checking.reading.python.frames import run_frame
 from quipc.checking.reading.recursion.induction import Induction
-from quipc.checking.reading.recursion.levels import GUESS, Outcome, Recursion, WidenedError
+from quipc.checking.reading.recursion.levels import GUESS, Job, Outcome, Recursion, WidenedError
 from quipc.checking.reading.recursion.linear import Call, LinearRecursion, NotLinearRecursionError
 from quipc.checking.reading.state.containers import snapshot
 from quipc.checking.reading.state.forms import Float, is_data
@@ -38,8 +39,8 @@ Attempt = Callable[[Items], Items | None]
 class _RecursError(Exception):
     """Unwinds to the call that turns out to be the top of a recursion."""
 
-    def __init__(self, frame: Frame) -> None:
-        self.frame = frame
+    def __init__(self, frame: Frame, depth: int) -> None:
+        self.frame, self.depth = frame, depth
 
 
 def _same_job(a: Mapping[str, Value], b: Mapping[str, Value]) -> bool:
@@ -58,11 +59,14 @@ def _is_symbolic(m: Machine, arguments: Mapping[str, Value]) -> bool:
 
 
 def call_closure(m: Machine, closure: Closure, arguments: Mapping[str, Value]) -> Value:
+    holds_calls = m.output.context.holds_calls
     active = [
         frame
         for frame in m.stack.frames
         if frame.closure.node is closure.node
         and (frame.closure is closure or frame.closure.function is closure.function is not None)
+        and isinstance(frame, Job)
+        and frame.holds_calls == holds_calls
         and _same_job(frame.arguments, arguments)
     ]
     if active and active[-1].stand_in is not None:
@@ -77,17 +81,50 @@ def call_closure(m: Machine, closure: Closure, arguments: Mapping[str, Value]) -
         ):
             if not layers:
                 m.budget.note_too_long()
-            raise _RecursError(active[-1] if layers else active[0])
-    frame, undo, place = Frame(closure, arguments, len(m.store.layers)), m.checkpoint(), m.place
+            raise _RecursError(next((x for x in active if not x.is_apart), active[-1]), len(active))
+    job = Job(closure, arguments, len(m.store.layers), holds_calls=holds_calls)
+    undo, place = m.checkpoint(), m.place
+
+    def start_again() -> None:
+        undo()
+        m.at(place)
+
     try:
-        with m.stack.running(frame):
+        with m.stack.running(job):
             return run_frame(m, closure, arguments)
     except _RecursError as found:
-        if found.frame is not frame:
+        if found.frame is not job:
             raise
-    undo()
-    m.at(place)
-    return _solve(Recursion(m, closure, arguments))
+        can_stand_apart = found.depth > len(active) + 1
+    try:
+        return _solve_finely(m, job, start_again)
+    except DeadEndError:
+        if not can_stand_apart:
+            raise
+    # The first call may have arguments of another shape than all the others.
+    start_again()
+    try:
+        with m.stack.running(job := replace(job, is_apart=True)):
+            return run_frame(m, closure, arguments)
+    except _RecursError as found:
+        if found.frame is not job:
+            raise
+    return _solve_finely(m, job, start_again)
+
+
+def _solve_finely(m: Machine, job: Job, start_again: Callable[[], None]) -> Value:
+    start_again()
+    fine, first = Recursion(m, job.closure, job.arguments, is_fine=True), len(m.ledger.obligations)
+    try:
+        result = _solve(fine)
+        if not fine.was_fine or not any(m.ledger.unproved(first)):
+            return result
+    except DeadEndError:
+        if not fine.was_fine:
+            raise
+    # Knowing less of the state leaves less to prove, such as that an index into a table is safe.
+    start_again()
+    return _solve(Recursion(m, job.closure, job.arguments, is_fine=False))
 
 
 def _solve(recursion: Recursion) -> Value:
@@ -111,7 +148,7 @@ def _solve(recursion: Recursion) -> Value:
 
     for _ in range(_MOST_WIDENINGS):
         undo()
-        with contextlib.suppress(WidenedError):
+        try:
             plausible = []
             for attempt, outcome in _attempts(recursion):
                 gives, fits, is_proved = run(attempt)
@@ -124,6 +161,9 @@ def _solve(recursion: Recursion) -> Value:
                 assert gives is not None
                 return recursion.deliver(gives, values, outcome.in_place)
             break
+        except WidenedError as stale:
+            if stale.args[0] is not recursion:
+                raise
     undo()
     m.at(place)
     m.fail(GUESS)
@@ -142,7 +182,10 @@ def _attempts(recursion: Recursion) -> Iterator[tuple[Attempt, Outcome]]:
         raise DeadEndError
 
     def finish(result: Value, values: list[Value]) -> dict[bool, Value]:
-        styles = (True, False) if any(not is_data(snapshot(m, v)) for v in values) else (False,)
+        styles = [False]
+        if any(not is_data(snapshot(m, v)) for v in values):
+            # No caller sees what a `@circuit` function does to its lists.
+            styles.insert(bool(getattr(recursion.closure.node, "decorator_list", ())), True)
         return {
             style: wires.current(m, recursion.given_by(result, values, style)) for style in styles
         }

@@ -9,11 +9,14 @@ from __future__ import annotations
 import ast
 import contextlib
 import itertools
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Generic, TypeGuard, TypeVar
+from typing import Generic, NamedTuple, TypeGuard, TypeVar
 
 from quipc.checking.integers import terms
+from quipc.checking.integers.rewriting import substitute
+from quipc.checking.integers.simplify import plain_powers, simplify
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, all_of, eq, ge
 from quipc.checking.reading.circuits import shapes, wires
@@ -49,6 +52,7 @@ from quipc.checking.reading.state.values import (
     Seq,
     Value,
     as_container,
+    everything,
     expect,
     has_handles,
     identical,
@@ -86,8 +90,28 @@ class _Argument(Form):
     number: int
 
 
+@dataclass(frozen=True, eq=False)
+class _Table(Form):
+    """A list of plain values, which may be another on each level."""
+
+    length: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Job(Frame):
+    """A call that is running.
+
+    Attributes:
+        holds_calls: Whether the calls that it makes are outermost ones in a `control` block.
+        is_apart: Whether it is read by itself, even if the calls that it makes recur.
+    """
+
+    holds_calls: bool = False
+    is_apart: bool = False
+
+
 class WidenedError(Exception):
-    """The state that stands for every level has become more general, so the reading is stale."""
+    """A recursion's general state has become more general, so the reading of it is stale."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +130,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Level(Generic[_Gives]):
+class Read(Generic[_Gives]):
     """A reading. `gives` has the function's own handles, not yet consumed."""
 
     body: Body
@@ -136,27 +160,48 @@ def with_components(value: Value, change: Callable[[Value], Value]) -> Value:
 
 
 class Recursion:
-    """One outermost call of a recursive function."""
+    """One outermost call of a recursive function.
 
-    def __init__(self, m: Machine, closure: Closure, arguments: Mapping[str, Value]) -> None:
+    Attributes:
+        is_fine: Whether the general state keeps a power as a power, and a plain list's length.
+        was_fine: Whether that has made a difference.
+    """
+
+    def __init__(
+        self, m: Machine, closure: Closure, arguments: Mapping[str, Value], is_fine: bool
+    ) -> None:
         self.m, self.closure, self.arguments = m, closure, arguments
-        self.captured = self._captured()
+        self.facts, self.is_fine, self.was_fine = m.facts, is_fine, False
+        self.captured = [
+            key
+            for key, value in self._outside()
+            if isinstance(value, Ref) and has_handles(snapshot(m, value))
+            if value not in arguments.values()
+        ]
         self.entry = self.state_of(arguments)
         self.general = self.entry
         # The variables of `general`, each with its value in the outermost call.
         self.starts: dict[Term, Term] = {}
+        self.exponents: list[Term] = []
 
-    def _captured(self) -> list[Key]:
+    def _outside(self) -> Iterator[tuple[Key, Value]]:
+        """The variables of enclosing functions that it names."""
         names = {x.id for x in ast.walk(self.closure.node) if isinstance(x, ast.Name)}
-        found: list[Key] = []
         for name in sorted(names - source.local_names(self.closure.node)):
             scope = self.closure.outer
             while name not in scope.names and scope.parent is not None:
                 scope = scope.parent
-            value = self.m.read((scope, name)) if name in scope.names else None
-            if isinstance(value, Ref) and has_handles(snapshot(self.m, value)):
-                found += [] if value in self.arguments.values() else [(scope, name)]
-        return found
+            if name in scope.names:
+                yield (scope, name), self.m.read((scope, name))
+
+    def fixed_sizes(self) -> list[Term]:
+        """The integers and the lengths that a level can see, and that are not its variables."""
+        seen = [*self.general.items, *(value for _, value in self._outside())]
+        seen = [snapshot(self.m, x) if isinstance(x, Ref) else x for x in seen]
+        found = [to_term(x) for x in seen if is_integer(x)]
+        found += [length_of(x) for x in seen if isinstance(x, Container)]
+        found += [x.length for x in everything(self.general) if isinstance(x, Seq)]
+        return [x for x in found if not x.vague and not any(map(x.mentions, self.starts))]
 
     def values_of(self, arguments: Mapping[str, Value]) -> list[Value]:
         return [
@@ -173,20 +218,30 @@ class Recursion:
         wider = self._widened(self.general, self.entry, state, found)
         if wider is not self.general:
             self.general = expect(wider, Items)
-            raise WidenedError
+            sizes = [x.length if isinstance(x, Seq) else x for x in everything(wider)]
+            used = {a for size in sizes if isinstance(size, Term) for a in size.atoms}
+            self.starts = {name: x for name, x in self.starts.items() if name.atom in used}
+            self.exponents = [j for j in self.exponents if j in self.starts]
+            raise WidenedError(self)
         return found
 
     def _widened(
         self, general: Value, entry: Value, actual: Value, found: dict[Term, Term]
     ) -> Value:
         m = self.m
-        if isinstance(general, Term) and general in self.starts and is_integer(actual):
-            found[general] = to_term(actual)
-        elif is_integer(general) and is_integer(actual):
-            if not m.facts.implies(eq(to_term(general), to_term(actual))):
-                self.starts[made := terms.variable("size")] = to_term(entry)
-                return made
-        elif _is_register(general) and _is_register(actual):
+        if self.is_fine and is_integer(general) and not is_integer(actual):
+            # `2**k` is a float where k is negative, which an invariant may yet rule out.
+            actual = next((x for _, x in options(actual) if is_integer(x)), actual)
+            self.was_fine |= is_integer(actual)
+        if is_integer(general) and is_integer(actual):
+            return self._widened_size(general, to_term(entry), to_term(actual), found)
+        if isinstance(general, _Table):
+            old, new = (self._table(x) for x in (entry, actual))
+            if old is None or new is None:
+                m.fail(GUESS)
+            wider = self._widened(general.length, old.length, new.length, found)
+            return general if wider is general.length else _Table(wider)
+        if _is_register(general) and _is_register(actual):
             size = plain(length_of(general))
             first = plain(length_of(as_container(entry)))
             wider = self._widened(size, first, plain(length_of(actual)), found)
@@ -196,13 +251,51 @@ class Recursion:
             triples = zip(inner(general), inner(entry), inner(actual))
             return with_items(general, [self._widened(*triple, found) for triple in triples])
         elif not identical(general, actual) and not (is_bare(general) and is_bare(actual)):
-            if not is_data(snapshot(m, general)) or not is_data(snapshot(m, actual)):
+            was_data = isinstance(general, _Anything) or is_data(snapshot(m, general))
+            if not was_data or not is_data(snapshot(m, actual)):
                 m.fail(GUESS)
             # A level may change its unknown value, and that may be one of these.
             m.aliases.escape(containers_in(m, Items(tuple, (entry, actual))))
             if not isinstance(general, _Anything):
-                return _Anything()
+                is_argument = any(general is x for x in self.general.items)
+                table = self._table(general) if self.is_fine and is_argument else None
+                self.was_fine |= table is not None
+                return table or _Anything()
         return general
+
+    def _table(self, value: Value) -> _Table | None:
+        frozen = snapshot(self.m, value)
+        if not is_list(frozen) or not is_data(frozen) or length_of(frozen).vague:
+            return None
+        self.m.aliases.escape(containers_in(self.m, value))
+        return _Table(plain(length_of(frozen)))
+
+    def _widened_size(
+        self, general: Value, entry: Term, actual: Term, found: dict[Term, Term]
+    ) -> Value:
+        size, facts = to_term(general), self.m.facts
+        if size in self.starts:
+            found[size] = actual
+            return general
+        for j in filter(size.mentions, self.exponents):
+            near = [j, *(power.args[1] for power in terms.atoms_of(actual, "pow"))]
+            near = [x - less for x in near for less in (1, 0, 2)]
+            for new in [found[j]] if j in found else dict.fromkeys(near):
+                if facts.implies(ge(new, 0) & eq(substitute(size, {j: new}), actual)):
+                    found[j] = new
+                    return general
+            break
+        else:
+            if facts.implies(eq(size, actual)):
+                return general
+            if self.is_fine and (power := _as_power(entry, self.facts)):
+                same = (j for j in self.exponents if self.starts[j] is power.exponent)
+                j = next(same, terms.variable("height"))
+                self.starts[j], self.was_fine = power.exponent, True
+                self.exponents += [j] * (j not in self.exponents)
+                return terms.power(power.base, j) * power.factor + power.rest
+        self.starts[made := terms.variable("size")] = entry
+        return made
 
     def instance(self, values: Mapping[Term, Term]) -> Items:
         """The general state at these values, on new wires."""
@@ -210,7 +303,14 @@ class Recursion:
 
     def sizes_fit(self, values: Mapping[Term, Term]) -> Cond:
         found = (length_of(x) for x in components(put(self.general, values)) if _is_register(x))
-        return all_of(ge(size, 0) for size in found)
+        tables = (
+            to_term(x.length)
+            for x in expect(put(self.general, values), Items).items
+            if isinstance(x, _Table)
+        )
+        return all_of(
+            ge(size, 0) for size in (*found, *tables, *(values.get(j, j) for j in self.exponents))
+        )
 
     def read(
         self,
@@ -218,25 +318,30 @@ class Recursion:
         facts: Facts,
         stand_in: StandIn,
         finish: Callable[[Value, list[Value]], _Gives],
-    ) -> Level[_Gives] | None:
+    ) -> Read[_Gives] | None:
         """Reads the body on a state. `finish` takes its result and its arguments, and ends it."""
-        m, layer = self.m, Layer(facts)
+        m, layer, holds_calls = self.m, Layer(facts), self.m.output.context.holds_calls
         with (
             m.liveness.collecting(),
             m.liveness.after_head(m.tick()) as born,
             m.inside(layer) as parts,
-            m.stack.running(Frame(self.closure, self.arguments, len(m.store.layers), stand_in)),
+            m.stack.running(
+                Job(self.closure, self.arguments, len(m.store.layers), stand_in, holds_calls)
+            ),
             contextlib.suppress(DeadEndError),
         ):
             m.extents.note_wires(state, facts)
             items = (wires.revived(item, born) for item in state.items)
-            values = [in_fresh_containers(m, v) if components(v) else v for v in items]
+            values = [
+                in_fresh_containers(m, v) if components(v) or isinstance(like, _Table) else v
+                for v, like in zip(items, self.general.items)
+            ]
             for key, value in zip(self.captured, values[len(self.arguments) :]):
                 m.write(key, value)
             result = run_frame(m, self.closure, dict(zip(self.arguments, values)))
             gives = finish(result, values)
             self._refuse_side_effects(layer, values)
-            return Level(tuple(parts), gives, m.facts)
+            return Read(tuple(parts), gives, m.facts)
         return None
 
     def _refuse_side_effects(self, layer: Layer, values: list[Value]) -> None:
@@ -317,6 +422,26 @@ class Recursion:
         return expect(_with_data(m, with_components(outcome.like, take)), Items)
 
 
+class _Power(NamedTuple):
+    """`factor * base**exponent + rest`, where the exponent is not negative."""
+
+    factor: terms.Number
+    base: int
+    exponent: Term
+    rest: terms.Number
+
+
+def _as_power(size: Term, facts: Facts) -> _Power | None:
+    size = plain_powers(simplify(size, facts), facts)
+    parts = (size - size.constant).args
+    if size.vague or len(parts) != 1 or [a.op for a in parts[0][0]] != ["pow"]:
+        return None
+    factor, (base, exponent) = parts[0][1], parts[0][0][0].args
+    while math.gcd(factor.denominator, base) > 1:
+        factor, exponent = factor * base, exponent - 1
+    return _Power(factor, base, exponent, size.constant) if facts.implies(ge(exponent, 0)) else None
+
+
 def _lists_among(m: Machine, values: list[Value]) -> list[Ref]:
     return [v for v in values if isinstance(v, Ref) and _is_register(snapshot(m, v))]
 
@@ -340,6 +465,9 @@ def _anew(m: Machine, like: Value, values: Mapping[Term, Term]) -> Items:
 def _with_data(m: Machine, value: Value) -> Value:
     if isinstance(value, _Anything):
         return m.data()
+    if isinstance(value, _Table):
+        k = terms.variable("k")
+        return Seq(list, to_term(value.length), k, m.data(k))
     return mapped(value, lambda part: _with_data(m, part)) if isinstance(value, Items) else value
 
 

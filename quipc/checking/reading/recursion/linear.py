@@ -45,7 +45,6 @@ from quipc.checking.skeleton import (
     Loop,
     Parallel,
     Refused,
-    Shuffle,
     leaves_in,
 )
 from quipc.ir.nodes import unreachable
@@ -84,6 +83,9 @@ def _split(body: Body) -> tuple[Body, Body]:
         before, after = (skeleton.branch(part.cond, yes[k], no[k]) for k in (0, 1))
     elif isinstance(part, Forms):
         before, after = _split_forms(part)
+    elif isinstance(part, skeleton.Call):
+        before, after = _split(part.body)
+        before = (skeleton.Call((), skeleton.Boxing.SPLIT), *before)
     elif isinstance(part, Group):
         before, after = _split(part.body)
     elif isinstance(part, Computed):
@@ -185,7 +187,7 @@ class LinearRecursion:
                 actual = wires.check(m, recursion.given_by(result, values, outcome.in_place))
                 m.require(agrees(gives, actual, outcome.order != "new"), GUESS)
                 if outcome.order == "new":
-                    m.output.add(Shuffle(wires.touches(actual, gives)))
+                    m.output.add(*wires.renamed(actual, gives))
                 return actual
 
             facts = m.facts.given(ge(t, 0) & ge(self.last, t) & recursion.sizes_fit(self.values))
@@ -224,9 +226,9 @@ class LinearRecursion:
         m.require(agrees(state, actual, is_tracked), GUESS)
         result = recursion.expected(outcome, actual, values)
         if not is_tracked:
-            m.output.add(Shuffle(wires.touches(actual, state)))
+            m.output.add(*wires.renamed(actual, state))
         descent = Descent((), net=wires.change_in_counts(actual, result, m.facts))
         m.output.add(descent if body is None else Group(body))
         if not is_tracked or outcome.order == "new":
-            m.output.add(Shuffle(wires.touches(gives, result)))
+            m.output.add(*wires.renamed(gives, result))
         return result

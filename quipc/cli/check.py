@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -10,9 +12,10 @@ import typer
 import quipc
 from quipc.cli.expressions import names_in, read_pairs, read_value
 from quipc.cli.failures import WrongCall, wrong_call
+from quipc.cli.inferring import inferred, load_checker
 from quipc.cli.remarks import remark
-from quipc.cli.sources import inferred, open_source, users_code
-from quipc.cli.terminal import AsJson, SourceArgument, TypeArguments
+from quipc.cli.sources import open_source, users_code
+from quipc.cli.terminal import AsJson, SourceArgument, TypeArguments, stages
 
 
 def check(
@@ -40,8 +43,9 @@ def check(
     """Infer and prove a function's costs for every size.
 
     Each name in a TYPE, such as the n of 'Qubit**n', stands for every size. The exit code is 1
-    unless every bound, from @bounded or --prove, is proved.
+    unless every index and wire is proved safe, and every bound from @bounded or --prove is proved.
     """
+    load_checker()
     f = open_source(source, types, params).load()
     texts = read_pairs(params, "-p")
     least = {name: read_value(text) for name, text in read_pairs(minimums, "--min").items()}
@@ -65,19 +69,31 @@ def check(
     with wrong_call():
         for name in formulas:
             quipc.cost(quipc.box(lambda: ()), name)
-    family = inferred(f, types or (), values, sizes)
-    with users_code():
+    with stages("reading the function") as begin, users_code():
+        family = inferred(f, types or (), values, sizes)
+        _work_out(family, begin)
+        begin("proving the claims")
         verdicts = [family.prove()] if family.declared else []
         verdicts += [family.prove(**formulas)] if formulas else []
         if as_json:
             report = _as_json(family, verdicts)
-            lines = [*family.remarks, *(line for each in verdicts for line in each.remarks)]
-            remark(list(dict.fromkeys(lines)), under_table=False)
         else:
             report = "\n\n".join(map(str, [family, *verdicts]))
+    if as_json:
+        lines = [*family.remarks, *(line for each in verdicts for line in each.remarks)]
+        remark(list(dict.fromkeys(lines)), under_table=False)
     print(report)
-    if not all(verdicts):
+    if family.unproved or not all(verdicts):
         raise typer.Exit(1)
+
+
+def _work_out(family: quipc.Family, begin: Callable[[str], None]) -> None:
+    """Finds the bounds one by one, so that progress can be shown. The report words any failure."""
+    names = [name for name in quipc.resources(quipc.box(lambda: ())).as_dict() if name != "counts"]
+    for number, name in enumerate(names, 1):
+        begin(f"bounding {name}, cost {number} of {len(names)}")
+        with contextlib.suppress(quipc.QuipcError):
+            str(family.bound(name))
 
 
 def _as_json(family: quipc.Family, verdicts: list[quipc.Verdict]) -> str:
@@ -87,6 +103,7 @@ def _as_json(family: quipc.Family, verdicts: list[quipc.Verdict]) -> str:
             "input_type": str(family.input_type),
             "output_type": str(family.output_type),
             "preconditions": list(family.preconditions),
+            "unproved": list(family.unproved),
             "bounds": {name: {"formula": str(b.expr), "exact": b.exact} for name, b in bounds},
             "verdicts": [
                 {"status": v.status, "counterexample": v.counterexample} for v in verdicts

@@ -10,8 +10,9 @@ import typer
 import quipc
 from quipc.cli.expressions import read_value
 from quipc.cli.failures import WrongCall, wrong_call
-from quipc.cli.sources import build, inferred, open_source, values_of
-from quipc.cli.terminal import AsJson, Parameters, SourceArgument, TypeArguments
+from quipc.cli.inferring import inferred, load_checker
+from quipc.cli.sources import File, build, open_source, values_of
+from quipc.cli.terminal import AsJson, Parameters, SourceArgument, TypeArguments, stages
 
 
 def estimate(
@@ -38,9 +39,19 @@ def estimate(
     with wrong_call():
         qubits = _hardware(hardware)
         quipc.estimate({}, error=error, hardware=qubits)
-    values, f = values_of(params), open_source(source, types, params).load()
-    subject = inferred(f, types or (), values, {}) if infer else build(f, types or (), values)
-    found = quipc.estimate(subject, error=error, hardware=qubits)
+    values, opened = values_of(params), open_source(source, types, params)
+    if infer:
+        if isinstance(opened, File):
+            raise WrongCall(
+                "--infer is for a Python function, and this is a circuit file",
+                "leave --infer out: a file is costed without being unrolled",
+            )
+        load_checker()
+    f = opened.load()
+    with stages("reading the function" if infer else "tracing") as begin:
+        subject = inferred(f, types or (), values, {}) if infer else build(f, types or (), values)
+        begin("counting")
+        found = quipc.estimate(subject, error=error, hardware=qubits)
     print(json.dumps(found.as_dict(), indent=2) if as_json else found)
 
 

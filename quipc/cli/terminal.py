@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Annotated, TypeAlias
@@ -36,12 +37,14 @@ Parameters: TypeAlias = Annotated[
         "--param",
         "-p",
         metavar="NAME=VALUE",
-        help="A parameter of the function, or a size in a TYPE.",
+        help="A parameter of the function or of the circuit file, or a size in a TYPE.",
     ),
 ]
 AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 _PATIENCE = 0.5
+# Seconds between reports of a stage: on a terminal, and in a log, where each is a line.
+_TICK, _TICK_IN_A_LOG = 1, 5
 
 
 def say(message: str) -> None:
@@ -89,3 +92,34 @@ def progress(title: str) -> Iterator[Callable[[float, float], None]]:
         if bar.live.is_started:
             with contextlib.suppress(OSError):
                 bar.stop()
+
+
+@contextlib.contextmanager
+def stages(first: str) -> Iterator[Callable[[str], None]]:
+    """For work of unknown length. Gives a function that names the stage which now begins.
+
+    Once the wait is felt, standard error shows the stage and the seconds so far.
+    """
+    stream, start, done = sys.stderr, time.monotonic(), threading.Event()
+    is_live, names = stream.isatty(), [first]
+
+    def report() -> None:
+        shown = ""
+        with contextlib.suppress(OSError, ValueError):
+            while not done.wait(_TICK if is_live else _TICK_IN_A_LOG):
+                line = f"{names[-1]} ({time.monotonic() - start:.0f} s)"
+                if is_live:
+                    print(f"\r{line:<{len(shown)}}", end="", file=stream, flush=True)
+                elif not shown.startswith(names[-1]):
+                    print(line, file=stream, flush=True)
+                shown = line
+            if is_live and shown:
+                print(f"\r{'':<{len(shown)}}\r", end="", file=stream, flush=True)
+
+    reporter = threading.Thread(target=report, name="quipc-progress", daemon=True)
+    reporter.start()
+    try:
+        yield names.append
+    finally:
+        done.set()
+        reporter.join()

@@ -44,6 +44,7 @@ def of_family(family: Family, at: Any) -> Counted:
     except BundleTypeError as error:
         raise BundleTypeError(error.message, help=f"change `at`: {error.help}") from None
     remarks = [f"The counts are inferred, assuming {text}." for text in family.preconditions]
+    remarks += [f"They hold if the function traces. Unproved: {text}." for text in family.unproved]
     if counted.upper_bounds:
         remarks.append("Where inference gives only an upper bound, that bound is what is priced.")
     if counted.counts.rotations:

@@ -1,11 +1,14 @@
 """`quipc estimate`, and the options that go with `--basis`."""
 
+import io
 import json
+import threading
 
 import pytest
 
 import quipc
 from quipc import Qubit
+from quipc.cli import terminal
 from quipc.stdlib import qft
 
 QFT = "quipc.stdlib:qft", "Qubit**6"
@@ -33,11 +36,55 @@ def test_infer_prices_what_is_too_large_to_trace(command):
     assert json.loads(out)["logical"]["toffoli_count"] == 2 * 10**9 - 2
 
 
-@pytest.mark.parametrize("options", [(), ("--infer",)])
-def test_a_file_is_estimated(command, options):
+def test_a_file_is_estimated_and_not_inferred(command):
     text = b'include "qelib1.inc"; qreg q[3]; t q[0]; ccx q[0],q[1],q[2];'
-    out = command("estimate", "-", "--json", *options, stdin=text).out
+    out = command("estimate", "-", "--json", stdin=text).out
     assert json.loads(out)["t_states"] == 5
+    code, out, err = command("estimate", "-", "--infer", stdin=text)
+    assert (code, out) == (2, "")
+    assert "leave --infer out" in err
+
+
+GRAY = """
+from quipc.gates import t
+
+def walk(qs):
+    for i in range(len(qs)):
+        qs[i ^ (i >> 1)] = t(qs[i ^ (i >> 1)])
+    return qs
+"""
+
+
+def test_what_is_unproved_is_said_beside_the_costs(command, tmp_path):
+    (tmp_path / "gray.py").write_text(GRAY)
+    source = f"{tmp_path / 'gray.py'}:walk"
+    code, out, _ = command("check", source, "Qubit**(2**k)", "--json")
+    report = json.loads(out)
+    assert (code, report["bounds"]["t_count"]["formula"]) == (1, "2**k")
+    assert "gray.py:6" in report["unproved"][0]
+    code, out, _ = command("estimate", source, "Qubit**(2**30)", "--infer", "--json")
+    assert (code, json.loads(out)["logical"]["t_count"]) == (0, 2**30)
+    assert "Unproved" in out
+
+
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_a_long_stage_is_shown_on_standard_error(monkeypatch, is_terminal):
+    seen = threading.Event()
+
+    class Stream(io.StringIO):
+        def isatty(self):
+            return is_terminal
+
+        def flush(self):
+            if "second" in self.getvalue():
+                seen.set()
+
+    monkeypatch.setattr("sys.stderr", stream := Stream())
+    monkeypatch.setattr(terminal, "_TICK" if is_terminal else "_TICK_IN_A_LOG", 0.001)
+    with terminal.stages("first") as begin:
+        begin("second")
+        assert seen.wait(30)
+    assert stream.getvalue().endswith(" \r" if is_terminal else " s)\n")
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ def test_adders_are_exact_with_their_ancillas(method):
 
 
 def test_unequal_registers_are_ruled_out():
-    family = quipc.infer(stdlib.subtract, Qubit**n, Qubit**m)
+    family = quipc.infer(stdlib.less_than, Qubit**n, Qubit**m, Qubit)
     assert family.preconditions[0] in ("n == m", "m == n")
 
 

@@ -20,8 +20,10 @@ _WRITERS = {
     "quipper": ("quipper.write", (".quip", ".quipper")),
     "json": ("json.write", (".json",)),
     "stim": ("stim", (".stim",)),
+    "qir": ("qir.write", (".ll",)),
 }
-_ALLOCATING = ("qasm2", "qasm3", "stim")
+_ALLOCATING = ("qasm2", "qasm3", "stim", "qir")
+_UNREAD = {".stim": "Stim", ".ll": "QIR"}
 _JSON = re.compile(r"(?:\s|//.*\n)*[{\[]")
 _QUIPPER = re.compile(r"(?:\s|#.*\n)*(?:(?:Inputs|Subroutine)\s*:|Q[A-Z]\w+[\[(][\"0-9])")
 _REVERSIBLE = re.compile(r"(?:\s|#.*\n)*\.[A-Za-z]+\s")
@@ -80,8 +82,8 @@ def load(path: str | os.PathLike[str] | IO[str] | IO[bytes]) -> Circ:
     """
     source = _source(path)
     stem, suffix = os.path.splitext(os.path.basename(source.path or ""))
-    if suffix.lower() == ".stim" and "OPENQASM" not in source.text:
-        message = "quipc writes Stim files, but does not read them"
+    if suffix.lower() in _UNREAD and "OPENQASM" not in source.text:
+        message = f"quipc writes {_UNREAD[suffix.lower()]} files, but does not read them"
         raise source.error(0, message, f"it reads {_FORMATS}")
     # Each reader is imported only for a file of its own.
     if _JSON.match(source.text):
@@ -127,10 +129,10 @@ def save(
     Args:
         c: The circuit.
         path: A path, or a text file that is open for writing.
-        format: "qasm2", "qasm3", "quipper", "json" or "stim". By default the suffix decides:
-            `.qasm` and `.qasm3` mean OpenQASM 3, and the others are `.qasm2`, `.quip` or
-            `.quipper`, `.json` and `.stim`.
-        reuse: As in `to_qasm3`, for the formats with one fixed register: OpenQASM and Stim.
+        format: "qasm2", "qasm3", "quipper", "json", "stim" or "qir". By default the suffix
+            decides: `.qasm` and `.qasm3` mean OpenQASM 3, and the others are `.qasm2`, `.quip` or
+            `.quipper`, `.json`, `.stim` and `.ll`.
+        reuse: As in `to_qasm3`, for the formats with one fixed register: OpenQASM, Stim and QIR.
         swaps: Likewise.
 
     Raises:
@@ -179,7 +181,8 @@ def _format(name: str, format: object) -> str:
         pictures = "; save a picture with `quipc.draw(c).save(path)`" * (suffix in (".svg", ".tex"))
         raise ExportError(
             f"the name {name!r} does not say which format to write",
-            help=f"end it in .qasm, .quip, .json or .stim, or give a format: {choices}{pictures}",
+            help="end it in .qasm, .quip, .json, .stim or .ll, "
+            f"or give a format: {choices}{pictures}",
         )
     if not isinstance(format, str) or format not in _WRITERS:
         raise ExportError(

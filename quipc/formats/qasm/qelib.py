@@ -1,17 +1,13 @@
-"""Definitions, from the original qelib1.inc and with no extra qubit, of the gates that it lacks.
-
-The constructions for many controls are from Barenco et al., "Elementary gates for quantum
-computation" (1995), section 7. A gate with n controls comes to O(n²) elementary gates.
-"""
+"""Definitions, from the original qelib1.inc and with no extra qubit, of the gates that it lacks."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from quipc.formats.qasm.spelling import Angle, applied, declaration, generic, statement
+from quipc.formats.writing.controls import ladder, ladder_wires, quarter_turns
 from quipc.formats.writing.naming import Names
 from quipc.ir import limits
-from quipc.ir.circ import Wires
 from quipc.ir.lowering import alone, as_op, defined, with_angles
 from quipc.ir.table import GATES, Part
 
@@ -48,7 +44,7 @@ class Library:
     def _define(self, row: str, controls: int) -> None:
         whole = generic(row, controls)
         if row == "rz":
-            lines = self._rotation(whole)
+            lines = [self._turn(part, whole) for part in quarter_turns(whole)]
         else:
             lines = [self._line(part) for part in defined(whole)]
         prefix = "c" * controls if controls < 3 else f"c{controls}"
@@ -64,28 +60,13 @@ class Library:
         head = self.head(*with_angles(as_op(part)), len(part.controls))
         return statement(head, part.controls + part.targets)
 
-    def _rotation(self, whole: Part) -> list[str]:
-        """Four quarter turns, which add up only if both halves of the controls flip the target."""
-        _, target, (theta,), controls = whole
-        half = (len(controls) + 1) // 2
-        first, second = controls[:half], controls[half:]
-        return [
-            self._flip(first, target, second),
-            self._line(Part("rz", target, (-(theta / 4),))),
-            self._flip(second, target, first),
-            self._line(Part("rz", target, (theta / 4,))),
-        ] * 2
-
-    def _flip(self, controls: Wires, target: Wires, idle: Wires) -> str:
-        """An `x` under controls, which borrows idle qubits in any state and gives them back."""
-        count = len(controls)
+    def _turn(self, part: Part, rz: Part) -> str:
+        """The line for one of the `quarter_turns` of a rotation."""
+        count = len(part.controls)
         if count <= 2:
-            return self._line(Part("x", target, (), controls))
+            return self._line(part)
         if ("borrowing", count) not in self._defined:
-            # Rung k adds control k and the chain so far to the next link. The last is the target.
-            chain = [0, *range(count, 2 * count - 1)]
-            rungs = [statement("ccx", (chain[k - 1], k, chain[k])) for k in range(1, count)]
-            lines = [*rungs[:0:-1], *rungs, *rungs[-2:0:-1], *rungs[:-1]]
+            lines = [statement("ccx", rung) for rung in ladder(count)]
             name = self._defined["borrowing", count] = self._names.new(f"q_c{count}x_borrowing")
             self._definitions.append(declaration(name, 2 * count - 1, lines))
-        return statement(self._defined["borrowing", count], controls + idle[: count - 2] + target)
+        return statement(self._defined["borrowing", count], ladder_wires(part, rz))

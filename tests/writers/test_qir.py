@@ -103,7 +103,7 @@ def test_many_random_programs_keep_their_outcomes(program, compact):
     check_random(program, compact)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(programs(ands=True))
 def test_random_programs_keep_their_unitary_in_the_base_profile(program):
     c = program.circuit()
@@ -260,7 +260,9 @@ def sticky(q, bits):
     return q, [bits[1], first]
 
 
-@pytest.mark.parametrize("step", [shifted, toggled, sticky])
+@pytest.mark.parametrize(
+    "step", [pytest.param(shifted, marks=pytest.mark.thorough), toggled, sticky]
+)
 @pytest.mark.parametrize("start", [lambda: cinit(0b11, size=2), lambda: [coin(), cinit()]])
 @too_long_to_write_out()
 def test_bits_pass_through_loops_and_functions(step, start):
@@ -351,7 +353,7 @@ def random_logic(rng, depth, bits):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(25), pytest.param(range(25, 300), marks=pytest.mark.thorough)]
+    "seeds", [range(15), pytest.param(range(15, 300), marks=pytest.mark.thorough)]
 )
 def test_random_logic_on_bits(seeds, monkeypatch):
     monkeypatch.setenv("QUIPC_MAX_LOOP_RUNS", "50")

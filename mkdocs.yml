@@ -36,6 +36,7 @@ nav:
       - decomposition.md
       - optimisation.md
       - exporting.md
+  - qir.md
       - formats.md
       - drawing.md
       - library.md

@@ -125,7 +125,8 @@ def computed(expr: Any, values: Mapping[str, Any], apply: Callable[[str, Any], A
     if expr.is_Symbol:
         return values[expr.name]
     if not expr.args:
-        return float(expr)
+        is_small = expr.is_Integer and abs(expr.p) < 2**_FLOAT_BITS
+        return float(expr.p if is_small else expr)
     if expr.is_Mul:
         # Dividing rounds once, as the user's own `theta / 3` would have.
         above, below = [], []
@@ -147,10 +148,14 @@ def computed(expr: Any, values: Mapping[str, Any], apply: Callable[[str, Any], A
     return FUNCTIONS[name](part) if type(part) is float else apply(name, part)
 
 
+def _on_floats(name: str, x: float) -> float:
+    return FUNCTIONS[name](x)
+
+
 def value_of(expr: Any, values: Mapping[str, float]) -> float:
     """The value of an expression, or NaN if it has no real one."""
     try:
-        return float(computed(expr, values, lambda name, x: FUNCTIONS[name](x)))
+        return float(computed(expr, values, _on_floats))
     except (ArithmeticError, ValueError):
         return math.nan
 

@@ -53,7 +53,10 @@ def bind(c: Circ, values: Mapping[Any, Any]) -> Circ:
     given = _by_name(values, found)
     if not given:
         return c
+    from quipc.ir.parameter import value_of
+
     known: dict[int, Any] = {}
+    is_whole = len(given) == len(found) and not any(map(is_symbolic, given.values()))
 
     def bound(angle: Any) -> Any:
         if type(angle) is float or not is_symbolic(angle):
@@ -61,7 +64,8 @@ def bind(c: Circ, values: Mapping[Any, Any]) -> Circ:
         if angle.is_Symbol:
             return given.get(angle.name, angle)
         if id(angle) not in known:
-            known[id(angle)] = _substituted(angle, given)
+            value = value_of(angle, given) + 0.0 if is_whole else math.nan
+            known[id(angle)] = value if math.isfinite(value) else _substituted(angle, given)
         return known[id(angle)]
 
     def change(node: Node) -> Node:

@@ -28,6 +28,7 @@ nav:
   - coming-from.md
   - Manual:
       - language.md
+      - dynamic.md
       - costs.md
       - estimates.md
       - algebras.md
@@ -36,7 +37,7 @@ nav:
       - decomposition.md
       - optimisation.md
       - exporting.md
-  - qir.md
+      - qir.md
       - formats.md
       - drawing.md
       - library.md

@@ -98,25 +98,29 @@ def _setter(place):
     return lambda bits, value: (*bits[:place], int(value), *bits[place + 1 :])
 
 
-def _run_qiskit(run, circuit, wires, when):
+def _run_qiskit(run, circuit, wires):
     place = dict(zip([*circuit.qubits, *circuit.clbits], wires))
     for step in circuit.data:
         op, slots = step.operation, [place[wire] for wire in (*step.qubits, *step.clbits)]
         if op.name == "for_loop":
             for _ in op.params[0]:
-                _run_qiskit(run, op.blocks[0], slots, when)
+                _run_qiskit(run, op.blocks[0], slots)
         elif op.name == "if_else":
             target, value = op.condition
             tested = [place[bit] for bit in ([target] if isinstance(target, Clbit) else target)]
-
-            def fires(bits, tested=tested, value=value):
-                return when(bits) and sum(bits[b] << k for k, b in enumerate(tested)) == value
-
-            _run_qiskit(run, op.blocks[0], slots, fires)
+            # The test is made once, though the block may write to its bits.
+            idle = {
+                bits: run.states.pop(bits)
+                for bits in list(run.states)
+                if sum(bits[b] << k for k, b in enumerate(tested)) != value
+            }
+            _run_qiskit(run, op.blocks[0], slots)
+            for bits, state in idle.items():
+                run.states[bits] = run.states.get(bits, 0) + state
         elif op.name == "measure":
-            run.measure(slots[0], _setter(slots[1]), when)
+            run.measure(slots[0], _setter(slots[1]))
         elif op.name == "reset":
-            run.reset(slots[0], when)
+            run.reset(slots[0])
         elif op.name == "store":
 
             def store(bits, op=op):
@@ -124,11 +128,11 @@ def _run_qiskit(run, circuit, wires, when):
                 value = source.value if isinstance(source, expr.Value) else bits[place[source.var]]
                 return _setter(place[op.lvalue.var])(bits, value)
 
-            run.apply([([[1]], store)], [], when)
+            run.apply([([[1]], store)], [], lambda bits: True)
         elif type(op) is Instruction:
-            _run_qiskit(run, op.definition, slots, when)
+            _run_qiskit(run, op.definition, slots)
         elif op.name != "barrier":
-            run.gate(Operator(op).data, slots, when)
+            run.gate(Operator(op).data, slots)
 
 
 def _run_cirq(run, operations):
@@ -188,7 +192,7 @@ def outcomes_of(circuit, qubits, bits, start=0, given=()):
             circuit.num_qubits, [*given, *[0] * (circuit.num_clbits - len(given))], start
         )
         wires = [*range(circuit.num_qubits), *range(circuit.num_clbits)]
-        _run_qiskit(run, circuit, wires, lambda bits: True)
+        _run_qiskit(run, circuit, wires)
     else:
         run = Branches(len(circuit.all_qubits()), [*given, *[0] * 64], start)
         _run_cirq(run, circuit.all_operations())

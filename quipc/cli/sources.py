@@ -148,7 +148,7 @@ def _bound(circ: quipc.Circ, values: Mapping[str, Any], sizes: Sequence[str]) ->
     try:
         return quipc.bind(circ, angles) if angles else circ
     except quipc.BundleTypeError as error:
-        raise WrongCall(error.message, error.help) from None
+        raise WrongCall(error.message, error.help or "") from None
 
 
 def build(f: Callable[..., Any], types: Sequence[str], values: Mapping[str, Any]) -> quipc.Circ:
@@ -211,20 +211,6 @@ def circuit_from(
     """The circuit that a command's arguments describe."""
     values = values_of(pairs)
     return build(open_source(source, types, pairs).load(), types or (), values)
-
-
-def inferred(
-    f: Callable[..., Any], types: Sequence[str], values: Mapping[str, Any], sizes: Mapping[str, Any]
-) -> quipc.Family:
-    """The family of `f`. `sizes` has a `Nat` for each name that stands for every size."""
-    shapes = [read_type(text, {**sizes, **values}) for text in types]
-    params = parameters_of(f, values, names_in(types))
-    try:
-        with users_code():
-            return quipc.infer(f, *shapes, **params)
-    except quipc.BundleTypeError as error:
-        # An error with no line of the user's was found before the function began.
-        raise error if error.at else unfit(error, "Qubit**n") from None
 
 
 def identity_on(circ: quipc.Circ) -> quipc.Circ:

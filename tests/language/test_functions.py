@@ -265,3 +265,19 @@ def test_an_inline_call_may_use_a_wire_that_it_captures():
 def test_a_thunk_runs_each_time_it_is_forced():
     plus = quipc.lift(lambda: h(qinit()))
     assert names(box(lambda: [quipc.force(plus) for _ in range(2)])) == ["qinit", "h"] * 2
+
+
+@pytest.mark.parametrize("boxed", [False, True])
+def test_a_call_that_is_forecast_to_be_huge_is_refused_before_it_runs(boxed, monkeypatch):
+    @circuit(boxed=boxed, steps=lambda qs, rounds: rounds * len(qs))
+    def long(qs, rounds):
+        for _ in range(rounds):
+            qs = h(qs)
+        return qs
+
+    with pytest.raises(quipc.LimitError, match=r"`long` needs 2,000,000,000,000(.|\n)*infer"):
+        quipc.box(long, Qubit**2, rounds=10**12)
+    monkeypatch.setenv("QUIPC_MAX_STEPS", "6")
+    assert quipc.cost(quipc.box(long, Qubit**2, rounds=3), "gates") == 6
+    with pytest.raises(quipc.LimitError, match="QUIPC_MAX_STEPS"):
+        quipc.box(long, Qubit**2, rounds=4)

@@ -12,6 +12,13 @@ from qiskit_aer import AerSimulator
 from benchmarks.toolkits.cases import ANGLES, SHOTS, Case
 
 WRITERS = {"OpenQASM 2": qasm2.dumps, "OpenQASM 3": qasm3.dumps, "objects": QuantumCircuit.copy}
+MISWRITTEN = {
+    **dict.fromkeys(("diagonal", "state_preparation"), "its angles are Python's complex numbers"),
+    "pauli": "its angle is a word",
+    "global_phase": "it defines a gate on no qubits",
+    "initialize": "it defines a gate that resets",
+    "for, halved": "it means `i / 2` as a fraction, which quipc warns of",
+}
 
 
 def _operations():
@@ -129,7 +136,9 @@ def _circuits():
     for operation in _operations():
         circuit = QuantumCircuit(4)
         circuit.append(operation, [2, 0, 3, 1][: operation.num_qubits])
-        name = f"{operation.name} {getattr(operation, 'base_op', operation).name}"
+        name = operation.name
+        if name == "annotated":
+            name += f" {operation.base_op.name}"
         yield name, circuit, Operator(circuit).data.copy, {}
     for name, circuit in _unbound():
         values = {p.name: 0.1 + k / 20 for k, p in enumerate(circuit.parameters)}
@@ -144,13 +153,16 @@ def _circuits():
         yield name, circuit, partial(_outcomes, circuit), {}
 
 
+def _legal(name, dialect):
+    """What Qiskit calls a parameter: `v[0]` is no name in OpenQASM."""
+    is_renamed = dialect == "OpenQASM 3" and name.endswith("]")
+    return f"_{name[:-1].replace('[', '_')}_" if is_renamed else name
+
+
 def cases():
     for name, circuit, expect, values in _circuits():
         for dialect, write in WRITERS.items():
-            if dialect == "OpenQASM 3":
-                # `v[0]` is no name in OpenQASM.
-                escaped = {key: f"_{key[:-1].replace('[', '_')}_" for key in values if "[" in key}
-                named = {escaped.get(key, key): value for key, value in values.items()}
-            else:
-                named = values
-            yield Case(dialect, name, partial(write, circuit), expect, dialect == "objects", named)
+            named = {_legal(key, dialect): value for key, value in values.items()}
+            fault = "" if dialect == "objects" else MISWRITTEN.get(name, "")
+            written = partial(write, circuit)
+            yield Case(dialect, name, written, expect, dialect == "objects", named, fault)

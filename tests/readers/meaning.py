@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
+from qiskit_aer import AerSimulator
 
 import quipc
 from quipc import Bit, Qubit, box
@@ -52,6 +53,20 @@ def outcomes(circ, start=0):
         for ones, amplitude in state.items():
             chances[_number(qubits, ones), _number(bits, ones)] += abs(amplitude) ** 2
     return {key: chance for key, chance in chances.items() if chance > 1e-12}
+
+
+def frequencies(circ, shots=2000):
+    """How often quipc's sampler gives each value of the bits."""
+    found = defaultdict(float)
+    for (_, bits), count in quipc.sample(checked(circ), shots=shots, seed=1).items():
+        found[bits] += count / shots
+    return dict(found)
+
+
+def in_aer(circuit, shots=2000):
+    """The same for a circuit of Qiskit's, by its simulator."""
+    counts = AerSimulator(seed_simulator=1).run(circuit, shots=shots).result().get_counts()
+    return {int(bits.replace(" ", ""), 2): count / shots for bits, count in counts.items()}
 
 
 def same_outcomes(circ, program):

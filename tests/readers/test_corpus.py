@@ -4,15 +4,17 @@ import csv
 
 import numpy as np
 import pytest
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit.circuit import Clbit
+from qiskit.circuit.classical import expr
 
 import quipc
 from quipc import ExportError, ParseError, load
-from tests.readers.meaning import checked, outcomes
+from tests.readers.meaning import checked, frequencies, in_aer, outcomes
 from tests.reference import plain_unitary
 
 REFUSED = {
     "qasmbench/vqe_uccsd_n4.qasm": (225, "`q` is not declared"),
-    "openqasm3/rus.qasm": (34, "loop on a measurement"),
     "openqasm3/defcal.qasm": (1, "pulses"),
 }
 COSTS = "qubits", "bits", "gates", "depth", "t_count", "t_depth", "toffoli_count"
@@ -22,11 +24,13 @@ COSTS = "qubits", "bits", "gates", "depth", "t_count", "t_depth", "toffoli_count
 def circuits(corpus):
     files = sorted([*corpus.glob("*/*.qasm"), *corpus.glob("*/*.quip"), *corpus.glob("*/*.qc")])
     paths = {path.relative_to(corpus).as_posix(): path for path in files}
-    return {name: checked(load(path)) for name, path in paths.items() if name not in REFUSED}
+    with pytest.warns(quipc.QuipcWarning, match=r"rus\.qasm:37: .* quipc takes 0\.6"):
+        return {name: checked(load(path)) for name, path in paths.items() if name not in REFUSED}
 
 
 def costs(circ, names=COSTS):
-    return {name: quipc.cost(circ, name) for name in names}
+    found = quipc.resources(circ)
+    return {name: getattr(found, name) for name in names}
 
 
 def test_costs_are_the_expected_ones(corpus, circuits):
@@ -50,6 +54,27 @@ def test_the_specifications_examples_compute_what_they_should(circuits):
     teleported = outcomes(circuits["openqasm3/teleport.qasm"])
     chance = sum(chance for (_, bits), chance in teleported.items() if bits >> 2)
     assert chance == pytest.approx(np.sin(0.15) ** 2)
+
+
+def test_repeat_until_success_samples_as_it_does_in_aer(circuits):
+    circuit = QuantumCircuit(QuantumRegister(3), flags := ClassicalRegister(2), [Clbit()])
+    circuit.store(flags, 3)
+    circuit.h(0)
+    with circuit.while_loop(expr.not_equal(flags, 0)):
+        circuit.reset([1, 2])
+        circuit.h([1, 2])
+        circuit.ccx(1, 2, 0)
+        circuit.s(0)
+        circuit.ccx(1, 2, 0)
+        circuit.z(0)
+        circuit.h([1, 2])
+        circuit.measure([1, 2], flags)
+    circuit.rz(np.pi - np.arccos(3 / 5), 0)
+    circuit.h(0)
+    circuit.measure(0, 2)
+    expected = in_aer(circuit)
+    for circ in circuits["openqasm3/rus.qasm"], quipc.from_qiskit(circuit):
+        assert frequencies(circ) == pytest.approx(expected, abs=0.05)
 
 
 def test_each_qc_file_agrees_with_its_twin(circuits):
@@ -86,7 +111,9 @@ def test_every_file_survives_a_round_trip(circuits, format):
         elif format != "qasm2":
             names = [cost for cost in COSTS if cost != "bits"]
             assert costs(back, names) == costs(circ, names), name
-        if circ.input_type == back.input_type and len(circ.inputs) <= 5 and len(circ.nodes) < 50:
+        if name == "openqasm3/rus.qasm":
+            assert frequencies(back) == pytest.approx(frequencies(circ), abs=0.05)
+        elif circ.input_type == back.input_type and len(circ.inputs) <= 5 and len(circ.nodes) < 50:
             assert outcomes(back) == pytest.approx(outcomes(circ), abs=1e-9), name
-    assert format == "qasm2" or not refused
+    assert format == "qasm2" or refused == ["openqasm3/rus.qasm"] * (format == "quipper")
     assert not [name for name in refused if name.startswith(("qasmbench", "feynman"))]

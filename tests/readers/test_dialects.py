@@ -178,7 +178,7 @@ def test_what_would_change_the_result_is_never_skipped(dialect, line, words):
 
 @pytest.mark.parametrize(
     ("line", "angles"),
-    [("for int i in [1:3] { rx(i / 2) q[0]; }", [0, 1, 1]), ("rx(-sin(1/2) + 3/2*1) q[0];", [1])],
+    [("for int i in [1:3] { rx(i / 2) q[0]; }", [0, 1, 1]), ("rx(-(1/2) + 3/2*1) q[0];", [1])],
 )
 def test_an_inexact_division_in_an_angle_names_both_readings(line, angles):
     with pytest.warns(QuipcWarning, match=r":3: .* gives 0 by OpenQASM.* 0\.5 as Qiskit") as caught:
@@ -210,7 +210,9 @@ def test_a_root_is_the_principal_one_and_the_plainest_gate(modified, name):
     assert operations(read(f"{modified} q[0];")) == [(name, (0,))]
 
 
-def test_an_exponent_that_could_be_meant_to_round_gets_a_warning():
+def test_an_exponent_or_a_functions_argument_is_a_fraction_with_a_warning():
+    with pytest.warns(QuipcWarning, match="quipc takes 0.6"):
+        assert read("rz(arccos(3 / 5)) q[0];").nodes[0].params == (math.acos(0.6),)
     with pytest.warns(QuipcWarning, match="quipc takes 1.5"):
         assert operations(read("pow(3 / 2) @ z q[0];")) == [("sdg", (0,))]
 

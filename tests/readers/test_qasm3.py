@@ -1,4 +1,4 @@
-"""Reading the part of OpenQASM 3 that describes a fixed circuit."""
+"""Reading the part of OpenQASM 3 that describes a circuit."""
 
 import math
 from pathlib import Path
@@ -258,14 +258,22 @@ def test_programs_that_change_their_own_conditions_run_as_python_does(program):
 @pytest.mark.parametrize(
     ("line", "feature"),
     [
-        ("while (c[0]) c[0] = measure q[0];", "`while` loop on a measurement"),
-        ("for int i in [0:3] { if (c[0]) break; }", "`break` that depends on a measurement"),
+        ("def f(bit b) { if (b) return; } f(c[0]);", "`return` that depends on a measurement"),
+        ("def f(bit b) { while (b) { return; } } f(c[0]);", "`return` that depends"),
+        ("int n = 0; while (c[0]) { n += 1; c = measure q; }", "changing the number `n`"),
+        ("int n = 0; while (c[0] && n < 3) { n += 1; } rx(n) q;", "ended a loop"),
+        ("int n = 0; for int i in [0:3] { if (c[0]) continue; n += 1; }", "changing the number"),
         ("defcal x $0 { }", "pulses"),
         ("duration d = 1ms; rx(d / 1ns) q;", "depends on timing"),
         ("if (durationof({ x q[0]; }) > 5ns) x q;", "depends on timing"),
         ("rx(real(2)) q;", "`complex` numbers"),
         ("angle a = pi; a <<= 1;", "`angle` with no width"),
-        ("input float theta;", "`input` parameters"),
+        ("input int n; x q[n];", "depends on an `input int`"),
+        ("input float a; if (a > 0) x q;", "`>` of a parameter"),
+        ("input float a; rx(floor(a)) q;", "`floor` of a parameter"),
+        ("input float a; pow(a) @ x q;", "depends on a parameter"),
+        ("input float a; angle b = a; rx(b / 2) q;", "depends on a parameter"),
+        ("input float a; pow(0.5) @ rx(a) q;", "parameters have no values"),
         ("extern f(int) -> int;", "`extern` functions"),
         ("complex[float] z = 1im;", "`complex` numbers"),
         ("pow(1/2) @ swap q[0], q[1];", "no integer of a gate on several"),
@@ -285,7 +293,7 @@ def test_programs_that_change_their_own_conditions_run_as_python_does(program):
         ("end;", "`end`"),
     ],
 )
-def test_valid_programs_beyond_a_fixed_circuit_name_the_feature(line, feature):
+def test_valid_programs_beyond_a_circuit_name_the_feature(line, feature):
     text = f"qubit[2] q; bit[2] c;\n{line}"
     openqasm3.parse(HEAD + text)
     with pytest.raises(ParseError, match=f"does not support .*{feature}") as caught:
@@ -337,6 +345,8 @@ def test_a_fault_is_located(line, words):
         ("uint[10**12] n = 1;", "QUIPC_MAX_INTEGER_BITS"),
         ("array[int, 10**6, 10**6] a;", "QUIPC_MAX_WIRES"),
         ("while (true) { }", "QUIPC_MAX_EXPANSIONS"),
+        ("input float a; for int i in [0:99] a = a * (a + 1);", "QUIPC_MAX_EXPANSIONS"),
+        ("input float a; rx((((2 * a) ** 999) ** 999) ** 999) q;", "QUIPC_MAX_EXPANSIONS"),
         ("def f(qubit a, int n) { f(a, n + 1); } f(q, 0);", "QUIPC_MAX_EXPANSIONS"),
         ("def f(int n) -> int { return f(n); } int n = f(0);", "too deeply"),
     ],

@@ -183,12 +183,12 @@ def test_a_switch_a_store_and_a_box():
 @pytest.mark.parametrize(
     ("add", "words"),
     [
-        (lambda c: c.rx(Parameter("theta"), 0), "`theta` has no value"),
+        (lambda c: c.rx(Parameter("theta").sign(), 0), "`theta` has no value"),
+        (lambda c: c.rx(Parameter("theta") * 1j, 0), "must be real"),
         (lambda c: c.rx(float("nan"), 0), "finite"),
         (lambda c: c.append(SetStatevector([0, 1]), [0]), "replaces a simulator's state"),
-        (lambda c: c.while_loop((c.clbits[0], 1), QuantumCircuit(1), [0], []), "`while` loop"),
         (lambda c: c.append(library.SwapGate().power(0.5, annotated=True), [0, 1]), "no integer"),
-        (lambda c: c.add_var("v", True), "classical variables"),
+        (lambda c: c.add_var("v", 0.5), "real numbers"),
         (lambda c: c.append(library.HamiltonianGate(np.eye(2), Parameter("a")), [0]), "`a` has no"),
         (lambda c: c.append(library.XGate().power(Parameter("a"), True), [0]), "`a` has no"),
         (lambda c: c.append(Instruction("save", 1, 0, ["label"]), [0]), "parameter that is a str"),

@@ -26,7 +26,6 @@ UNSUPPORTED = {
     **{word: (f"pulses (`{word}`)", _PULSES) for word in ("defcal", "defcalgrammar", "cal")},
     "complex": ("`complex` numbers", "use `float`"),
     "extern": ("`extern` functions", "write the result as a constant, or as a `def`"),
-    "input": ("`input` parameters", "give it a value, as in `const float theta = 0.5;`"),
     "mutable": ("`mutable` array arguments", "pass the array `readonly`, and return the result"),
     "end": ("the `end` statement", "put what follows it in an `if`"),
 }
@@ -79,7 +78,7 @@ _LEVELS = "++", "||", "&&", "|", "^", "&", "== !=", "< <= > >= in", "<< >>", "+ 
 POWER = len(_LEVELS)
 _KEYWORDS_2 = "OPENQASM include qreg creg gate opaque measure reset barrier if pi"
 _KEYWORDS_3 = """OPENQASM include qreg creg gate measure reset barrier if else for in while break
-continue return def let const qubit output box ctrl negctrl inv pow gphase true false readonly
+continue return def let const qubit input output box ctrl negctrl inv pow gphase true false readonly
 delay durationof"""
 
 _VERSION_2 = Dialect(

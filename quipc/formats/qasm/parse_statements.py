@@ -25,8 +25,8 @@ from quipc.formats.reading.source import miscounted, suggestion
 
 _ASSIGNMENTS = frozenset(f"{op}=" for op in ("", "+", "-", "*", "/", "%", "&", "|", "^", "**"))
 _ASSIGNMENTS |= {"<<=", ">>="}
-_ONLY_AT_TOP = ("include", "gate", "opaque", "def", "qreg", "qubit", "output", "OPENQASM")
-_ONLY_MODERN = {"qubit", "for", "while", "def", "const", "let", "else"}
+_ONLY_AT_TOP = ("include", "gate", "opaque", "def", "qreg", "qubit", "input", "output", "OPENQASM")
+_ONLY_MODERN = {"qubit", "for", "while", "def", "const", "let", "else", "input"}
 _ONLY_MODERN |= {*MODIFIERS, *TYPES, *UNSUPPORTED}
 
 # A quicker way to take a run of statements in a gate's body. It gives None if it takes none.
@@ -51,10 +51,12 @@ class StatementParser:
         self._dialect, self._modern = vocabulary.dialect, vocabulary.dialect.modern
         self._inside: Definition | None = None
         self._loops = 0
+        self._assigned: list[Token] = []
 
     def top_level(self) -> Statement | Definition | syntax.Include:
         """Takes a statement that is in no block."""
         tokens = self._tokens
+        self._assigned.clear()
         if (nothing := self._directives()) is not None:
             return nothing
         word = tokens.next.text
@@ -157,6 +159,9 @@ class StatementParser:
                 return syntax.Declare(*self._register(at))
             case "const" | "output":
                 return self._declaration(constant=at.text == "const")
+            case "input":
+                declared = self.terms.type()
+                return syntax.Input(self.terms.name(), declared)
             case "let":
                 name = self.terms.name()
                 tokens.expect("=")
@@ -222,6 +227,7 @@ class StatementParser:
             # It is a gate with a duration, as in `x[20ns] q`, or no statement of version 2.
             tokens.seek(before)
             return None
+        self._assigned.append(at)
         if not self._modern:
             tokens.expect("=")
             value = _widened(self._logic.expression())
@@ -280,13 +286,14 @@ class StatementParser:
 
     def _block(self) -> Block:
         tokens = self._tokens
-        at = tokens.next
+        at, first = tokens.next, len(self._assigned)
         if tokens.accept("{"):
-            return Block(at, self._body())
-        tokens.descend()
-        block = Block(at, [self._directives() or self._statement()])
-        tokens.depth -= 1
-        return block
+            body = self._body()
+        else:
+            tokens.descend()
+            body = [self._directives() or self._statement()]
+            tokens.depth -= 1
+        return Block(at, body, self._assigned[first:])
 
     def _body(self, shortcut: Shortcut | None = None) -> list[Statement]:
         """Takes statements, and the brace that closes them."""
@@ -324,6 +331,7 @@ class StatementParser:
         if self.terms.effects > effects:
             whole.body.append(syntax.Reread(at, subject, "a `switch` on a call"))
         tokens.expect("{")
+        first, elses = len(self._assigned), []
         while tokens.next.text == "case":
             case = tokens.take()
             tests: list[Expression] = []
@@ -332,16 +340,21 @@ class StatementParser:
             either = syntax.Chain(case, tests[0], [("||", case, test) for test in tests[1:]])
             following = Block(case, [])
             last.body.append(syntax.If(case, either, self._block(), following))
-            last = following
+            elses.append(last := following)
         if tokens.accept("default"):
             last.body.append(self._block())
         tokens.expect("}")
+        for block in elses:
+            block.assigned = self._assigned[first:]
         return whole
 
     def _loop(self, at: Token) -> Statement:
         tokens = self._tokens
         if at.text == "while":
-            return syntax.While(at, self._condition(), self._loop_body())
+            earlier, self.terms.mentioned = self.terms.mentioned, {}
+            condition, tested = self._condition(), frozenset(self.terms.mentioned)
+            self.terms.mentioned |= earlier
+            return syntax.While(at, condition, tested, self._loop_body())
         declared = self.terms.type() if tokens.next.text in TYPES else None
         index = self.terms.name()
         tokens.expect("in")

@@ -1,4 +1,4 @@
-"""Reads OpenQASM 2, and the part of OpenQASM 3 that describes a fixed circuit."""
+"""Reads OpenQASM 2, and the part of OpenQASM 3 that describes a circuit."""
 
 from __future__ import annotations
 
@@ -32,7 +32,8 @@ def from_qasm(text: str | bytes) -> Circ:
     """Reads OpenQASM 2 or 3, which are told apart by their content.
 
     Qubits and bits are numbered in the order of their declaration. A file's own gates become
-    boxes, and a `for` whose body does not use its index becomes a repeat.
+    boxes, and a `for` whose body does not use its index becomes a repeat. An `input` becomes
+    a `Parameter`.
 
     Args:
         text: The program. An `include` of a file of your own is sought in the current folder.
@@ -42,7 +43,7 @@ def from_qasm(text: str | bytes) -> Circ:
         a `Circ(Qubit**n, Qubit**n * Bit**m)`.
 
     Raises:
-        ParseError: The program is malformed, or is more than a fixed circuit.
+        ParseError: The program is malformed, or uses what quipc does not support.
         LimitError: It is too large to hold.
 
     Examples:

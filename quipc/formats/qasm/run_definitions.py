@@ -18,7 +18,7 @@ from quipc.formats.reading import conditions, values
 from quipc.formats.reading.budget import Budget
 from quipc.formats.reading.source import miscounted
 from quipc.formats.reading.tape import Tape, opaque_box
-from quipc.formats.reading.values import Fault, Register, Value
+from quipc.formats.reading.values import Fault, Register, Symbolic, Value
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Call
 
@@ -38,7 +38,7 @@ class Definitions:
             if not definition.angles:
                 self.gate(definition, ())
 
-    def gate(self, gate: Definition, angles: Sequence[float]) -> Call:
+    def gate(self, gate: Definition, angles: Sequence[float | Symbolic]) -> Call:
         """A call of the box for a gate."""
         if (known := self._boxes.made.get(key := (gate, *angles))) is not None:
             return known

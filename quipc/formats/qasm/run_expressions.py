@@ -16,18 +16,19 @@ from quipc.formats.qasm.variables import ValueType
 from quipc.formats.reading import conditions, operators, values
 from quipc.formats.reading.source import miscounted, suggestion, whole_number
 from quipc.formats.reading.tape import Tape
-from quipc.formats.reading.values import Fault, Register, Sized, Value, Word
+from quipc.formats.reading.values import Fault, Register, Sized, Symbolic, Value, Word
 from quipc.ir.nodes import Call, unreachable
 
-# What a number is for, where that bears on the division of two integers.
-Use: TypeAlias = Literal["angle", "exponent", None]
+# What a number is for, where that bears on the division of two integers. An "argument" is that of
+# a real function in an angle.
+Use: TypeAlias = Literal["angle", "argument", "exponent", None]
 _ARITHMETIC = ("+", "-", "*", "/")
 
 
 class Callees(Protocol):
     """A file's own gates and subroutines, whose statements lead back to expressions."""
 
-    def gate(self, gate: Definition, angles: Sequence[float]) -> Call:
+    def gate(self, gate: Definition, angles: Sequence[float | Symbolic]) -> Call:
         """A call of the box for a gate."""
 
     def call(self, caller: Evaluator, call: syntax.Invoke, target: Register | None = None) -> Value:
@@ -60,7 +61,7 @@ class Evaluator:
                         value = self._select(value, selector, at)
                     return value
                 case syntax.Chain():
-                    reaches = (*_ARITHMETIC, "**") if use == "angle" else _ARITHMETIC
+                    reaches = _ARITHMETIC if use == "exponent" else (*_ARITHMETIC, "**")
                     if use and any(symbol not in reaches for symbol, _, _ in expression.rest):
                         use = None
                     value = self.evaluate(expression.first, use)
@@ -87,7 +88,7 @@ class Evaluator:
                 case syntax.Measure():
                     return self.measured(self.register(expression.operand, quantum=True), at)
                 case syntax.Function():
-                    return self._function(expression, use if use == "angle" else None)
+                    return self._function(expression, None if use == "exponent" else use)
                 case syntax.Invoke():
                     return self.callees.call(self, expression)
                 case _:
@@ -128,13 +129,15 @@ class Evaluator:
         if at.text not in operators.FUNCTIONS:
             advice = suggestion(at.text, operators.FUNCTIONS, "define it with `def` first")
             raise at.error(f"the function {at} is not defined", advice)
-        function, counts = operators.FUNCTIONS[at.text]
+        _, counts = operators.FUNCTIONS[at.text]
         if len(call.arguments) not in counts:
             message = miscounted(at, counts[0], "argument", len(call.arguments))
             raise at.error(message, "check the commas")
-        use = None if at.text == "floor" else use
-        result: Value = function(*[self.evaluate(argument, use) for argument in call.arguments])
-        return result
+        if use and at.text in operators.REAL_FUNCTIONS:
+            use = "argument"
+        elif at.text == "floor":
+            use = None
+        return operators.function(at.text, [self.evaluate(given, use) for given in call.arguments])
 
     def integer(self, expression: Expression) -> int:
         """The value of an expression that must be an integer, known now."""
@@ -143,10 +146,11 @@ class Evaluator:
         except FAULTS as fault:
             raise located(fault, expression.at) from None
 
-    def angle(self, expression: Expression) -> float:
-        """The value of an expression that must be a finite number, known now."""
+    def angle(self, expression: Expression) -> float | Symbolic:
+        """The value of an expression that must be a finite number, or one in parameters."""
         try:
-            return values.real(self.evaluate(expression, "angle"))
+            value = self.evaluate(expression, "angle")
+            return value if isinstance(value, Symbolic) else values.real(value)
         except FAULTS as fault:
             raise located(fault, expression.at) from None
 
@@ -203,6 +207,8 @@ class Evaluator:
 
     def _select(self, value: Value, selector: Selector, at: Token) -> Value:
         parts: Sequence[Any]
+        if isinstance(value, values.Unknown):
+            return value
         if isinstance(value, Register) and value.single:
             raise at.error(f"{at} is a single wire here, and cannot be indexed", "remove the index")
         if isinstance(value, Register | tuple):
@@ -256,8 +262,8 @@ def _division(a: Value, b: Value, use: Use, at: Token) -> str:
     """Which division is meant. The specification rounds that of integers, and toolkits do not."""
     if not isinstance(a, int) or not isinstance(b, int) or a % b == 0:
         return "/"
-    # The specification itself writes a root as `pow(1/2)`.
-    if use == "angle" or abs(a) != 1:
+    # The specification itself writes `pow(1/2)` and `arccos(3 / 5)`, and means fractions.
+    if use != "exponent" or abs(a) != 1:
         rounded, fraction = show_number(operators.divide(a, b)), f"{a / b:g}"
         at.warn(
             f"this division of integers gives {rounded} by OpenQASM 3's rules, and {fraction} as "

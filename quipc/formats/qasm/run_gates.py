@@ -9,7 +9,9 @@ from quipc.formats.qasm.tokens import Token
 from quipc.formats.reading import values
 from quipc.formats.reading.known_gates import KnownGate
 from quipc.formats.reading.powers import power
+from quipc.formats.reading.values import Symbolic
 from quipc.ir import limits
+from quipc.ir.angles import Expression
 from quipc.ir.controlling import control_node
 from quipc.ir.nodes import Control, Node
 from quipc.ir.types import Qubit
@@ -40,6 +42,14 @@ def apply_gate(evaluator: Evaluator, application: syntax.Apply) -> None:
             evaluator.tape.add(node, wires[: len(node.inputs)])
 
 
+def _plain(angle: float | Symbolic) -> float | Expression:
+    if not isinstance(angle, Symbolic):
+        return angle
+    from quipc.formats.reading.symbolic import as_angle
+
+    return as_angle(angle.expr)
+
+
 def gate_node(evaluator: Evaluator, application: syntax.Apply, operands: int) -> Node | None:
     """The node for a gate under its modifiers, or None if that does nothing."""
     controls: list[Control] = []
@@ -60,7 +70,7 @@ def gate_node(evaluator: Evaluator, application: syntax.Apply, operands: int) ->
     check_operand_count(application, len(controls), operands)
     gate, angles = application.gate, [evaluator.angle(angle) for angle in application.angles]
     if isinstance(gate, KnownGate):
-        node = gate.make(*angles)
+        node = gate.make(*map(_plain, angles))
     else:
         node = evaluator.callees.gate(gate, angles)
     if node is not None and controls:

@@ -8,32 +8,23 @@ from quipc.errors import plural
 from quipc.formats.qasm import syntax
 from quipc.formats.qasm.faults import FAULTS, located
 from quipc.formats.qasm.run_expressions import Evaluator
+from quipc.formats.qasm.run_flow import Flow, Jumped
 from quipc.formats.qasm.run_gates import apply_gate
-from quipc.formats.qasm.scopes import Loop
-from quipc.formats.qasm.syntax import Block, Expression, Statement
+from quipc.formats.qasm.syntax import Expression, Statement
 from quipc.formats.qasm.tokens import Token
 from quipc.formats.qasm.variables import Variable, write_bits
 from quipc.formats.reading import conditions, values
 from quipc.formats.reading.budget import Budget
-from quipc.formats.reading.conditions import Truth
-from quipc.formats.reading.tape import Entry
 from quipc.formats.reading.values import Fault, Register, Value
 from quipc.ir import limits
 from quipc.ir.nodes import Op, unreachable
-
-
-class _Jumped(Exception):
-    """Carries a `break`, a `continue` or a `return` out to what it ends."""
-
-    def __init__(self, jump: syntax.Jump, value: Value) -> None:
-        self.at, self.value = jump.at, value
 
 
 class Interpreter:
     """Runs the classical part of a program, and records the quantum part on one tape."""
 
     def __init__(self, evaluator: Evaluator, budget: Budget) -> None:
-        self._evaluator, self._budget = evaluator, budget
+        self._evaluator, self._flow = evaluator, Flow(evaluator, budget, self.run)
         self._tape, self._scopes = evaluator.tape, evaluator.scopes
 
     def run(self, statement: Statement) -> None:
@@ -47,19 +38,17 @@ class Interpreter:
                 case syntax.Assign():
                     self._assign(statement)
                 case syntax.Block():
-                    self._scopes.open()
-                    try:
-                        for inner in statement.body:
-                            self.run(inner)
-                    finally:
-                        self._scopes.close(tape)
+                    self._flow.block(statement.body)
                 case syntax.If():
-                    self._if(statement)
+                    self._flow.branch(statement)
                 case syntax.Recorded():
                     tape.nodes += statement.tape.nodes
                     tape.wires += statement.tape.wires
                 case syntax.Declare():
                     self._declare(statement)
+                case syntax.Input():
+                    at, declared = statement.at, evaluator.type(statement.type)
+                    self._scopes.bind(Variable(at, declared.parameters(at.text), declared))
                 case syntax.Alias():
                     self._alias(statement)
                 case syntax.Reread():
@@ -71,11 +60,11 @@ class Interpreter:
                     operands = statement.operands
                     tape.barrier(self._qubits(operands) if operands else range(tape.qubits))
                 case syntax.For():
-                    self._for(statement)
+                    self._flow.for_loop(statement)
                 case syntax.While():
-                    self._while(statement)
+                    self._flow.while_loop(statement)
                 case syntax.Jump():
-                    raise _Jumped(statement, self._value(statement.value))
+                    raise Jumped(statement, self._value(statement.value))
                 case _:
                     unreachable(statement)
         except FAULTS as fault:
@@ -89,7 +78,7 @@ class Interpreter:
         try:
             for statement in definition.body:
                 self.run(statement)
-        except _Jumped as jumped:
+        except Jumped as jumped:
             at, value = jumped.at, jumped.value
         if (value is None) != (returns is None):
             raise at.error(
@@ -100,9 +89,6 @@ class Interpreter:
 
     def _value(self, expression: Expression | None) -> Value:
         return None if expression is None else self._evaluator.evaluate(expression)
-
-    def _truth(self, condition: Expression) -> Truth:
-        return values.truth(self._tape, self._evaluator.evaluate(condition))
 
     def _qubits(self, operands: list[Expression]) -> list[int]:
         registers = [self._evaluator.register(operand, quantum=True) for operand in operands]
@@ -193,93 +179,3 @@ class Interpreter:
         limits.OPERATIONS.check(len(self._tape) + len(qubits), "this file")
         for qubit, bit in zip(qubits, bits):
             self._tape.measure(qubit, bit, at.place)
-
-    def _if(self, statement: syntax.If) -> None:
-        truth = self._truth(statement.condition)
-        if truth.cube:
-            then, otherwise = self._branch(statement.then), self._branch(statement.otherwise)
-            conditions.branch(self._tape, truth, then, otherwise)
-        elif not truth.negated:
-            self.run(statement.then)
-        elif statement.otherwise is not None:
-            self.run(statement.otherwise)
-
-    def _branch(self, block: Block | None) -> list[Entry]:
-        """The entries of one branch of an `if` on bits, taken off the tape."""
-        if block is None:
-            return []
-        start = len(self._tape)
-        self._scopes.open("branch")
-        try:
-            self.run(block)
-        except _Jumped as jumped:
-            raise jumped.at.unsupported(
-                f"a {jumped.at} that depends on a measurement",
-                "put the statements that it skips in an `else`",
-            ) from None
-        finally:
-            self._scopes.close(self._tape)
-        return self._tape.cut(start)
-
-    def _pass(self, body: Block) -> bool:
-        """Runs a loop's body once, and returns whether the loop goes on."""
-        mark = len(self._tape.scratch)
-        try:
-            self.run(body)
-        except _Jumped as jumped:
-            if jumped.at.text == "return":
-                raise
-            self._tape.release(mark)
-            return jumped.at.text == "continue"
-        return True
-
-    def _for(self, statement: syntax.For) -> None:
-        tape, items = self._tape, self._items(statement.values)
-        declared = None if statement.type is None else self._evaluator.type(statement.type)
-        loop, start = Loop(values.length(items)), len(tape)
-        for k, item in enumerate(items):
-            if k == 1 and not loop.varies:
-                tape.repeat(start, loop.passes)
-                return
-            if k == 1:
-                self._foresee(loop, len(tape) - start)
-            index = Variable(statement.index, item, declared)
-            if declared is not None:
-                index.assign(tape, item, len(tape))
-            self._scopes.open(loop=loop)
-            try:
-                self._scopes.bind(index)
-                if not self._pass(statement.body):
-                    return
-            finally:
-                self._scopes.close(tape)
-
-    def _foresee(self, loop: Loop, operations: int) -> None:
-        """Refuses now if unrolling a loop, within those around it, would take too long."""
-        ahead = loop.passes * self._scopes.unrolled_passes()
-        advice = "a loop is kept as a repeat, at any length, if its body does not use its index"
-        self._budget.unroll(loop.passes, "unrolling this", advice, ahead)
-        limits.OPERATIONS.check(ahead * operations, "unrolling this", advice)
-
-    def _items(self, source: syntax.Selector) -> Sequence[Value]:
-        if isinstance(source, syntax.Span):
-            return self._evaluator.span(source)
-        value = self._evaluator.evaluate(source)
-        if isinstance(value, values.Sized):
-            return [value >> k & 1 for k in range(value.width)]
-        if isinstance(value, tuple):
-            return [values.number(item) for item in value]
-        raise source.at.unsupported(
-            "a `for` over this kind of value",
-            "loop over a range, a set or an array, as in `for int i in [0:3]`, and index with `i`",
-        )
-
-    def _while(self, statement: syntax.While) -> None:
-        while (truth := self._truth(statement.condition)).cube == ():
-            self._budget.expand("this `while` loop")
-            if truth.negated or not self._pass(statement.body):
-                return
-        raise statement.at.unsupported(
-            "a `while` loop on a measurement: its length is not fixed",
-            "bound it, as in `for int i in [1:10] { if (condition) { ... } }`",
-        )

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from quipc.formats.qasm.dialects import VENDORS_ONLY
@@ -21,15 +22,19 @@ _DEFINITIONS = ("box", "opened")
 
 @dataclass(slots=True)
 class Loop:
-    """A `for` loop that is running.
+    """A loop that is running.
 
     Attributes:
-        passes: How many passes it is to make.
+        passes: How many passes it is to make, if it is a `for`.
         varies: Whether its passes may differ: its index was read, or something outside it changed.
+        uncertain: Whether a measurement may have ended it by now.
+        changed: The variables outside it that have changed since then.
     """
 
     passes: int
     varies: bool = False
+    uncertain: bool = False
+    changed: dict[str, Variable] = field(default_factory=dict)
 
 
 @dataclass(slots=True)
@@ -117,16 +122,30 @@ class Scopes:
         """Notes an assignment to a number or an array, or refuses it."""
         if variable.constant or variable.type is None:
             raise at.error(f"{at} is a constant, and cannot be assigned to", "declare a variable")
+        if variable.home is not None:
+            return
         for scope in reversed(self._stack):
             if at.text in scope.names:
                 return
             if scope.kind == "branch":
                 raise at.unsupported(
                     f"changing the number {at} in a branch that depends on bits",
-                    "keep the result in a `bit` register",
+                    "keep the result in a `bit` register or a `bool`",
                 )
             if scope.loop is not None:
                 scope.loop.varies = True
+                if scope.loop.uncertain:
+                    scope.loop.changed[at.text] = variable
+
+    def pin(self, tape: Tape, names: Iterable[Token]) -> None:
+        """Pins what it can of the variables that some bits will decide whether to change."""
+        for at in names:
+            for scope in reversed(self._stack):
+                if (variable := scope.names.get(at.text)) or scope.kind in _DEFINITIONS:
+                    break
+            if variable is not None and variable.can_be_pinned:
+                self.will_change(at, variable)
+                variable.pin(tape)
 
     def unrolled_passes(self) -> int:
         """How often the loops that are known to vary will come here, in the running box."""

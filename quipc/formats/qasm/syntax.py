@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -133,6 +134,11 @@ class Declare(_Located):
 
 
 @dataclass(slots=True, eq=False)
+class Input(_Located):
+    type: Type
+
+
+@dataclass(slots=True, eq=False)
 class Alias(_Located):
     value: Expression
 
@@ -169,7 +175,10 @@ class Barrier(_Located):
 
 @dataclass(slots=True, eq=False)
 class Block(_Located):
+    """If it is the body of an `if` or a loop, `assigned` has the variables that it assigns to."""
+
     body: list[Statement]
+    assigned: Sequence[Token] = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -189,7 +198,10 @@ class For(_Located):
 
 @dataclass(slots=True, eq=False)
 class While(_Located):
+    """`tested` has the names in its condition."""
+
     condition: Expression
+    tested: frozenset[str]
     body: Block
 
 
@@ -210,5 +222,5 @@ Expression: TypeAlias = (
     Operand | Literal | Unary | Chain | Items | Function | Invoke | Cast | Measure
 )
 Selector: TypeAlias = Expression | Span
-_Simple: TypeAlias = Apply | Recorded | Declare | Alias | Assign | Reread | Reset | Barrier | Jump
-Statement: TypeAlias = _Simple | Block | If | For | While
+_Simple: TypeAlias = Apply | Recorded | Declare | Input | Alias | Assign | Reread | Reset | Barrier
+Statement: TypeAlias = _Simple | Jump | Block | If | For | While

@@ -42,9 +42,24 @@ class ValueType:
                 raise Fault("this does not have the array's size", "give one value for each place")
             if item is None:
                 return None
-            return values.cast(tape, values.number(item), self.name, self.width)
+            item = item if isinstance(item, values.Symbolic) else values.number(item)
+            return values.cast(tape, item, self.name, self.width)
 
         return convert(value, 0)
+
+    def parameters(self, name: str) -> Value:
+        """The value of an `input`. An array's parameters are named as Qiskit's vectors' are."""
+        from quipc.formats.reading import symbolic
+
+        def named(item: Value, name: str) -> Value:
+            if isinstance(item, tuple):
+                return tuple([named(part, f"{name}[{k}]") for k, part in enumerate(item)])
+            return symbolic.parameter(name, is_angle=self.name == "angle")
+
+        if self.name in ("float", "angle"):
+            return named(self.blank(), name)
+        advice = "only a `float` or an `angle` can stay unbound: make this one a `const`"
+        return values.Unknown(f"an `input {self.name}`", advice)
 
     def blank(self) -> Value:
         """What a variable holds before it is assigned to."""
@@ -62,12 +77,16 @@ class Variable:
     """A name's meaning. One with no type is only another name for its value, and owns nothing.
 
     Where a method takes `start`, the tape's entries from there on have worked the value out.
+
+    Attributes:
+        home: Once it is pinned, the bits in which every later value is stored.
     """
 
     at: Token
     value: Value
     type: ValueType | None = None
     constant: bool = False
+    home: Sequence[int] | None = None
 
     def initialise(self, tape: Tape, value: Value, start: int) -> None:
         """Gives a classical variable its first value, if there is one."""
@@ -90,6 +109,9 @@ class Variable:
         """Gives a number or an array a new value."""
         assert self.type is not None
         value = self.type.cast(tape, value)
+        if self.home is not None:
+            conditions.store(tape, self.home, values.widened(values.word(value), len(self.home)))
+            return
         if isinstance(value, Word):
             # A copy, because the bits that it came from may be measured into again.
             unknown = list(dict.fromkeys(bit for bit in value.bits if bit.cube))
@@ -98,6 +120,30 @@ class Variable:
         if tape.held:
             self.let_go(tape)
         self.value = value
+
+    @property
+    def can_be_pinned(self) -> bool:
+        """Whether it is a truth or a measured number. Other numbers are of more use known."""
+        declared = self.type
+        if declared is None or self.constant or self.home is not None:
+            return False
+        if isinstance(self.value, Word):
+            return declared.name == "bool" or declared.width is not None
+        return declared.name == "bool" and (self.value is None or isinstance(self.value, int))
+
+    def pin(self, tape: Tape) -> None:
+        """Moves its value to bits of its own, so that a bit can decide whether it changes."""
+        held = values.word(self.value or 0, 1)
+        home = [tape.borrow() for _ in held.bits]
+        conditions.store(tape, home, held.bits, fresh=True)
+        self.let_go(tape)
+        tape.held.update(home)
+        self.home, self.value = home, Word(list(map(conditions.is_set, home)), held.signed)
+
+    def forget(self, tape: Tape, unknown: values.Unknown) -> None:
+        """Notes that its value can no longer be told."""
+        self.let_go(tape)
+        self.home, self.value = None, unknown
 
     def let_go(self, tape: Tape) -> None:
         """Lets the scratch bits of its value end with the running statement."""

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Generator, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from quipc.errors import BundleTypeError, LimitError, ParseError, Place, a_type, require
-from quipc.formats.reading import conditions, operators, values
+from quipc.formats.qiskit.angles import Angles, needs_value, number, unbound
+from quipc.formats.qiskit.classical import Logic
+from quipc.formats.reading import conditions, values
 from quipc.formats.reading.budget import Budget
 from quipc.formats.reading.conditions import Truth
 from quipc.formats.reading.known_gates import IDLE_NAMES, KNOWN_GATES, KnownGate
+from quipc.formats.reading.loops import Passes
 from quipc.formats.reading.powers import power
 from quipc.formats.reading.tape import Entry, Tape, fixed_box, opaque_box
-from quipc.formats.reading.values import Fault, Register, Value
+from quipc.formats.reading.values import Fault
 from quipc.ir.circ import Circ, Wires
 from quipc.ir.controlling import control_node
 from quipc.ir.nodes import Call, Control, Node, Op
@@ -28,38 +30,23 @@ _Reading: TypeAlias = Generator[Any, Any, Any]
 _GATES = {"global_phase": KNOWN_GATES["gphase"], "rcccx": KNOWN_GATES["rc3x"]} | KNOWN_GATES
 # These are read from Qiskit's own definitions.
 del _GATES["xx_plus_yy"], _GATES["xx_minus_yy"]
-# Qiskit's classical operators, as OpenQASM writes them.
-_SYMBOLS = {"BIT_NOT": "~", "LOGIC_NOT": "!", "NEGATE": "-", "BIT_AND": "&", "BIT_OR": "|"}
-_SYMBOLS |= {"BIT_XOR": "^", "LOGIC_AND": "&&", "LOGIC_OR": "||", "EQUAL": "==", "NOT_EQUAL": "!="}
-_SYMBOLS |= {"LESS": "<", "LESS_EQUAL": "<=", "GREATER": ">", "GREATER_EQUAL": ">="}
-_SYMBOLS |= {
-    "SHIFT_LEFT": "<<",
-    "SHIFT_RIGHT": ">>",
-    "ADD": "+",
-    "SUB": "-",
-    "MUL": "*",
-    "DIV": "/",
-}
-_UNSUPPORTED = {
-    "while_loop": ("a `while` loop: its length is not fixed", "use `for_loop` with an `if_test`"),
-    "break_loop": ("`break_loop`", "put the instructions that it skips in an `else`"),
-    "continue_loop": ("`continue_loop`", "put the instructions that it skips in an `else`"),
-}
+_JUMPS = ("break_loop", "continue_loop")
 
 
 def from_qiskit(circuit: Any) -> Circ:
     """Reads a `qiskit.QuantumCircuit`, global phase included.
 
     A gate with a definition becomes a box, and one without becomes an opaque box. A `for_loop`
-    whose body does not use its index becomes a repeat.
+    whose body does not use its index becomes a repeat. An unbound parameter becomes the
+    `Parameter` of its name.
 
     Returns:
         A `Circ(Qubit**n, Qubit**n)`, or with classical bits, which start at zero,
         a `Circ(Qubit**n, Qubit**n * Bit**m)`.
 
     Raises:
-        ParseError: It is more than a fixed circuit: it has an unbound parameter, a `while` loop
-            or a delay. The error's `line` is the instruction's place in its circuit, from 1.
+        ParseError: It uses what quipc does not support, such as arithmetic on measured bits. The
+            error's `line` is the instruction's place in its circuit, from 1.
 
     Examples:
         >>> import quipc
@@ -69,7 +56,7 @@ def from_qiskit(circuit: Any) -> Circ:
         >>> quipc.from_qiskit(qc)
         Circ(Qubit**2, Qubit**2 * Bit**1)
     """
-    reader = _Reader()
+    reader = _Reader(circuit)
     if not isinstance(circuit, reader.qiskit.QuantumCircuit):
         raise BundleTypeError(
             f"`from_qiskit` takes a QuantumCircuit, and was given {a_type(circuit)}",
@@ -87,32 +74,9 @@ def from_qiskit(circuit: Any) -> Circ:
     return call.body
 
 
-def _require_bound(parameter: Any) -> None:
-    if free := sorted(str(symbol) for symbol in getattr(parameter, "parameters", ())):
-        raise Fault(
-            f"the parameter `{free[0]}` has no value",
-            "bind it first, with `circuit.assign_parameters(...)`",
-        )
-
-
-def _angle(parameter: Any) -> float:
-    _require_bound(parameter)
-    try:
-        number = complex(parameter)
-    except (TypeError, ValueError):
-        raise Fault(
-            f"quipc does not support a parameter that is {a_type(parameter)}",
-            "give the instruction a definition, or remove it if it is meant for a simulator",
-        ) from None
-    if not math.isfinite(number.real) or number.imag:
-        raise Fault(f"an angle must be real and finite, and this is {parameter}", "check its value")
-    return number.real
-
-
-def _made(gate: KnownGate, parameters: Sequence[Any]) -> Node:
-    node = gate.make(*map(_angle, parameters))
-    assert node is not None
-    return node
+def _takes(gate: Any, definition: Any) -> bool:
+    """Whether a gate is given the very parameters of its definition."""
+    return list(gate.params) == list(definition.parameters)
 
 
 def _controlled(node: Node, count: int, state: int) -> Node:
@@ -121,11 +85,24 @@ def _controlled(node: Node, count: int, state: int) -> Node:
     return control_node(node, controls)
 
 
+class _Context(NamedTuple):
+    """Where a block's instructions go: the wires of its bits and variables, and its loop."""
+
+    tape: Tape
+    where: dict[Any, Any]
+    passes: Passes | None = None
+
+    @property
+    def logic(self) -> Logic:
+        return Logic(self.tape, self.where)
+
+
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, circuit: Any) -> None:
+        self._angle = Angles(circuit)
         self.qiskit = require("qiskit.circuit", "qiskit")
         self.library = require("qiskit.circuit.library", "qiskit")
-        self.expr = require("qiskit.circuit.classical.expr", "qiskit")
+        self._errors = require("qiskit.exceptions", "qiskit")
         standard = self.library.get_standard_gate_name_mapping()
         self._standard = {gate.base_class: name for name, gate in standard.items()}
         # Qiskit copies definitions freely, so equal boxes are shared again here.
@@ -150,8 +127,6 @@ class _Reader:
             return (yield from self._box(operation, operation.name, bits_are_inputs=False))
         if isinstance(operation, qiskit.AnnotatedOperation):
             return self._modified((yield operation.base_op), operation)
-        for parameter in getattr(operation, "params", ()):
-            _require_bound(parameter)
         name = self._standard.get(getattr(operation, "base_class", None), "")
         if isinstance(operation, qiskit.ControlledGate):
             count, state, base = (
@@ -160,24 +135,35 @@ class _Reader:
                 operation.base_gate,
             )
             if isinstance(operation, self.library.CUGate):
-                op = _made(_GATES["cu"], operation.params)
+                op = self._made(_GATES["cu"], operation.params)
                 assert isinstance(op, Op)
                 return op.with_controls((Control(Qubit, state),))
             # Qiskit binds parameters in a controlled gate's definition, but not in its base's.
             inner = None if base.base_class in self._standard else base.definition
-            unbound = inner is not None and inner.parameters
-            if operation.num_qubits == count + base.num_qubits and not unbound:
+            is_current = inner is None or not inner.parameters or _takes(base, inner)
+            if operation.num_qubits == count + base.num_qubits and is_current:
                 return _controlled((yield base), count, state)
         elif name == "u" and len(operation.params) == 4:
             # What is left as the base of a `CUGate` that has been given more controls.
-            return Op.of("phased_u", *map(_angle, operation.params))
+            return Op.of("phased_u", *map(self._angle, operation.params))
         elif (known := _GATES.get(name)) is not None:
-            return _made(known, operation.params)
-        definition = self._definition(operation)
+            return self._made(known, operation.params)
+        try:
+            definition = self._definition(operation)
+        except (TypeError, self._errors.QiskitError):
+            free = [symbol for parameter in operation.params for symbol in unbound(parameter)]
+            if not free:
+                raise
+            raise needs_value(free[0].name, f"in `{operation.name}`") from None
         if definition is not None:
             return (yield from self._box(definition, operation.name, bits_are_inputs=True))
-        angles = list(map(_angle, operation.params))
+        angles = list(map(self._angle, operation.params))
         return Call(opaque_box(operation.name, angles, operation.num_qubits, operation.num_clbits))
+
+    def _made(self, gate: KnownGate, parameters: Sequence[Any]) -> Node:
+        node = gate.make(*map(self._angle, parameters))
+        assert node is not None
+        return node
 
     def _definition(self, operation: Any) -> Any:
         """An operation as a circuit, or None if it is a mere name."""
@@ -198,7 +184,7 @@ class _Reader:
                 node = _controlled(node, modifier.num_ctrl_qubits, modifier.ctrl_state)
                 continue
             exponent = getattr(modifier, "power", -1)
-            exponent = exponent if isinstance(exponent, int) else _angle(exponent)
+            exponent = exponent if isinstance(exponent, int) else number(exponent)
             if exponent < 0:
                 require_inverse(node_obstacles(node), f"`{operation.base_op.name}`")
             node = power(node, exponent) or fixed_box("", len(node.inputs))
@@ -210,76 +196,93 @@ class _Reader:
             tape.declare(circuit.num_qubits, True),
             tape.declare(circuit.num_clbits, False),
         )
-        yield from self._inline(tape, circuit, (*qubits, *bits))
+        yield from self._inline(circuit, (*qubits, *bits), _Context(tape, {}))
         body, self._at = tape.finish(name, bits_are_inputs), at
         return self._boxes.setdefault((name, body), Call(body)) if bits_are_inputs else Call(body)
 
-    def _inline(self, tape: Tape, circuit: Any, wires: Sequence[int]) -> _Reading:
+    def _inline(self, circuit: Any, wires: Sequence[int], outer: _Context) -> _Reading:
         """Appends a circuit whose qubits, and then bits, lie on `wires`."""
-        where = dict(zip([*circuit.qubits, *circuit.clbits], wires))
+        tape, passes = outer.tape, outer.passes
+        where: dict[Any, Any] = dict(zip([*circuit.qubits, *circuit.clbits], wires))
+        context, before = outer._replace(where=where), len(tape.scratch)
         self._at = circuit, -1
-        if phase := _angle(circuit.global_phase):
+        if circuit.num_vars:
+            self._declare(circuit, context, outer)
+        if (phase := self._angle(circuit.global_phase)) != 0:
             tape.add(Op.of("gphase", phase), ())
+        # Where each run of entries begins that a `break_loop` or a `continue_loop` may skip.
+        skipped = []
         for k, step in enumerate(circuit.data):
             self._at = circuit, k
             placed = tuple([where[wire] for wire in step.qubits + step.clbits])
             # Asking for `step.operation` makes a Python object, which most gates do not need.
             if step.is_standard_gate() and (known := _GATES.get(step.name)) is not None:
-                tape.add(_made(known, step.params), placed)
+                tape.add(self._made(known, step.params), placed)
                 continue
-            operation, mark = step.operation, len(tape.scratch)
-            if isinstance(operation, self.qiskit.Measure):
-                tape.measure(placed[0], placed[1])
-            elif isinstance(operation, self.qiskit.Reset):
-                tape.add(Op.of("reset"), placed)
-            elif isinstance(operation, self.qiskit.Barrier):
-                tape.barrier(placed)
-            elif isinstance(operation, self.qiskit.Store):
-                self._store(tape, operation, where)
-            elif step.name in _UNSUPPORTED and not isinstance(operation, self.qiskit.Gate):
-                feature, advice = _UNSUPPORTED[step.name]
-                raise Fault(f"quipc does not support {feature}", advice)
-            elif step.name in IDLE_NAMES and not isinstance(operation, self.qiskit.Gate):
-                pass
-            elif step.name.startswith("set_") and step.is_directive():
-                raise Fault(
-                    f"quipc does not support `{step.name}`, which replaces a simulator's state",
-                    "prepare the state with gates, as `initialize` does",
-                )
-            elif step.is_control_flow():
-                yield from self._control_flow(tape, operation, placed, where)
-            else:
-                tape.add((yield operation), placed)
+            if step.name in _JUMPS and not isinstance(step.operation, self.qiskit.Gate):
+                if passes is None:
+                    raise Fault(f"this `{step.name}` is in no loop", "remove it")
+                passes.jump(breaks=step.name == "break_loop")
+                break
+            mark, jumps = len(tape.scratch), passes and passes.jumps
+            yield from self._step(step, placed, context)
             tape.release(mark)
+            if passes and passes.jumps != jumps:
+                skipped.append(len(tape))
+        while passes and skipped:
+            passes.guard(skipped.pop())
+        tape.release(before)
 
-    def _control_flow(self, tape: Tape, op: Any, wires: Wires, where: dict[Any, int]) -> _Reading:
-        if isinstance(op, self.qiskit.ForLoopOp):
-            yield from self._loop(tape, op, wires)
-            return
+    def _declare(self, circuit: Any, context: _Context, outer: _Context) -> None:
+        """Gives bits to a circuit's classical variables. Any other kind is refused where used."""
+        for variable in circuit.iter_captured_vars():
+            if variable in outer.where:
+                context.where[variable] = outer.where[variable]
+        for variable in circuit.iter_declared_vars():
+            if type(variable.type).__name__ in ("Bool", "Uint"):
+                width = getattr(variable.type, "width", 1)
+                context.where[variable] = [context.tape.borrow() for _ in range(width)]
+
+    def _step(self, step: Any, wires: Wires, context: _Context) -> _Reading:
+        operation, tape, qiskit = step.operation, context.tape, self.qiskit
+        if isinstance(operation, qiskit.Measure):
+            tape.measure(wires[0], wires[1])
+        elif isinstance(operation, qiskit.Reset):
+            tape.add(Op.of("reset"), wires)
+        elif isinstance(operation, qiskit.Barrier):
+            tape.barrier(wires)
+        elif isinstance(operation, qiskit.Store):
+            context.logic.store(operation)
+        elif step.name.startswith("set_") and step.is_directive():
+            raise Fault(
+                f"quipc does not support `{step.name}`, which replaces a simulator's state",
+                "prepare the state with gates, as `initialize` does",
+            )
+        elif isinstance(operation, qiskit.ForLoopOp):
+            yield from self._for_loop(operation, wires, context._replace(passes=Passes(tape)))
+        elif isinstance(operation, qiskit.WhileLoopOp):
+            yield from self._while_loop(operation, wires, context._replace(passes=Passes(tape)))
+        elif step.is_control_flow():
+            yield from self._branches(operation, wires, context)
+        elif step.name not in IDLE_NAMES or isinstance(operation, qiskit.Gate):
+            tape.add((yield operation), wires)
+
+    def _branches(self, op: Any, wires: Wires, context: _Context) -> _Reading:
+        """Appends an `if_test`, a `switch` or a `box`."""
+        tape, logic = context.tape, context.logic
         tests: list[Truth] = []
-        blocks = list(op.blocks)
         if isinstance(op, self.qiskit.IfElseOp):
-            condition = op.condition
-            if isinstance(condition, tuple):
-                subject = self._value(tape, condition[0], where)
-                tests = [
-                    values.truth(tape, operators.binary(tape, "==", subject, int(condition[1])))
-                ]
-            else:
-                tests = [values.truth(tape, self._value(tape, condition, where))]
+            tests = [logic.truth(op.condition)]
         elif isinstance(op, self.qiskit.SwitchCaseOp):
-            subject = self._value(tape, op.target, where)
+            subject = logic.value(op.target)
             for labels, _ in op.cases_specifier():
                 if self.qiskit.CASE_DEFAULT not in labels:
-                    matches = [
-                        operators.binary(tape, "==", subject, int(label)) for label in labels
-                    ]
-                    tests.append(conditions.some(tape, [values.truth(tape, m) for m in matches]))
+                    tests.append(logic.among(subject, labels))
         # The block after the last test is the `else`, the default case, or the body of a box.
         start = len(tape)
         branches: list[list[Entry]] = []
-        for block in blocks:
-            yield from self._inline(tape, block, wires)
+        for block in op.blocks:
+            yield from self._inline(block, wires, context)
             branches.append(tape.cut(start))
         rest = branches[len(tests)] if len(branches) > len(tests) else []
         for test, then in reversed(list(zip(tests, branches))):
@@ -292,59 +295,40 @@ class _Reader:
                 rest = then
         tape.extend(rest)
 
-    def _loop(self, tape: Tape, loop: Any, wires: Wires) -> _Reading:
-        indices, index, body = loop.params
+    def _pass(self, body: Any, wires: Wires, context: _Context) -> _Reading:
+        assert context.passes is not None
+        context.passes.begin()
+        yield from self._inline(body, wires, context)
+        context.passes.rejoin()
+
+    def _for_loop(self, loop: Any, wires: Wires, context: _Context) -> _Reading:
+        (indices, index, body), passes = loop.params, context.passes
+        assert passes is not None
         if not isinstance(indices, range | tuple | list):
             raise Fault("quipc does not support a loop whose range is not fixed", "use a `range`")
-        start, count = len(tape), values.length(indices)
+        count = values.length(indices)
         if index is not None and index in body.parameters:
             self._budget.unroll(count, "unrolling this `for_loop`")
             for value in indices:
-                yield from self._inline(tape, body.assign_parameters({index: value}), wires)
+                yield from self._pass(body.assign_parameters({index: value}), wires, context)
+                passes.end()
         elif count:
-            yield from self._inline(tape, body, wires)
-            tape.repeat(start, count)
+            yield from self._pass(body, wires, context)
+            passes.repeat(count)
+        passes.finish()
 
-    def _store(self, tape: Tape, store: Any, where: dict[Any, int]) -> None:
-        target = self._value(tape, store.lvalue, where)
-        assert isinstance(target, Register)
-        size, value = len(target.wires), self._value(tape, store.rvalue, where)
-        conditions.store(tape, target.wires, values.widened(values.word(value), size))
-
-    def _value(self, tape: Tape, node: Any, where: dict[Any, int]) -> Value:
-        """A bit, a register or a classical expression, as OpenQASM's reader would hold it."""
-        expr = self.expr
-        if isinstance(node, expr.Var) and not node.standalone:
-            node = node.var
-        if isinstance(node, self.qiskit.Clbit):
-            return Register([where[node]], False, True)
-        if isinstance(node, self.qiskit.ClassicalRegister):
-            return Register([where[bit] for bit in node], False)
-        if isinstance(node, expr.Value) and isinstance(node.value, int):
-            width = getattr(node.type, "width", None)
-            return node.value if width is None else values.Sized.of(node.value, width)
-        if isinstance(node, expr.Cast) and type(node.type).__name__ in ("Bool", "Uint"):
-            operand, width = (
-                self._value(tape, node.operand, where),
-                getattr(node.type, "width", None),
-            )
-            return values.cast(tape, operand, "bool" if width is None else "uint", width)
-        if isinstance(node, expr.Unary):
-            return operators.unary(
-                tape, _SYMBOLS[node.op.name], self._value(tape, node.operand, where)
-            )
-        if isinstance(node, expr.Binary):
-            left, right = self._value(tape, node.left, where), self._value(tape, node.right, where)
-            return operators.binary(tape, _SYMBOLS[node.op.name], left, right)
-        if isinstance(node, expr.Index):
-            whole, k = self._value(tape, node.target, where), self._value(tape, node.index, where)
-            bits = values.word(whole, node.target.type.width).bits
-            if not 0 <= (k := values.integer(k)) < len(bits):
-                raise Fault(f"the index {k} is out of range", "check the register's size")
-            if isinstance(whole, Register):
-                return Register([whole.wires[k]], False, True)
-            return values.boolean(bits[k])
-        raise Fault(
-            "quipc does not support classical variables, real numbers or durations in conditions",
-            "keep classical values in bits and registers",
-        )
+    def _while_loop(self, loop: Any, wires: Wires, context: _Context) -> _Reading:
+        tape, passes, mark = context.tape, context.passes, len(context.tape.scratch)
+        assert passes is not None
+        if (truth := context.logic.truth(loop.condition)) == conditions.FALSE:
+            return
+        passes.test(truth)
+        tape.release(mark)
+        yield from self._pass(loop.blocks[0], wires, context)
+        start = len(tape)
+        passes.test(context.logic.truth(loop.condition))
+        tape.release(mark)
+        if passes.jumps:
+            passes.guard(start)
+        passes.repeat(None)
+        passes.finish()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from quipc.formats.reading import conditions
@@ -16,6 +16,7 @@ from quipc.formats.reading.values import (
     Fault,
     Register,
     Sized,
+    Symbolic,
     Unknown,
     Value,
     Word,
@@ -100,9 +101,18 @@ _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
     **{">": operator.gt, ">=": operator.ge},
     **{symbol: _on_integers(function) for symbol, function in _BITWISE.items()},
 }
-_REAL = {"ln": math.log, "log": math.log, "exp": math.exp, "sqrt": math.sqrt}
-_REAL |= {name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")}
-_REAL |= {f"arc{name}": getattr(math, f"a{name}") for name in ("sin", "cos", "tan")}
+REAL_FUNCTIONS: dict[str, Callable[[Any], Any]] = {
+    "ln": math.log,
+    "log": math.log,
+    "exp": math.exp,
+    "sqrt": math.sqrt,
+}
+REAL_FUNCTIONS |= {
+    name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")
+}
+REAL_FUNCTIONS |= {f"arc{name}": getattr(math, f"a{name}") for name in ("sin", "cos", "tan")}
+# Qiskit writes these three, which OpenQASM lacks.
+REAL_FUNCTIONS |= {"abs": abs, "conj": float, "sign": lambda x: float((x > 0) - (x < 0))}
 # Each function with the numbers of arguments that it may take.
 FUNCTIONS: dict[str, tuple[Any, tuple[int, ...]]] = {
     "floor": (_on_numbers(lambda x: float(math.floor(x))), (1,)),
@@ -114,7 +124,17 @@ FUNCTIONS: dict[str, tuple[Any, tuple[int, ...]]] = {
     "rotr": (lambda x, distance: _rotate_left(x, -integer(distance)), (2,)),
     "sizeof": (_size, (1, 2)),
 }
-FUNCTIONS |= {name: (_on_numbers(function), (1,)) for name, function in _REAL.items()}
+FUNCTIONS |= {name: (_on_numbers(plain), (1,)) for name, plain in REAL_FUNCTIONS.items()}
+
+
+def function(name: str, arguments: Sequence[Value]) -> Value:
+    """The result of one of `FUNCTIONS`."""
+    if name != "sizeof" and any(isinstance(argument, Symbolic) for argument in arguments):
+        from quipc.formats.reading import symbolic
+
+        return symbolic.function(name, arguments)
+    result: Value = FUNCTIONS[name][0](*arguments)
+    return result
 
 
 def unary(tape: Tape, symbol: str, value: Value) -> Value:
@@ -123,6 +143,8 @@ def unary(tape: Tape, symbol: str, value: Value) -> Value:
         return boolean(~truth(tape, value))
     if isinstance(value, Unknown):
         return value
+    if isinstance(value, Symbolic) and symbol != "~":
+        return binary(tape, "*", -1 if symbol == "-" else 1, value)
     if isinstance(value, Angle) and (value.bits is not None or symbol == "~"):
         return _like(value, integer(unary(tape, symbol, pattern(value))))
     if symbol != "~":
@@ -148,6 +170,10 @@ def binary(tape: Tape, symbol: str, a: Value, b: Value) -> Value:
         return boolean(conditions.some(tape, matches))
     if isinstance(a, Unknown) or isinstance(b, Unknown):
         return a if isinstance(a, Unknown) else b
+    if isinstance(a, Symbolic) or isinstance(b, Symbolic):
+        from quipc.formats.reading import symbolic
+
+        return symbolic.binary(symbol, a, b)
     if is_measured(a) or is_measured(b):
         return _on_bits(tape, symbol, a, b)
     if isinstance(a, Angle) and (exact := _on_angle(symbol, a, b)) is not None:

@@ -9,6 +9,7 @@ from itertools import chain
 
 from quipc.formats.reading.tape import raised
 from quipc.formats.reading.values import Fault
+from quipc.ir.angles import has_symbols
 from quipc.ir.circ import Circ
 from quipc.ir.controlling import control_node
 from quipc.ir.nodes import Call, Node, Op
@@ -27,7 +28,7 @@ def power(node: Node, exponent: float) -> Node | None:
     if isinstance(node, Op | Call) and node.controls:
         root = power(node.with_controls(()), exponent)
         return root and control_node(root, node.controls)
-    if isinstance(node, Op) and node.gate.params == ("angle",) and _has_numbers(node):
+    if isinstance(node, Op) and node.gate.params == ("angle",) and not has_symbols(node):
         # The phases of its eigenvalues are its angle, or half of it, unless they wrap round.
         (angle,) = node.params
         if not node.inputs or abs(angle) < math.pi * (1 + node.gate.rotates) - _NOISE:
@@ -63,10 +64,6 @@ def _refusal(what: str) -> Fault:
     )
 
 
-def _has_numbers(op: Op) -> bool:
-    return all(isinstance(param, int | float) for param in op.params)
-
-
 def _principal(phase: float) -> float:
     """The same phase above -π, and at most π."""
     wrapped = math.remainder(phase, math.tau)
@@ -93,7 +90,7 @@ def _matrix(part: Node | Circ) -> Generator[Node | Circ, Matrix, Matrix]:
         own = _root((yield part.body), -part.times if part.inverted else part.times)
     elif not isinstance(part, Op) or part.gate.matrix is None:
         raise _refusal("what has no matrix")
-    elif not _has_numbers(part):
+    elif has_symbols(part):
         raise _refusal("a gate whose parameters have no values")
     else:
         own = part.gate.matrix(*part.params)

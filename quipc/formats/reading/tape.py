@@ -79,10 +79,14 @@ class Tape:
         self.bits += register
         return register
 
+    def fresh_bit(self) -> int:
+        """A number that no bit has had. The caller starts it and ends it."""
+        self._lowest -= 1
+        return self._lowest
+
     def borrow(self) -> int:
         """A new scratch bit, which holds zero."""
-        self._lowest -= 1
-        self.scratch.append(self._lowest)
+        self.scratch.append(self.fresh_bit())
         self.add(START, (self._lowest,))
         return self._lowest
 
@@ -124,17 +128,22 @@ class Tape:
         """Makes the entries from `start` on run `times` times, which is at least once."""
         if times == 1 or start == len(self):
             return
-        inner, entries = self.started(start), self.cut(start)
-        if len(entries) == 1:
-            self.add(raised(entries[0][0], times), entries[0][1])
+        if start == len(self) - 1:
+            self.nodes[-1] = raised(self.nodes[-1], times)
             return
-        used = {wire for _, wires in entries for wire in wires} - inner
-        outer = tuple(sorted(used, key=lambda wire: (wire < 0, abs(wire))))
+        body, wires = self.enclosed(start)
+        self.add(Call(body, times), wires)
+
+    def enclosed(self, start: int, *first: int) -> tuple[Circ, Wires]:
+        """Removes the entries from `start` on. Gives them as a circuit, and the wires it takes."""
+        inner, entries = self.started(start), self.cut(start)
+        used = {wire for _, wires in entries for wire in wires}.difference(inner, first)
+        outer = (*first, *sorted(used, key=lambda wire: (wire < 0, abs(wire))))
         builder = Builder(type_of_wires(tuple([Bit if wire < 0 else Qubit for wire in outer])))
         here = dict(zip(outer, builder.inputs))
         for node, wires in entries:
             _place(builder, node, wires, here)
-        self.add(Call(builder.finish(None, builder.inputs), times), outer)
+        return builder.finish(None, builder.inputs), outer
 
     def finish(self, name: str = "", bits_are_inputs: bool = False) -> Circ:
         """The circuit from the qubits, to the qubits and the declared bits."""

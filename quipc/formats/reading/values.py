@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import struct
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -72,6 +72,26 @@ class Angle(float):
 
 
 @dataclass(frozen=True, slots=True)
+class Symbolic:
+    """A real number that depends on parameters.
+
+    Attributes:
+        expr: It, as a sympy expression.
+        size: A bound on its size written out, which a short file can double again and again.
+        depth: Likewise for its nesting.
+        is_angle: Whether it is an `input angle` itself, and so needs no wrapping round.
+    """
+
+    expr: Any
+    size: int = field(default=1, compare=False)
+    depth: int = field(default=0, compare=False)
+    is_angle: bool = False
+
+    def __repr__(self) -> str:
+        return str(self.expr)
+
+
+@dataclass(frozen=True, slots=True)
 class Unknown:
     """A number that cannot be worked out. It is a fault only where a gate or a test needs it."""
 
@@ -100,7 +120,7 @@ class Word:
 
 
 # An array is a tuple. None is the result of a subroutine that returns nothing.
-Value: TypeAlias = "int | float | Register | Word | Unknown | tuple[Any, ...] | None"
+Value: TypeAlias = "int | float | Register | Word | Symbolic | Unknown | tuple[Any, ...] | None"
 
 # The bits of an `int` or a `uint` that declares no width.
 UNSIZED = 64
@@ -128,6 +148,8 @@ def number(value: Value) -> int | float:
             "quipc does not support a number here that depends on bits",
             "its value is known only when the circuit runs: test the bits with `if`",
         )
+    if isinstance(value, Symbolic):
+        value = Unknown("a parameter", "only an angle may: make this one a `const`")
     if isinstance(value, Unknown):
         raise Fault(
             f"quipc does not support a number here that depends on {value.cause}", value.help
@@ -214,6 +236,8 @@ def cast(tape: Tape, value: Value, name: str, width: int | None) -> Value:
     if name in ("duration", "stretch"):
         return DURATION
     if isinstance(value, Unknown):
+        return value
+    if isinstance(value, Symbolic) and (name == "float" or (name == "angle" and value.is_angle)):
         return value
     if isinstance(value, Angle) and name == "bit":
         value = pattern(value)

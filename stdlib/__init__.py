@@ -13,12 +13,17 @@ from quipc.stdlib.logarithms import short_logarithm
 from quipc.stdlib.lookups import lookup, qrom
 from quipc.stdlib.modular import mod_add, mod_exp, mod_mul
 from quipc.stdlib.oracles import oracle
+from quipc.stdlib.preparation import prepare
+from quipc.stdlib.products import multiply
+from quipc.stdlib.qubitization import block_encode, walk
 from quipc.stdlib.search import grover
+from quipc.stdlib.selection import select
 
 __all__ = [
     "add",
     "add_constant",
     "bell",
+    "block_encode",
     "ghz",
     "grover",
     "less_than",
@@ -26,13 +31,17 @@ __all__ = [
     "mod_add",
     "mod_exp",
     "mod_mul",
+    "multiply",
     "oracle",
     "order_finding",
     "phase_estimation",
+    "prepare",
     "qft",
     "qrom",
+    "select",
     "short_logarithm",
     "subtract",
     "teleport",
     "trotter",
+    "walk",
 ]

@@ -5,7 +5,7 @@ a + ~(a + b), so an adder may compute the carries, replace b by ~(a + b), and un
 is a `with_computed` whose action is one gate a bit, and a control reaches that action alone.
 """
 
-from quipc import Qubit, ancillas, circuit, inverse, with_computed
+from quipc import Qubit, ancillas, circuit, control, inverse, with_computed
 from quipc.gates import ccx, crk, cx, mcx, qinit, x
 from quipc.stdlib.arguments import require_no_longer, require_one_of, require_same_size
 from quipc.stdlib.fourier import qft
@@ -47,6 +47,8 @@ def add(a: Register, b: Register, method: str = "cuccaro") -> tuple[Register, Re
     if method == "draper":
         a, b = with_computed(_to_fourier, _add_phases, a, b)
         return a, b
+    if method == "gidney":
+        return gidney_add(a, b)
     n = len(a)
     with ancillas(len(b) - n) as zeros:
         a, b = _ripple_add(a + zeros, b, method)
@@ -157,6 +159,13 @@ def add_and_invert(a: Register, b: Register) -> tuple[Register, Register]:
     return a, b
 
 
+def flip_unless(flag: Qubit, qs: Register) -> tuple[Qubit, Register]:
+    """`qs = ~qs` if `flag` is 0. Around an adder, that makes it subtract."""
+    with control(flag, on=0):
+        qs = x(qs)
+    return flag, qs
+
+
 def _constant(value: int, size: int) -> Register:
     """A new register that holds `value` modulo 2^size."""
     register = qinit(size=size)
@@ -167,8 +176,6 @@ def _constant(value: int, size: int) -> Register:
 
 
 def _ripple_add(a: Register, b: Register, method: str) -> tuple[Register, Register]:
-    if method == "gidney":
-        return gidney_add(a, b)
     if method == "cuccaro":
         a, b = with_computed(_cuccaro_carries, _inverted_sum, a, b)
     else:

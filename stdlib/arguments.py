@@ -1,10 +1,21 @@
 """The checks that the library makes on its arguments."""
 
 from math import gcd
+from numbers import Integral
 
 from quipc import BundleTypeError, Circ, Qubit
 
 _WIDEST_WINDOW = 16
+
+
+def require_integer(function: str, name: str, value: object) -> int:
+    """An integer argument of a function whose annotations nothing checks, as a Python `int`."""
+    if not isinstance(value, Integral) or isinstance(value, bool):
+        raise BundleTypeError(
+            f"`{name}` of `{function}` must be an integer, and it is {value!r}",
+            help=f"give `{name}` as a number of bits",
+        )
+    return int(value)
 
 
 def require_at_least(function: str, name: str, value: int, least: int) -> None:

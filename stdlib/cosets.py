@@ -11,10 +11,9 @@ permutations and piecewise quantum adders" (2019).
 from functools import partial
 from typing import NamedTuple
 
-from quipc import Qubit, circuit, control
+from quipc import circuit, control
 from quipc.gates import h, qinit, qterm
-from quipc.gates import x as flip
-from quipc.stdlib.adders import add, add_constant, less_than_constant
+from quipc.stdlib.adders import add, add_constant, flip_unless, less_than_constant
 from quipc.stdlib.tables import with_lookup
 from quipc.stdlib.unary import Register
 
@@ -79,17 +78,11 @@ def add_signed_term(
     e: Register, v: Register, y: Register, half: int, base: int, cosets: Cosets
 ) -> Registers:
     """`y += (2 * v - (2**len(v) - 1)) * half * base**e`."""
-    sign, u, y = _negate_unless(v[-1], v[:-1], y)
-    e, u, y = add_term(e, u, y, 2 * half, half, base, cosets)
-    sign, u, y = _negate_unless(sign, u, y)
-    return e, [*u, sign], y
-
-
-@circuit(boxed=True)
-def _negate_unless(sign: Qubit, u: Register, y: Register) -> tuple[Qubit, Register, Register]:
-    with control(sign, on=0):
-        u, y = flip((u, y))
-    return sign, u, y
+    k = len(v) - 1
+    sign, both = flip_unless(v[k], v[:k] + y)
+    e, u, y = add_term(e, both[:k], both[k:], 2 * half, half, base, cosets)
+    sign, both = flip_unless(sign, u + y)
+    return e, [*both[:k], sign], both[k:]
 
 
 def add_term(

@@ -30,14 +30,33 @@ def _erase_carry(a: Register, b: Register, carries: Register, i: int) -> None:
     a[i], b[i] = unand(a[i], b[i], carry)
 
 
+def _increment_if(flag: Qubit, qs: Register) -> tuple[Qubit, Register]:
+    """`qs += flag`."""
+    carries = [flag]
+    for i in range(len(qs) - 1):
+        carries[i], qs[i], carry = qand(carries[i], qs[i])
+        carries.append(carry)
+    for i in reversed(range(len(qs))):
+        if i < len(qs) - 1:
+            carry = carries.pop()
+            carries[i], qs[i] = unand(carries[i], qs[i], carry)
+        carries[i], qs[i] = cx(carries[i], qs[i])
+    return carries[0], qs
+
+
 def gidney_add_if(on: Qubit, a: Register, b: Register) -> tuple[Qubit, tuple[Register, Register]]:
     """The carries come and go whatever `on` is. It controls only the writing of the sum."""
-    n = len(b)
-    carries = and_carries(a, b, n - 1)
-    if n > 1:
+    n = len(a)
+    count = min(n, len(b) - 1)
+    carries = and_carries(a, b, count)
+    if 0 < count == n:
+        on, carries[n - 1], both = qand(on, carries[n - 1])
+        both, b[n:] = _increment_if(both, b[n:])
+        on, carries[n - 1] = unand(on, carries[n - 1], both)
+    elif count > 0:
         carries[n - 2], a[n - 1] = cx(carries[n - 2], a[n - 1])
     for i in reversed(range(n)):
-        if i < n - 1:
+        if i < count:
             _erase_carry(a, b, carries, i)
             if i > 0:
                 carries[i - 1], b[i] = cx(carries[i - 1], b[i])
@@ -49,12 +68,13 @@ def gidney_add_if(on: Qubit, a: Register, b: Register) -> tuple[Qubit, tuple[Reg
 
 @circuit(controlled=gidney_add_if)
 def gidney_add(a: Register, b: Register) -> tuple[Register, Register]:
-    n = len(b)
-    carries = and_carries(a, b, n - 1)
-    if n > 1:
-        carries[n - 2], b[n - 1] = cx(carries[n - 2], b[n - 1])
-    for i in reversed(range(n)):
-        if i < n - 1:
+    """`b += a`, for an `a` that is no longer. Above `a`, only a carry is added."""
+    count = min(len(a), len(b) - 1)
+    carries = and_carries(a, b, count)
+    if count > 0:
+        carries[count - 1], b[count:] = _increment_if(carries[count - 1], b[count:])
+    for i in reversed(range(len(a))):
+        if i < count:
             _erase_carry(a, b, carries, i)
             if i > 0:
                 carries[i - 1], a[i] = cx(carries[i - 1], a[i])

@@ -44,7 +44,7 @@ def trotter(qs: list[Qubit], terms: Any, time: float, steps: int, order: int = 1
         >>> quipc.cost(c, "rotations")
         3000000
     """
-    weights = _weights(terms, len(qs))
+    weights = pauli_weights("trotter", terms, len(qs))
     require_at_least("trotter", "steps", steps, 1)
     if order != 1 and order not in range(2, _HIGHEST_ORDER + 1, 2):
         raise BundleTypeError(
@@ -62,17 +62,17 @@ def trotter(qs: list[Qubit], terms: Any, time: float, steps: int, order: int = 1
         gphase(-energy * time)
     interval = float(Fraction(time) / steps)
     evolved: list[Qubit] = repeat(
-        steps, _trotter_step, qs, terms=list(weights.items()), time=interval, order=order
+        steps, trotter_step, qs, terms=list(weights.items()), time=interval, order=order
     )
     return evolved
 
 
 @circuit(boxed=True)
-def _trotter_step(qs: list[Qubit], terms: Terms, time: float, order: int) -> list[Qubit]:
+def trotter_step(qs: list[Qubit], terms: Terms, time: float, order: int) -> list[Qubit]:
     if order > 2:
         share = 1 / (4 - 4 ** (1 / (order - 1)))
         for part in (share, share, 1 - 4 * share, share, share):
-            qs = _trotter_step(qs, terms, part * time, order - 2)
+            qs = trotter_step(qs, terms, part * time, order - 2)
         return qs
     if order == 2:
         halves = [(pauli, weight / 2) for pauli, weight in terms[:-1]]
@@ -103,24 +103,25 @@ def _rotate(qs: list[Qubit], letters: str, angle: float) -> list[Qubit]:
     return rotated
 
 
-def _weights(terms: object, size: int) -> dict[str, float]:
-    """The terms, checked."""
+def pauli_weights(function: str, terms: object, size: int | None) -> dict[str, float]:
+    """The terms, checked. With no `size`, the first string gives it."""
     if not isinstance(terms, Mapping):
         raise BundleTypeError(
-            f"`terms` of `trotter` must be a mapping, and its type is {type(terms).__name__}",
+            f"`terms` of `{function}` must be a mapping, and its type is {type(terms).__name__}",
             help='map Pauli strings to weights, as in `{"ZZ": 1.0, "XI": 0.5}`',
         )
     weights = {}
     for pauli, weight in terms.items():
+        size = len(str(pauli)) if size is None else size
         if not isinstance(pauli, str) or len(pauli) != size or set(pauli) - set("IXYZ"):
             raise BundleTypeError(
-                f"`terms` of `trotter` has the key {pauli!r}, which is not a Pauli string "
-                f"for `qs`, of size {size}",
+                f"`terms` of `{function}` has the key {pauli!r}, which is not a Pauli string "
+                f"of {size} letters",
                 help="write one of I, X, Y and Z for each qubit, with qubit 0 last",
             )
         if not isinstance(weight, Complex) or weight.imag != 0 or not isfinite(weight.real):
             raise BundleTypeError(
-                f"`terms[{pauli!r}]` of `trotter` must be a finite real number, "
+                f"`terms[{pauli!r}]` of `{function}` must be a finite real number, "
                 f"and it is {weight!r}",
                 help="a Hamiltonian is Hermitian, so each Pauli string has a real weight",
             )

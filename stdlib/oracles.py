@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable
-from numbers import Integral
 from typing import Any, NamedTuple
 
 from quipc import BundleTypeError, Circ, Qubit, box, with_computed
 from quipc.gates import cx, mcx, qinit, x
-from quipc.stdlib.arguments import require_at_least
+from quipc.stdlib.arguments import require_at_least, require_integer
 from quipc.stdlib.predicates import Formula
 
 
@@ -49,12 +48,7 @@ def oracle(predicate: Callable[[list[Any]], Any], n: int) -> Circ:
             f"and its type is {type(predicate).__name__}",
             help="pass a function of a list of bits, such as `lambda bits: bits[0] & ~bits[1]`",
         )
-    if not isinstance(n, Integral) or isinstance(n, bool):
-        raise BundleTypeError(
-            f"`n` of `oracle` must be an integer, and it is {n!r}",
-            help="give the number of bits that the predicate takes",
-        )
-    require_at_least("oracle", "n", n, 0)
+    require_at_least("oracle", "n", require_integer("oracle", "n", n), 0)
 
     def mark(qs: list[Qubit], flag: Qubit) -> tuple[list[Qubit], Qubit]:
         plan, result = _plan(Formula(predicate, len(qs)))

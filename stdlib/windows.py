@@ -5,28 +5,41 @@ This lookup is always uncomputed, so it need not clean up after itself, as `look
 """
 
 from itertools import pairwise
+from typing import NamedTuple
 
 from quipc.gates import ccx, qinit, x
 from quipc.stdlib.tables import xor_word
 from quipc.stdlib.unary import Register
 
 
+class Term(NamedTuple):
+    """What a window v of the multiplicand adds to a product, given a window e of the exponent."""
+
+    weight: int
+    base: int
+    offset: int
+    modulus: int
+
+    def at(self, e: int, v: int) -> int:
+        return (v * self.weight * pow(self.base, e, self.modulus) + self.offset) % self.modulus
+
+
 def exponent_lines(e: Register) -> Register:
-    """The 0, 1 or 3 products of up to two bits; and after any, a zero for `xor_multiple` to use."""
+    """The 0, 1 or 3 products of up to two bits; and after any, a zero for `xor_term` to use."""
     if len(e) == 2:
         e = list(ccx(e[0], e[1], qinit()))
     return e + qinit(size=min(len(e), 1))
 
 
-def xor_multiple(
-    e: Register, v: Register, entry: Register, weight: int, base: int, offset: int, modulus: int
+def xor_term(
+    e: Register, v: Register, entry: Register, term: Term
 ) -> tuple[Register, Register, Register]:
-    """`entry ^= (v * weight * base**e + offset) % modulus`, for an `offset` of 0 or 1.
+    """`entry ^= term.at(e, v)`, for an `offset` of 0 or 1.
 
     `e` comes from `exponent_lines`. `v` is one bit, or two bits and a zero. The zeros end dirty.
     """
     rows = max(len(e) - 1, 0)
-    words = _words(rows, len(v), weight, base, offset, modulus)
+    words = _words(rows, len(v), term)
     if len(v) == 3:
         v[0], v[1], v[2] = ccx(v[0], v[1], v[2])
     if words[0][0]:
@@ -41,14 +54,9 @@ def xor_multiple(
     return e, v, entry
 
 
-def _words(
-    rows: int, columns: int, weight: int, base: int, offset: int, modulus: int
-) -> list[list[int]]:
-    """What to XOR into the entry at each step of `xor_multiple`."""
-    table = [
-        [(v * weight * base**e + offset) % modulus for v in range(columns + 1)]
-        for e in range(rows + 1)
-    ]
+def _words(rows: int, columns: int, term: Term) -> list[list[int]]:
+    """What to XOR into the entry at each step of `xor_term`."""
+    table = [[term.at(e, v) for v in range(columns + 1)] for e in range(rows + 1)]
     # The coefficient of a product is the XOR of the entries whose address it covers.
     words = [[0] * (columns + 1) for _ in range(rows + 1)]
     for i in range(rows + 1):

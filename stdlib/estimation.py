@@ -5,6 +5,7 @@ from typing import Any
 from quipc import Bit, BundleTypeError, Qubit, circuit, control, inverse, repeat, typeof
 from quipc.gates import discard, h, measure, qinit
 from quipc.stdlib.arguments import require_at_least, require_circ, require_invertible
+from quipc.stdlib.forecasts import for_order_finding
 from quipc.stdlib.fourier import measure_fourier, qft
 from quipc.stdlib.modular import mod_exp
 
@@ -48,7 +49,7 @@ def phase_estimation(state: Any, unitary: Any, precision: int) -> tuple[Any, lis
     return state, measure(estimate)
 
 
-@circuit
+@circuit(steps=for_order_finding)
 def order_finding(base: int, modulus: int) -> list[Bit]:
     """Shor's circuit for the order r of `base`, the least r > 0 with `base**r % modulus == 1`.
 

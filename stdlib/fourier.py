@@ -3,9 +3,10 @@
 from quipc import Bit, Qubit, circuit, control, inverse
 from quipc.gates import crk, h, measure, rk
 from quipc.stdlib.arguments import require_at_least
+from quipc.stdlib.forecasts import for_qft
 
 
-@circuit
+@circuit(steps=for_qft)
 def qft(qs: list[Qubit], cutoff: int | None = None) -> list[Qubit]:
     """The quantum Fourier transform, with the matrix of Qiskit's `QFTGate`.
 

@@ -33,7 +33,7 @@ def trotter(qs: list[Qubit], terms: Any, time: float, steps: int, order: int = 1
         qs: The register.
         terms: H, as a mapping from Pauli strings to real weights. As in Qiskit, a string's last
             letter is for qubit 0. The terms are applied in the mapping's order.
-        time: For how long to evolve.
+        time: For how long to evolve. It and the weights may be expressions in `Parameter`s.
         steps: 1 or more.
         order: 1, or an even number up to 20.
 
@@ -52,7 +52,7 @@ def trotter(qs: list[Qubit], terms: Any, time: float, steps: int, order: int = 1
             f"and it is {show(order)}",
             help="order 2 or 4 is the cheapest for most uses; for more accuracy, take more `steps`",
         )
-    if not isfinite(time):
+    if not _is_formula(time) and not isfinite(time):
         raise BundleTypeError(
             f"`time` of `trotter` must be finite, and it is {time}",
             help="check the arithmetic that gave it",
@@ -60,7 +60,7 @@ def trotter(qs: list[Qubit], terms: Any, time: float, steps: int, order: int = 1
     # The identity commutes with all, so its phase is applied once, free of rounding in the steps.
     if energy := weights.pop("I" * len(qs), 0):
         gphase(-energy * time)
-    interval = float(Fraction(time) / steps)
+    interval = time / steps if _is_formula(time) else float(Fraction(time) / steps)
     evolved: list[Qubit] = repeat(
         steps, trotter_step, qs, terms=list(weights.items()), time=interval, order=order
     )
@@ -103,6 +103,11 @@ def _rotate(qs: list[Qubit], letters: str, angle: float) -> list[Qubit]:
     return rotated
 
 
+def _is_formula(value: object) -> bool:
+    """Whether a value is an expression in `Parameter`s, which the gates will check."""
+    return bool(getattr(value, "free_symbols", None))
+
+
 def pauli_weights(function: str, terms: object, size: int | None) -> dict[str, float]:
     """The terms, checked. With no `size`, the first string gives it."""
     if not isinstance(terms, Mapping):
@@ -119,6 +124,9 @@ def pauli_weights(function: str, terms: object, size: int | None) -> dict[str, f
                 f"of {size} letters",
                 help="write one of I, X, Y and Z for each qubit, with qubit 0 last",
             )
+        if _is_formula(weight):
+            weights[str(pauli)] = weight
+            continue
         if not isinstance(weight, Complex) or weight.imag != 0 or not isfinite(weight.real):
             raise BundleTypeError(
                 f"`terms[{pauli!r}]` of `{function}` must be a finite real number, "

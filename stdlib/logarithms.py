@@ -9,6 +9,7 @@ from quipc.stdlib.arguments import (
     require_window,
 )
 from quipc.stdlib.cosets import Cosets, coset_multiply, encode_coset
+from quipc.stdlib.forecasts import for_tables
 from quipc.stdlib.fourier import measure_fourier
 from quipc.stdlib.tables import load_entry
 from quipc.stdlib.unary import Register
@@ -60,10 +61,24 @@ def short_logarithm(
     if padding is None:
         padding = (n * n * 3 * size - 1).bit_length() + 10
     require_at_least("short_logarithm", "padding", padding, 1)
-    cosets = Cosets(modulus, padding, window, method)
+    return _run(base, target, size, Cosets(modulus, padding, window, method))
 
+
+def _steps(base: int, target: int, size: int, cosets: Cosets) -> int:
+    n, window = cosets.modulus.bit_length(), cosets.window
+    first, length = _first_window(2 * size, cosets), n + cosets.padding
+    tables = -(-(3 * size - first) // window) * 2 * -(-length // (window + 1))
+    entries = 1 << (min(window, 2 * size) + min(window, length))
+    rotations, encoding = 3 * size**2, 30 * n * cosets.padding
+    return for_tables(1, 1 << first, n) + for_tables(tables, entries, n) + rotations + encoding
+
+
+@circuit(steps=_steps)
+def _run(base: int, target: int, size: int, cosets: Cosets) -> tuple[list[Bit], list[Bit]]:
+    modulus = cosets.modulus
+    n = modulus.bit_length()
     # The product starts at 1, so the highest bits of a need no multiplication: a table has it.
-    first = _first_window(2 * size, n, cosets)
+    first = _first_window(2 * size, cosets)
     rest = 2 * size - first
     power = pow(base, 2**rest, modulus)
     powers = [pow(power, k, modulus) for k in range(2**first)]
@@ -92,9 +107,9 @@ def _estimate(
     return bits, x, zero
 
 
-def _first_window(count: int, n: int, cosets: Cosets) -> int:
+def _first_window(count: int, cosets: Cosets) -> int:
     """How many of `count` bits to look up at once: whole windows are left, and as few as pays."""
-    window, length = cosets.window, n + cosets.padding
+    window, length = cosets.window, cosets.modulus.bit_length() + cosets.padding
     multiplication = 2 * length // (window + 1) * (4**window + length)
     first = (count - 1) % window + 1
     while first + window <= count and 2 ** (first + window) < multiplication:

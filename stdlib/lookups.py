@@ -7,6 +7,7 @@ from typing import Any
 from quipc import BundleTypeError, Qubit, circuit
 from quipc.gates import cx, mcx, qinit, qterm, x
 from quipc.stdlib.arguments import require_at_least, show
+from quipc.stdlib.forecasts import for_qrom
 from quipc.stdlib.tables import load_entry, load_from_blocks, xor_word
 from quipc.stdlib.unary import Register, address_size
 
@@ -93,7 +94,7 @@ def _qrom_if(
     return on, (address, value)
 
 
-@circuit(controlled=_qrom_if)
+@circuit(controlled=_qrom_if, steps=for_qrom)
 def qrom(address: Register, table: Any, size: int, blocks: int = 1) -> tuple[Register, Register]:
     """Returns `(address, value)`, with `table[address]` in a new register. Its inverse measures.
 

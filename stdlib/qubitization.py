@@ -80,6 +80,12 @@ def _block_encode(function: str, terms: Any, precision: int) -> Circ:
             f"`terms` of `{function}` has no weight but zero, so H/λ has no meaning",
             help='give at least one term, as in `{"ZZ": 1.0}`',
         )
+    for pauli, weight in weights.items():
+        if not isinstance(weight, float):
+            raise BundleTypeError(
+                f"`terms[{pauli!r}]` of `{function}` must be a number, and it is {weight}",
+                help="the weights go into a table and not into angles, so give their values first",
+            )
     precision = require_integer(function, "precision", precision)
     require_at_least(function, "precision", precision, 1)
     buckets = alias_table([Fraction(abs(weight)) for weight in weights.values()], precision)

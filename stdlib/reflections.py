@@ -5,26 +5,21 @@ Every reflection negates the sum so far, so window i is given the weight (−4)^
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 from quipc import Qubit, ancillas, circuit, inverse, with_computed
 from quipc.gates import cx, qinit, qterm, swap
 from quipc.gates import x as flip
 from quipc.stdlib.adders import add_and_invert, less_than, subtract_with_borrow
+from quipc.stdlib.forecasts import for_multiplication, for_power
 from quipc.stdlib.tables import xor_word
 from quipc.stdlib.unary import Register
 from quipc.stdlib.windows import Term, exponent_lines, xor_term
 
-
-class Reflection(NamedTuple):
-    """The wires that reflect `b` about `a`: the `lines` that select `a`, and a flag for b < a."""
-
-    lines: Register
-    a: Register
-    b: Register
-    below: Qubit
+# The lines that select `a`; then `a`, the `b` that is reflected about it, and a flag for b < a.
+Wires = tuple[Register, Register, Register, Qubit]
 
 
+@circuit(steps=lambda e, x, base, modulus: for_power(len(e), len(x), base, modulus, None))
 def unitary_power(e: Register, x: Register, base: int, modulus: int) -> tuple[Register, Register]:
     """`x *= base**e`, by one multiplication for each two bits of `e`."""
     m = len(e)
@@ -37,7 +32,11 @@ def unitary_power(e: Register, x: Register, base: int, modulus: int) -> tuple[Re
     return e, x
 
 
-@circuit(boxed=True)
+def _steps(e: Register, x: Register, factor: int, base: int, modulus: int) -> int:
+    return for_multiplication(len(e), len(x), modulus, None)
+
+
+@circuit(boxed=True, steps=_steps)
 def unitary_multiply(
     e: Register, x: Register, factor: int, base: int, modulus: int
 ) -> tuple[Register, Register]:
@@ -62,28 +61,28 @@ def _product(
     e: Register, x: Register, y: Register, factor: int, base: int, modulus: int
 ) -> tuple[Register, Register, Register]:
     """Takes `y` from zero to `x * factor * base**e`, for `e` as `exponent_lines` gives it."""
-    n, split = len(x), len(e)
+    n = len(x)
     top = (n - 1) // 2
     a, below, spare = qinit(size=n), qinit(), qinit()  # Clean if x is below the modulus.
 
     # The first term meets a `y` of zero, so a copy does for it.
-    term = Term(weight=factor * pow(-4, top, modulus), base=base, offset=0, modulus=modulus)
+    term = Term(len(e), factor * pow(-4, top, modulus), base, modulus, offset=0)
     if n % 2 == 1:
-        wires = _with_term(copy_term, Reflection([*e, x[n - 1]], a, y, below), split, term)
-        (*e, x[n - 1]), a, y, below = wires
+        lines, a, y, below = _with_term(term, copy_term, [*e, x[n - 1]], a, y, below)
+        *e, x[n - 1] = lines
     else:
         lines = [*e, x[n - 2], x[n - 1], spare]
-        wires = _with_term(copy_term, Reflection(lines, a, y, below), split, term)
-        (*e, x[n - 2], x[n - 1], spare), a, y, below = wires
+        lines, a, y, below = _with_term(term, copy_term, lines, a, y, below)
+        *e, x[n - 2], x[n - 1], spare = lines
 
     # The reflection about term + 1 takes y to term - y. Its steps are those in `mod_add`, but the
     # term is loaded twice, so that the modulus can have its qubits in between.
     for i in reversed(range(top)):
-        term = Term(weight=factor * pow(-4, i, modulus), base=base, offset=1, modulus=modulus)
+        term = Term(len(e), factor * pow(-4, i, modulus), base, modulus, offset=1)
         lines = [*e, x[2 * i], x[2 * i + 1], spare]
-        lines, a, y, below = _with_term(subtract_term, Reflection(lines, a, y, below), split, term)
+        lines, a, y, below = _with_term(term, subtract_term, lines, a, y, below)
         a, y, below = negate(a, y, below, modulus)
-        lines, a, y, below = _with_term(compare_term, Reflection(lines, a, y, below), split, term)
+        lines, a, y, below = _with_term(term, compare_term, lines, a, y, below)
         *e, x[2 * i], x[2 * i + 1], spare = lines
 
     qterm((a, below, spare))
@@ -91,37 +90,36 @@ def _product(
 
 
 def _with_term(
-    action: Callable[[Reflection], Reflection], wires: Reflection, split: int, term: Term
-) -> Reflection:
-    """Runs `action` with the term in `a`. The first `split` lines are the exponent's."""
-    wires, *_ = with_computed(load_term, action, wires, split, term)
-    return wires
+    term: Term, act: Callable[..., Wires], lines: Register, a: Register, b: Register, below: Qubit
+) -> Wires:
+    """Runs `act` with the term in `a`."""
+    lines, a, b, below, _ = with_computed(load_term, act, lines, a, b, below, term)
+    return lines, a, b, below
 
 
 @circuit(boxed=True)
-def load_term(wires: Reflection, split: int, term: Term) -> Reflection:
-    e, v, a = xor_term(wires.lines[:split], wires.lines[split:], wires.a, term)
-    return Reflection(e + v, a, wires.b, wires.below)
+def load_term(lines: Register, a: Register, b: Register, below: Qubit, term: Term) -> Wires:
+    e, v, a = xor_term(lines[: term.split], lines[term.split :], a, term)
+    return e + v, a, b, below
 
 
 @circuit(boxed=True)
-def copy_term(wires: Reflection) -> Reflection:
-    lines, a, b, below = wires
+def copy_term(lines: Register, a: Register, b: Register, below: Qubit) -> Wires:
     for i in range(len(a)):
         a[i], b[i] = cx(a[i], b[i])
-    return Reflection(lines, a, b, below)
+    return lines, a, b, below
 
 
 @circuit(boxed=True)
-def subtract_term(wires: Reflection) -> Reflection:
-    a, b, below = subtract_with_borrow(wires.a, wires.b, wires.below)
-    return Reflection(wires.lines, a, b, below)
+def subtract_term(lines: Register, a: Register, b: Register, below: Qubit) -> Wires:
+    a, b, below = subtract_with_borrow(a, b, below)
+    return lines, a, b, below
 
 
 @circuit(boxed=True)
-def compare_term(wires: Reflection) -> Reflection:
-    b, a, below = less_than(wires.b, wires.a, wires.below)
-    return Reflection(wires.lines, a, b, below)
+def compare_term(lines: Register, a: Register, b: Register, below: Qubit) -> Wires:
+    b, a, below = less_than(b, a, below)
+    return lines, a, b, below
 
 
 @circuit(boxed=True)

@@ -12,12 +12,22 @@ from quipc import Qubit, ancillas, circuit, inverse, with_computed
 from quipc.gates import cx, qinit, qterm, swap
 from quipc.gates import x as flip
 from quipc.stdlib.adders import add, less_than, subtract
+from quipc.stdlib.forecasts import for_multiplication, for_power
 from quipc.stdlib.tables import with_lookup, xor_word
 from quipc.stdlib.unary import Register
 
 Registers = tuple[Register, Register, Register]
 
 
+def _steps_of_power(e: Register, x: Register, base: int, modulus: int, window: int) -> int:
+    return for_power(len(e), len(x), base, modulus, window)
+
+
+def _steps(e: Register, x: Register, factor: int, base: int, modulus: int, window: int) -> int:
+    return for_multiplication(len(e), len(x), modulus, window)
+
+
+@circuit(steps=_steps_of_power)
 def windowed_power(
     e: Register, x: Register, base: int, modulus: int, window: int
 ) -> tuple[Register, Register]:
@@ -32,7 +42,7 @@ def windowed_power(
     return e, x
 
 
-@circuit(boxed=True)
+@circuit(boxed=True, steps=_steps)
 def windowed_multiply(
     e: Register, x: Register, factor: int, base: int, modulus: int, window: int
 ) -> tuple[Register, Register]:

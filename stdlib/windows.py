@@ -13,15 +13,13 @@ from quipc.stdlib.unary import Register
 
 
 class Term(NamedTuple):
-    """What a window v of the multiplicand adds to a product, given a window e of the exponent."""
+    """The table `(v * weight * base**e + offset) % modulus`. The first `split` lines are e's."""
 
+    split: int
     weight: int
     base: int
-    offset: int
     modulus: int
-
-    def at(self, e: int, v: int) -> int:
-        return (v * self.weight * pow(self.base, e, self.modulus) + self.offset) % self.modulus
+    offset: int
 
 
 def exponent_lines(e: Register) -> Register:
@@ -34,7 +32,7 @@ def exponent_lines(e: Register) -> Register:
 def xor_term(
     e: Register, v: Register, entry: Register, term: Term
 ) -> tuple[Register, Register, Register]:
-    """`entry ^= term.at(e, v)`, for an `offset` of 0 or 1.
+    """`entry ^= term`, for an `offset` of 0 or 1.
 
     `e` comes from `exponent_lines`. `v` is one bit, or two bits and a zero. The zeros end dirty.
     """
@@ -56,7 +54,10 @@ def xor_term(
 
 def _words(rows: int, columns: int, term: Term) -> list[list[int]]:
     """What to XOR into the entry at each step of `xor_term`."""
-    table = [[term.at(e, v) for v in range(columns + 1)] for e in range(rows + 1)]
+    table = [
+        [(v * term.weight * term.base**e + term.offset) % term.modulus for v in range(columns + 1)]
+        for e in range(rows + 1)
+    ]
     # The coefficient of a product is the XOR of the entries whose address it covers.
     words = [[0] * (columns + 1) for _ in range(rows + 1)]
     for i in range(rows + 1):

@@ -120,9 +120,10 @@ def reflect(a: Register, b: Register, modulus: int) -> tuple[Register, Register]
         word, b = add(word, b, "gidney")
         return word, b, below
 
-    a, wide = subtract(a, [*b, qinit()], "gidney")
+    below = qinit()  # Clean if x is below the modulus.
+    a, wide = subtract(a, [*b, below], "gidney")
     b, below = with_computed(load_modulus, add_modulus, wide[:-1], wide[-1])
     # A reflection about a keeps b on its own side of a, so a comparison erases the borrow.
     b, a, below = less_than(flip(b), a, below, "gidney")
-    qterm(below)  # Clean if x is below the modulus.
+    qterm(below)
     return a, b

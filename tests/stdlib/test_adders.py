@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from quipc import Qubit, box, controlled, cost, decompose, evaluate, inverse, resources
-from quipc.stdlib import add, add_constant, less_than, subtract
+from quipc import Qubit, box, controlled, cost, decompose, evaluate, inverse, resources, verify
+from quipc.stdlib import add, add_constant, less_than, multiply, subtract
 from tests.reference import plain_unitary
 from tests.stdlib.classical import run
 
@@ -113,6 +113,41 @@ def test_less_than(n):
     assert run(controlled(c), [1, n, n, 1], cases) == expected
     assert (cost(c, "qubits"), cost(c, "toffoli_count")) == (2 * n + 2, 2 * n)
     assert cost(controlled(c), "toffoli_count") == 2 * n + 1
+
+
+@pytest.mark.parametrize("n", [0, 1, 2, 3, 40])
+def test_gidneys_comparator(n):
+    c = box(less_than, Qubit**n, Qubit**n, Qubit, method="gidney")
+    verify(decompose(c, "toffoli", measured=True), lambda a, b, flag: (a, b, flag ^ (a < b)))
+    verify(controlled(c), lambda on, a, b, flag: (on, (a, b, flag ^ (on & (a < b)))))
+    assert (cost(c, "qubits"), cost(c, "toffoli_count")) == (3 * n + 1, n)
+    assert cost(controlled(c), "toffoli_count") == n + (n > 0)
+
+
+@pytest.mark.parametrize("method", [*RIPPLE, "draper"])
+@pytest.mark.parametrize(("short", "n"), [(0, 2), (1, 2), (1, 4), (2, 3), (5, 12)])
+def test_a_shorter_first_register(method, short, n):
+    c = box(add, Qubit**short, Qubit**n, method=method)
+    verify(c, lambda a, b: (a, (b + a) % 2**n))
+    verify(controlled(c), lambda on, a, b: (on, (a, (b + on * a) % 2**n)))
+    less = box(subtract, Qubit**short, Qubit**n, method=method)
+    verify(less, lambda a, b: (a, (b - a) % 2**n))
+    for name in "qubits", "toffoli_count":
+        whole = pair(add, n, method=method)
+        assert cost(c, name) <= cost(whole, name)
+        assert cost(controlled(c), name) <= cost(controlled(whole), name)
+
+
+@pytest.mark.parametrize(
+    ("n", "m"), [(0, 2), (2, 0), (1, 1), (2, 3), (3, 3), (4, 1), (4, 4), (6, 2), (5, 9), (32, 32)]
+)
+def test_multiply(n, m):
+    c = box(multiply, Qubit**n, Qubit**m)
+    verify(decompose(c, "toffoli", measured=True), lambda a, b: (a, b, a * b), trials=256)
+    verify(controlled(c), lambda on, a, b: (on, (a, b, on * a * b)))
+    stated = 2 * n * m - m if n <= 3 else n * m + n + 2 * m - 1
+    assert cost(c, "toffoli_count") == (stated if n * m else 0)
+    assert c.output_type.parts[2].size == n + m
 
 
 def test_a_numpy_constant_does_not_overflow():

@@ -4,11 +4,12 @@ import math
 
 import pytest
 
-from quipc import BundleTypeError, NotReversibleError, Qubit, box
-from quipc.gates import cx, h, reset
+from quipc import BundleTypeError, LimitError, NotReversibleError, Parameter, Qubit, box
+from quipc.gates import cx, h, measure, reset
 from quipc.stdlib import (
     add,
     add_constant,
+    block_encode,
     ghz,
     grover,
     less_than,
@@ -19,9 +20,14 @@ from quipc.stdlib import (
     oracle,
     order_finding,
     phase_estimation,
+    prepare,
     qft,
+    qrom,
+    select,
+    short_logarithm,
     subtract,
     trotter,
+    walk,
 )
 
 TWO, THREE = Qubit**2, Qubit**3
@@ -29,6 +35,14 @@ TWO, THREE = Qubit**2, Qubit**3
 
 def evolve(**changes):
     return box(trotter, TWO, **{"terms": {"XX": 1}, "time": 1, "steps": 1} | changes)
+
+
+def read(**changes):
+    return box(qrom, TWO, **{"table": [1, 2], "size": 2} | changes)
+
+
+def logarithm(**changes):
+    return box(short_logarithm, **{"base": 2, "target": 4, "modulus": 15, "size": 2} | changes)
 
 
 def reuse_a_bit():
@@ -92,6 +106,45 @@ CASES = [
     (lambda: evolve(order=3), "`order` of `trotter`"),
     (lambda: evolve(order=0), "`order` of `trotter`"),
     (lambda: evolve(order=1000), "`order` of `trotter`"),
+    (lambda: box(less_than, TWO, TWO, Qubit, method="vbe"), "`method` of `less_than` is 'vbe'"),
+    (lambda: read(table=[0, 4]), r"`table\[1\]` of `qrom` is 4, which does not fit"),
+    (lambda: read(table=[-1]), r"`table\[0\]` of `qrom` is -1"),
+    (lambda: read(table=[0.5]), r"`table\[0\]` of `qrom` must be an integer"),
+    (lambda: read(table=[0] * 5), "`table` of `qrom` has more entries"),
+    (lambda: read(table=7), "`table` of `qrom` must be a sequence"),
+    (lambda: read(table=iter([1, 2])), "`table` of `qrom` is an iterator"),
+    (lambda: read(size=-1), "`size` of `qrom`"),
+    (lambda: read(blocks=3), "`blocks` of `qrom` must be a power of 2, and it is 3"),
+    (lambda: read(blocks=0), "`blocks` of `qrom` must be a power of 2, and it is 0"),
+    (lambda: box(select, TWO, TWO, operations=h), "`operations` of `select` must be a sequence"),
+    (lambda: box(select, TWO, TWO, operations=[]), "`operations` of `select` has 0 items"),
+    (lambda: box(select, TWO, TWO, operations=[h] * 5), "`operations` of `select` has 5 items"),
+    (lambda: box(select, TWO, TWO, operations=[h, None]), r"`operations\[1\]` .* a function"),
+    (lambda: box(select, TWO, TWO, operations=[h, measure]), r"`operations\[1\]` .* type of `qs`"),
+    (lambda: box(prepare, weights=[1, -1], precision=2), r"`weights\[1\]` .* is negative"),
+    (lambda: box(prepare, weights=[0, 0.0], precision=2), "`weights` .* no weight above zero"),
+    (lambda: box(prepare, weights=[], precision=2), "`weights` of `prepare` has no weight"),
+    (lambda: box(prepare, weights=[math.nan], precision=2), r"`weights\[0\]` .* finite real"),
+    (lambda: box(prepare, weights=[1j], precision=2), r"`weights\[0\]` .* it is 1j"),
+    (lambda: box(prepare, weights={0: 1}, precision=2), "`weights` .* must be a sequence"),
+    (lambda: box(prepare, weights=[1], precision=0), "`precision` of `prepare`"),
+    (lambda: block_encode({"X": 0.0}, 2), "`terms` of `block_encode` has no weight but zero"),
+    (lambda: block_encode({"X": 1, "XX": 1}, 2), "`terms` of `block_encode` has the key 'XX'"),
+    (lambda: block_encode({"X": 1}, 2.0), "`precision` of `block_encode` must be an integer"),
+    (lambda: walk({}, 2), "`terms` of `walk` has no weight"),
+    (lambda: walk({"X": Parameter("g")}, 2), r"`terms\['X'\]` of `walk` must be a number"),
+    (lambda: walk({"X": 1}, 0), "`precision` of `walk` must be at least 1"),
+    (lambda: box(mod_mul, TWO, factor=2, modulus=3, window=0), "`window` of `mod_mul`"),
+    (lambda: box(mod_exp, TWO, TWO, base=2, modulus=3, window=-1), "`window` of `mod_exp`"),
+    (lambda: box(mod_exp, TWO, TWO, base=3, modulus=3, window=2), "`base` of `mod_exp` is 3"),
+    (lambda: logarithm(window=0), "`window` of `short_logarithm` must be from 1 to 16"),
+    (lambda: logarithm(window=10**30), "`window` of `short_logarithm` .* 100-bit number"),
+    (lambda: logarithm(padding=0), "`padding` of `short_logarithm`"),
+    (lambda: logarithm(base=6), "`base` of `short_logarithm` is 6, which has no inverse"),
+    (lambda: logarithm(target=5), "`target` of `short_logarithm` is 5, which has no inverse"),
+    (lambda: logarithm(modulus=1), "`modulus` of `short_logarithm`"),
+    (lambda: logarithm(size=0), "`size` of `short_logarithm`"),
+    (lambda: logarithm(method="vbe"), "`method` of `short_logarithm`"),
 ]
 
 
@@ -101,6 +154,37 @@ def test_refusal(call, text):
         call()
     assert caught.value.at.file == __file__
     assert caught.value.help
+
+
+WIDE, MODULUS = Qubit**2048, 3**1292
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: box(mod_exp, Qubit**3072, WIDE, base=2, modulus=MODULUS),
+        lambda: box(mod_exp, Qubit**3072, WIDE, base=2, modulus=MODULUS, window=5),
+        lambda: box(mod_mul, WIDE, factor=2, modulus=MODULUS, window=12),
+        lambda: box(mod_mul, Qubit**20000, factor=2, modulus=3**12000),
+        lambda: box(order_finding, base=2, modulus=MODULUS),
+        lambda: logarithm(modulus=MODULUS, size=1023),
+        lambda: logarithm(size=10**12),
+        lambda: logarithm(padding=10**9),
+        lambda: box(qrom, Qubit**40, table=range(2**40), size=40),
+        lambda: box(qft, Qubit**20000),
+    ],
+)
+def test_a_call_too_large_to_trace_points_to_infer(call):
+    with pytest.raises(LimitError, match=r"infer.*QUIPC_MAX_STEPS") as caught:
+        call()
+    assert caught.value.at.file == __file__
+
+
+def test_the_limit_moves_and_counts_a_shared_box_once(monkeypatch):
+    monkeypatch.setenv("QUIPC_MAX_STEPS", "1000")
+    assert box(mod_exp, Qubit**100, Qubit**8, base=-1, modulus=251).name == "mod_exp"
+    with pytest.raises(LimitError):
+        box(mod_exp, Qubit**100, Qubit**8, base=6, modulus=251)
 
 
 def test_phase_estimation_needs_a_unitary():

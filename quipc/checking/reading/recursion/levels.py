@@ -485,6 +485,8 @@ def agrees(guess: Value, actual: Value, same_wires: bool) -> Cond:
 
     if isinstance(guess, Data):
         return TRUE if not has_handles(actual) else terms.FALSE
+    if isinstance(guess, Seq) and isinstance(guess.element, Data):
+        return eq(guess.length, length_of(actual)) if is_list(actual) else terms.FALSE
     if (pairs := aligned(guess, actual)) is not None and not _is_register(guess):
         return all_of(agrees(a, b, same_wires) for a, b in pairs)
     return shapes.alike(guess, actual, leaves)

@@ -13,6 +13,7 @@ from quipc.algebra.costs import cost, named_cost
 from quipc.checking.crosscheck import reports
 from quipc.checking.integers.formulas import NotWholeError, from_sympy, symbol, to_sympy
 from quipc.checking.integers.rewriting import evaluate
+from quipc.checking.integers.roofs import is_open, roof
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, Term, ge
 from quipc.checking.metering import Meter, UntracedError
@@ -87,6 +88,8 @@ def proved(claim: Claim, bound: Term | None, facts: Facts) -> Outcome | None:
     if bound is None or claim.limit is None:
         return None
     is_proved = facts.implies(ge(claim.limit, bound), thorough=True)
+    if not is_proved and is_open(bound):
+        return proved(claim, roof(bound, facts), facts)
     return Outcome("proved", f"proved: {claim}") if is_proved else None
 
 

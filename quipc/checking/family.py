@@ -19,7 +19,7 @@ from quipc.checking.integers.simplify import shorten
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE
 from quipc.checking.pickling import with_numbered_registers
-from quipc.checking.printing import as_lines, assumptions
+from quipc.checking.printing import as_html, as_lines, assumptions
 from quipc.checking.reading.result import Reading
 from quipc.checking.results import Bound, Verdict
 from quipc.checking.stack import deep_stack
@@ -197,22 +197,27 @@ class Family:
     def __repr__(self) -> str:
         return f"Family({self.input_type}, {self.output_type})"
 
-    def __str__(self) -> str:
+    def _heading(self) -> list[str]:
         lines = [f"{self.name}: {self.input_type} -> {self.output_type}"]
         least = [(name, size.atom.args[2]) for name, size in self._subject.sizes.items()]
         if least:
             lines.append("for all " + ", ".join(f"{name} >= {k}" for name, k in least))
-        lines += assumptions(self.preconditions, self.unproved)
-        bounds, margin = self.bounds(), max(map(len, COSTS))
-        lines.append("")
+        return lines + assumptions(self.preconditions, self.unproved)
+
+    def __str__(self) -> str:
+        lines, bounds, margin = [*self._heading(), ""], self.bounds(), max(map(len, COSTS))
         for name in COSTS:
             bound = bounds.get(name)
-            sign = "  " if bound is None else " =" if bound.exact else "<="
-            cases = ["unknown"] if bound is None else as_lines(bound.expr)
-            lines.append(f"{name:<{margin}} {sign} {cases[0]}")
-            lines += [f"{'':<{margin + 3}} {case}" for case in cases[1:]]
+            rows = ["   unknown"] if bound is None else bound._written.lines(bound.exact)
+            lines += [f"{'' if k else name:<{margin}} {row}" for k, row in enumerate(rows)]
         remarks = self._remarks_on(bounds)
         return "\n".join([*lines, "", *remarks] if remarks else lines)
+
+    def _repr_html_(self) -> str:
+        bounds = self.bounds()
+        formulas = dict.fromkeys(COSTS, r"\text{unknown}")
+        formulas |= {name: each._written.latex(each.exact) for name, each in bounds.items()}
+        return as_html(self._heading(), formulas.items(), self._remarks_on(bounds))
 
 
 def _amount(bound: Bound | None) -> int | bool | None:

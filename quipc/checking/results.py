@@ -8,14 +8,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from quipc.checking.exclusion import exclusive
-from quipc.checking.integers.formulas import condition_to_sympy, to_sympy
+from quipc.checking.growth import leading
+from quipc.checking.integers.formulas import condition_to_sympy
 from quipc.checking.integers.rewriting import conjuncts, evaluate, holds
+from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import Term, atoms_of
+from quipc.checking.integers.terms import Term, all_of, atoms_of, ge
 from quipc.checking.printing import as_lines, assumptions
 from quipc.checking.stack import deep_stack
 from quipc.checking.witness import point_of
+from quipc.checking.writing import Written, written
 from quipc.errors import BundleTypeError, LimitError
+
+_LARGE = 10**9
 
 
 class Bound:
@@ -41,20 +46,16 @@ class Bound:
     ) -> None:
         self.name, self._value, self._exact = name, value, exact
         self._sizes, self._facts = sizes, facts
-        self._expr: Any = None
+        self._writing: Written | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_exact": self.exact, "_expr": self.expr}
+        return vars(self) | {"_exact": self.exact, "_writing": self._written}
 
     # Before Python 3.12, `cached_property` holds a lock that could deadlock with the checker's.
     @property
     def expr(self) -> Any:
         """The formula, as a sympy expression over the `Nat`s."""
-        if self._expr is None:
-            with exclusive(), deep_stack():
-                if self._expr is None:
-                    self._expr = to_sympy(self._value, self._facts)
-        return self._expr
+        return self._written.expr
 
     @property
     def exact(self) -> bool:
@@ -63,6 +64,25 @@ class Bound:
             with exclusive(), deep_stack():
                 self._exact = self._exact() if callable(self._exact) else self._exact
         return self._exact
+
+    @property
+    def leading(self) -> Any:
+        """The formula's leading term, such as `6*n**3`: what counts when every size is large.
+
+        With several sizes it is the sum of the terms that no other outgrows.
+        """
+        with exclusive(), deep_stack():
+            is_large = all_of(ge(size, _LARGE) for size in self._sizes.values())
+            facts = self._facts.given(is_large) if self._facts.allows(is_large) else self._facts
+            return leading(written(simplify(self._value, facts), facts).expr)
+
+    @property
+    def _written(self) -> Written:
+        if self._writing is None:
+            with exclusive(), deep_stack():
+                if self._writing is None:
+                    self._writing = written(self._value, self._facts)
+        return self._writing
 
     def at(self, /, **sizes: int) -> int:
         """The formula's value, given a number for each `Nat` in it."""
@@ -97,11 +117,18 @@ class Bound:
                 help="use smaller sizes, or work with `.expr`",
             ) from None
 
+    def _line(self, shown: Written) -> str:
+        return f"{self.name} {'; '.join(map(str.strip, shown.lines(self.exact)))}"
+
     def __str__(self) -> str:
-        return f"{self.name} {'=' if self.exact else '<='} {'; '.join(as_lines(self.expr))}"
+        return self._line(self._written._replace(roof=None))
+
+    def _repr_latex_(self) -> str:
+        name = "".join(c if c.isascii() and c.isalnum() else " " for c in self.name)
+        return rf"$\text{{{name}}} {self._written.latex(self.exact)}$"
 
     def __repr__(self) -> str:
-        return f"Bound({self})"
+        return f"Bound({self._line(self._written)})"
 
 
 @dataclass(frozen=True)

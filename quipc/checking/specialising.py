@@ -101,7 +101,8 @@ class Referents:
 
 def _number_at(expr: Any, sizes: Mapping[str, int]) -> int | float:
     """An expression's value. A `Nat` that has no size takes its minimum."""
-    numbers = {s: sympy.Integer(sizes.get(s.name, s.minimum)) for s in expr.free_symbols}
+    nats = (each for each in expr.free_symbols if not isinstance(each, sympy.Dummy))
+    numbers = {nat: sympy.Integer(sizes.get(nat.name, nat.minimum)) for nat in nats}
     # `subs` is slow, but it leaves alone a case that does not apply.
     is_plain = not expr.has(sympy.Sum, sympy.Piecewise)
     value = expr.xreplace(numbers) if is_plain else expr.subs(numbers).doit()

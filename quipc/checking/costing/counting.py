@@ -300,10 +300,16 @@ class Counter:
     def _loop_peak(self, part: Loop, facts: Facts) -> Term:
         inside = facts.given(within(part.index, part.count))
         each = self.worst(net(part.body, inside, self.name), inside, part.place)
+        peak = self.peak(part.body, inside)
+        if each.mentions(part.index) and not part.count.vague:
+            # A loop that only gains wires is widest at its end, and one that only loses, first.
+            if inside.implies(ge(each, peak)):
+                return summation(each, part.index, part.count, facts)
+            if not peak.mentions(part.index) and inside.implies(ge(0, each)):
+                return self._over_iterations(part, peak, facts)
         earlier = terms.variable("i")
         before = summation(substitute(each, {part.index: earlier}), earlier, part.index, inside)
-        most = self._over_iterations(part, before + self.peak(part.body, inside), facts)
-        return larger(most, ZERO)
+        return larger(self._over_iterations(part, before + peak, facts), ZERO)
 
     def _side_by_side(self, items: Body, facts: Facts) -> Term:
         def one(part: Part) -> Term:

@@ -16,6 +16,7 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.guessing import points
 from quipc.checking.integers.recurrences import Recurrence, calls_in, has_calls
 from quipc.checking.integers.rewriting import evaluate, possibly, substitute, weaken
+from quipc.checking.integers.shortening import shortest
 from quipc.checking.integers.simplify import simplify, tidy
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.solving import Formulas, closed_forms, inlined, narrowed
@@ -70,9 +71,10 @@ def cost_of(
     """
     if not recurses(body):
         if name not in DEPTHS:
-            return Cost(*count(rewrite(body), name, inputs, facts))
+            value, exact = count(rewrite(body), name, inputs, facts)
+            return Cost(shortest(value, facts), exact)
         found = depth(rewrite(body), name, facts)
-        return Cost(found.value, found.is_exact)
+        return Cost(shortest(found.value, facts), found.is_exact)
     options = []
     for has_slack in (not as_declared, False):
         system = _System(name, facts.chain[0], rewrite, as_declared, has_slack)
@@ -81,7 +83,8 @@ def cost_of(
         if not any(slack.total for slack in system.slacks.values()):
             break
     value = min(reversed(options), key=lambda option: _typical(option, options, facts))
-    return Cost(value, value is ZERO or (system.counter.exact and name not in DEPTHS))
+    exact = value is ZERO or (system.counter.exact and name not in DEPTHS)
+    return Cost(shortest(value, facts), exact)
 
 
 def _typical(value: Term, rivals: list[Term], facts: Facts) -> terms.Number:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +16,8 @@ from quipc.checking.integers.rewriting import FUNCTIONS, rebuild, substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import Atom, Cond, Node, Term, ge
 from quipc.ir.nat import Nat
+
+_MOST_SIDES = 5
 
 
 class NotWholeError(Exception):
@@ -184,21 +187,21 @@ def _atom(factor: Atom, facts: Facts) -> Any:
     if op == "sum":
         index, count, body, _ = args
         inner = _expression(body, facts.given(terms.within(index, count)))
-        return sympy.Sum(inner, (_index(index.atom), 0, _not_negative(count, facts) - 1))
+        return sympy.Sum(inner, (_index(index.atom), 0, _at_least(0, count, facts) - 1))
     if op in FUNCTIONS:
         return args[0].expression(*(_expression(arg, facts) for arg in args[1:]))
     if op == "pow":
-        return sympy.Integer(args[0]) ** _not_negative(args[1], facts)
-    return sympy.ceiling(sympy.log(_not_negative(args[0], facts) + 1, 2))
+        return sympy.Integer(args[0]) ** _at_least(0, args[1], facts)
+    return sympy.ceiling(sympy.log(_at_least(1, args[0] + 1, facts), 2))
 
 
 def _index(factor: Atom) -> Any:
     return sympy.Dummy(factor.args[0], integer=True, dummy_index=int(factor.args[1]))
 
 
-def _not_negative(value: Term, facts: Facts) -> Any:
+def _at_least(least: int, value: Term, facts: Facts) -> Any:
     expr = _expression(value, facts)
-    return expr if facts.implies(ge(value, 0)) else sympy.Max(0, expr)
+    return expr if facts.implies(ge(value, least)) else sympy.Max(least, expr)
 
 
 def _indicator(cond: Cond, facts: Facts) -> Any:
@@ -213,10 +216,15 @@ def _indicator(cond: Cond, facts: Facts) -> Any:
 
 def _choice(cond: Cond, yes: Term, no: Term, facts: Facts) -> Any:
     here, there = facts.given(cond), facts.given(~cond)
-    if not any(a.op not in ("var", "div") for a in yes.atoms | no.atoms):
-        for pick, gap in ((sympy.Max, yes - no), (sympy.Min, no - yes)):
-            if here.implies(ge(gap, 0)) and there.implies(ge(0, gap)):
-                return pick(_expression(yes, facts), _expression(no, facts))
+    whole = terms.ite(cond, yes, no)
+    sides = list(dict.fromkeys(_sides(whole)))
+    if len(sides) <= _MOST_SIDES and not any(terms.atoms_of(x, "ite", "sum") for x in sides):
+        for pick, sign in ((sympy.Max, 1), (sympy.Min, -1)):
+            if all(facts.implies(ge((whole - side) * sign, 0)) for side in sides):
+                return pick(*(_expression(side, facts) for side in sides))
+        for side, general, special in ((cond, yes, no), (~cond, no, yes)):
+            if sides == [yes, no] and (held := _clamped(side, general, special, facts)) is not None:
+                return held
     if terms.atoms_of(cond, "sum"):
         # sympy would lift the cases out of a sum in a condition, and the sum's index with them.
         chosen = _indicator(cond, facts)
@@ -224,6 +232,31 @@ def _choice(cond: Cond, yes: Term, no: Term, facts: Facts) -> Any:
     rest = _expression(no, there)
     others = rest.args if isinstance(rest, sympy.Piecewise) else [(rest, True)]
     return sympy.Piecewise((_expression(yes, here), _relation(cond, facts)), *others)
+
+
+def _sides(value: Term) -> Iterator[Term]:
+    """The values that a chain of cases chooses among."""
+    choices = terms.atoms_of(value, "ite")
+    if choices and value is terms.bare(choices[-1]):
+        yield from (x for side in choices[-1].args[1:] for x in _sides(side))
+    else:
+        yield value
+
+
+def _clamped(cond: Cond, general: Term, special: Term, facts: Facts) -> Any:
+    """`general` with a size held at a limit, if that gives `special` wherever `cond` fails."""
+    for size in terms.atoms_of(cond, "var") if cond.op == "ge" and special.atoms else ():
+        line = terms.linear(cond.args[0], name := terms.bare(size))
+        if terms.is_size(size) and line and line[0] in (terms.ONE, -terms.ONE):
+            for limit in (-line[0] * line[1], -line[0] * (line[1] + 1)):
+                # A floor or a power may be written in a way that counts on the size's minimum.
+                is_safe = all(a.op == "var" for a in general.atoms)
+                is_safe = is_safe or facts.implies(ge(limit, size.args[2]))
+                if is_safe and substitute(general, {name: limit}) is special:
+                    pick = sympy.Max if line[0] is terms.ONE else sympy.Min
+                    held = pick(symbol(size), _expression(limit, facts))
+                    return _expression(general, facts.chain[0]).xreplace({symbol(size): held})
+    return None
 
 
 def _relation(cond: Cond, facts: Facts) -> Any:

@@ -67,6 +67,11 @@ def _passes(conds: list[Cond], point: Point) -> bool:
 
 def fit(shapes: Iterable[Term], samples: Sequence[Sample]) -> Term | None:
     """A combination of the shapes, the earliest that will do, that has all the samples' values."""
+    found = coefficients(shapes, samples)
+    return None if found is None else terms.total(shape * times for shape, times in found.items())
+
+
+def coefficients(shapes: Iterable[Term], samples: Sequence[Sample]) -> dict[Term, Fraction] | None:
     size = len(samples)
     # Each row is a shape's values, followed by which combination of the shapes it has become.
     rest = [_residue(sample.value) for sample in samples] + [0] * _MOST_SHAPES
@@ -90,7 +95,7 @@ def fit(shapes: Iterable[Term], samples: Sequence[Sample]) -> Term | None:
             rest = _less(rest, row, rest[pivot])
     if any(rest[:size]) or not samples:
         return None
-    return terms.total(shape * _fraction(-c % _PRIME) for shape, c in zip(used, rest[size:]))
+    return {shape: _fraction(-c % _PRIME) for shape, c in zip(used, rest[size:])}
 
 
 def _less(row: list[int], other: list[int], times: int) -> list[int]:

@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Iterator
 
 from quipc.checking.integers import terms
+from quipc.checking.integers.ones import ones
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.simplify import cases, plain_powers, simplify
 from quipc.checking.integers.solver import Facts
@@ -25,7 +26,7 @@ def is_equal(a: Term, b: Term, facts: Facts) -> bool:
 def _vanishes(value: Term, facts: Facts, splits: int) -> bool:
     for guard, piece in cases(simplify(value, facts), facts):
         here = facts.given(guard)
-        piece = plain_powers(piece, here)
+        piece = plain_powers(_by_one_quotient(piece, here), here)
         if piece is ZERO:
             continue
         # z3 is good at linear questions, and slow to give up on the others.
@@ -43,6 +44,36 @@ def _vanishes(value: Term, facts: Facts, splits: int) -> bool:
         ):
             return False
     return True
+
+
+def _by_one_quotient(value: Term, facts: Facts) -> Term:
+    """Writes each floor of x/(c * p), for a power p, by y = floor(x/p), as floor(y/c).
+
+    The ones of such a y are then its last digit and the ones of floor(y/2).
+    """
+    powers = [p for floor in atoms_of(value, "div") for p in atoms_of(floor.args[1], "pow")]
+    if not powers:
+        return value
+    base, least = min(powers, key=lambda power: power.args[1].constant).args
+    if not facts.implies(ge(least, 0)):
+        return value
+    unit = terms.power(base, least)
+    for power in atoms_of(value, "pow"):
+        gap = power.args[1] - least
+        if power.args[0] == base and not gap.atoms and gap.constant > 0:
+            value = substitute(value, {bare(power): unit * terms.power(base, gap)})
+    changes = {}
+    for floor in atoms_of(value, "div"):
+        top, bottom = (terms.linear(part, unit) for part in floor.args)
+        if top and bottom and bottom[1] is ZERO and not bottom[0].atoms:
+            changes[bare(floor)] = terms.div(terms.div(top[1], unit) + top[0], bottom[0])
+    value = substitute(value, changes)
+    for digits in atoms_of(value, "ones"):
+        number = digits.args[1]
+        half = ones(terms.div(number, 2))
+        if half.atoms <= value.atoms and facts.implies(ge(number, 0)):
+            value = substitute(value, {bare(digits): half + terms.mod(number, 2)})
+    return value
 
 
 def _splits(value: Term, facts: Facts) -> Iterator[Split]:

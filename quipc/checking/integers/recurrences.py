@@ -15,7 +15,7 @@ from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.sums import summation
 from quipc.checking.integers.terms import TRUE, ZERO, Atom, Cond, Node, Term, atoms_of, within
 
-_MOST_VALUES = 300_000
+_MOST_VALUES = 50_000
 _evaluating = threading.local()
 
 
@@ -130,6 +130,13 @@ class Recurrent(sympy.Function):  # type: ignore[misc]
 
 def arguments_of(call: Atom) -> dict[Term, Term]:
     return dict(zip(call.args[0].params, call.args[1:]))
+
+
+def varying(group: Sequence[Recurrence]) -> set[Atom]:
+    """The parameters that some call within a group changes."""
+    calls = (call for each in group for call in calls_in(each.rule) if call.args[0] in group)
+    changes = (pair for call in calls for pair in arguments_of(call).items())
+    return {name.atom for name, value in changes if value is not name}
 
 
 def calls_in(node: Node) -> Iterator[Atom]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from quipc.checking.integers import terms
+from quipc.checking.integers.ones import ones
 from quipc.checking.integers.terms import TRUE, Atom, Cond, Node, Number, Term
 
 _E = TypeVar("_E", Term, Cond)
@@ -18,6 +19,7 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "ite": terms.ite,
     "pow": terms.power,
     "bits": terms.bits,
+    "ones": lambda _, value: ones(value),
     "ge": lambda value: terms.ge(value, 0),
     "eq": lambda value: terms.eq(value, 0),
     "ne": lambda value: ~terms.eq(value, 0),
@@ -25,7 +27,7 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "or": lambda *parts: terms.any_of(parts),
 }
 # Atoms that apply a function to terms. It comes first, and has a `value` and an `expression`.
-FUNCTIONS = ("float", "call")
+FUNCTIONS = ("float", "call", "ones")
 _LARGEST_EXPONENT = 10**7
 _LONGEST_SUM = 10**7
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import comparisons, rebuild, substitute
+from quipc.checking.integers.rewriting import build, comparisons, rebuild, substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import (
     FALSE,
@@ -65,7 +65,7 @@ def _work_out(node: Node, facts: Facts) -> Any:
         return _power(args[0], args[1], facts)
     if node.op == "bits":
         return _bit_length(args[0], facts)
-    return terms.atom(node.op, *args)
+    return build(node.op, args)
 
 
 def choose(cond: Cond, yes: Term, no: Term, facts: Facts) -> Term:

@@ -13,6 +13,7 @@ from quipc.checking.integers.recurrences import (
     Recurrence,
     arguments_of,
     calls_in,
+    varying,
     with_calls,
 )
 from quipc.checking.integers.rewriting import comparisons, evaluate, substitute
@@ -70,9 +71,7 @@ def closed_forms(group: Sequence[Recurrence], anything: Facts) -> Formulas | Non
 class _Solver:
     def __init__(self, group: Sequence[Recurrence], anything: Facts) -> None:
         self.group, self.anything = group, anything
-        calls = [c for each in group for c in calls_in(each.rule) if c.args[0] in group]
-        changes = (pair for call in calls for pair in arguments_of(call).items())
-        self.varying = {name.atom for name, value in changes if value is not name}
+        self.varying = varying(group)
 
     def _recurs(self, node: terms.Node) -> bool:
         return any(call.args[0] in self.group for call in calls_in(node))

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from quipc.checking.integers import terms
+from quipc.checking.integers.halvings import telescoped
 from quipc.checking.integers.rewriting import possibly, substitute
 from quipc.checking.integers.simplify import cases, simplify, tidy
 from quipc.checking.integers.solver import Facts
@@ -41,7 +42,8 @@ def summation(body: Term, index: Term, count: Term, facts: Facts) -> Term:
             pieces = cases(group, inside, lambda choice: choice.mentions(index))
             parts.append(terms.total(_guarded_sum(*piece, index, count, facts) for piece in pieces))
         except NotLinearError:
-            parts.append(terms.open_sum(index, count, group, inside.implies(ge(group, 0))))
+            left = terms.open_sum(index, count, group, inside.implies(ge(group, 0)))
+            parts.append(telescoped(group, index, count, facts) or left)
     return tidy(terms.total(parts), facts)
 
 

@@ -7,14 +7,13 @@ error, where there would have been a wrong answer.
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from quipc.algebra.base import UnknownCostError
 from quipc.algebra.costs import cost
 from quipc.checking.copying import without_bounds
-from quipc.checking.costing.counting import DEPTHS
 from quipc.checking.integers.rewriting import conjuncts, evaluate, holds, weaken
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, Cond, Node, Term, atoms_of, is_size
@@ -22,6 +21,7 @@ from quipc.checking.metering import Meter, UntracedError
 from quipc.checking.reading.result import Reading
 from quipc.checking.skeleton import Loop, parts_of
 from quipc.checking.specialising import type_at
+from quipc.checking.weighing.scales import Scale
 from quipc.checking.witness import Sizes, Subject, at_sizes, is_raised_at, is_tracers, point_of
 from quipc.errors import (
     BoundError,
@@ -92,24 +92,33 @@ class Evidence:
                     claim = f"the function was inferred to be one that {verb} {inferred}"
                     raise MismatchError(claim, f"it {verb} {traced}", sizes, self.place)
 
-    def check_cost(self, name: str, bound: Term, is_exact: bool) -> None:
+    def decomposed(self, decompose: Callable[[Circ], Circ]) -> Evidence:
+        samples = (Sample(sizes, decompose(circ)) for sizes, circ, _ in self.samples)
+        return replace(self, samples=tuple(samples))
+
+    def check_cost(self, scale: Scale, bound: Term, is_exact: bool) -> None:
         for sizes, circ, _ in self.samples:
-            if name in DEPTHS and _has_slow_depth(circ):
+            if scale.is_depth and _has_slow_depth(circ):
                 continue
             try:
-                value, traced = evaluate(bound, point_of(self.sizes, sizes)), cost(circ, name)
+                value = scale.shown(int(evaluate(bound, point_of(self.sizes, sizes))))
+                traced = cost(circ, scale.name or scale.algebra)
             except (OverflowError, LimitError, UnknownCostError):
                 continue
             if traced > value or (is_exact and traced != value):
                 relation = "exactly" if is_exact else "at most"
-                claim = f"`{name}` was inferred to be {relation} {show_number(int(value))}"
-                raise MismatchError(claim, f"it is {show_number(traced)}", sizes, self.place)
+                claim = f"{scale.title} was inferred to be {relation} {_shown(value)}"
+                raise MismatchError(claim, f"it is {_shown(traced)}", sizes, self.place)
 
     def check_declared(self, name: str) -> None:
         for sizes, _, breach in self.samples:
             if reports(breach, name):
                 claim = f"the declared bound on `{name}` was proved"
                 raise MismatchError(claim, breach, sizes, self.place)
+
+
+def _shown(number: object) -> str:
+    return show_number(number) if isinstance(number, int) else str(number)
 
 
 def _has_slow_depth(circ: Circ) -> bool:

@@ -6,11 +6,12 @@ import os
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from quipc.algebra.costs import COSTS, named_cost
+from quipc.algebra.base import Algebra
+from quipc.algebra.costs import COSTS
 from quipc.algebra.remarks import HIDDEN_FROM, hidden_gates, reuse_may_add_depth
 from quipc.checking import claims
 from quipc.checking.costing.counting import UndeclaredError
-from quipc.checking.costing.recursions import cost_of, recurses
+from quipc.checking.costing.recursions import Cost, recurses
 from quipc.checking.costing.reuse import may_reuse_qubits
 from quipc.checking.crosscheck import Evidence, MismatchError
 from quipc.checking.exclusion import exclusive
@@ -23,6 +24,9 @@ from quipc.checking.printing import as_html, as_lines, assumptions
 from quipc.checking.reading.result import Reading
 from quipc.checking.results import Bound, Verdict
 from quipc.checking.stack import deep_stack
+from quipc.checking.weighing import scales
+from quipc.checking.weighing.blocks import Blocks
+from quipc.checking.weighing.bounds import DecomposedSubject, WeightedBound, weighed
 from quipc.checking.witness import Subject
 from quipc.errors import BundleTypeError, InferenceError
 from quipc.ir.types import BundleType
@@ -62,6 +66,7 @@ class Family:
         self._body, self._inputs = reading.outline.body, reading.outline.takes(facts)
         self._claims, self._recurses = dict(reading.claims), reading.recurses
         self._bounds: dict[str, Bound] = {}
+        self._decomposition = scales.Decomposition()
         self.name = subject.name
         takes, returns = reading.outline.types(facts)
         self.input_type = self._one_type(takes, "takes")
@@ -93,32 +98,56 @@ class Family:
             lines.append(f"{text} ({os.path.basename(place.file)}:{place.line})" if place else text)
         return tuple(dict.fromkeys(lines))
 
-    def bound(self, name: str) -> Bound:
-        """The bound on a named cost.
+    def bound(self, name: str | Algebra[Any]) -> Bound:
+        """The bound on a named cost, or on a `Count`, a `Depth` or a `Width` with your weights.
 
         Raises:
-            InferenceError: An opaque box does not declare the cost, no bound can be found, or
-                a small size that was traced contradicts the bound.
+            InferenceError: An opaque box does not declare the cost, a weight reads what is not
+                known at every size, no bound can be found, or a small size that was traced
+                contradicts the bound.
         """
-        named_cost(name)
-        if name not in self._bounds:
+        if (key := scales.name_of(name)) is None:
             with exclusive(), deep_stack():
-                if name not in self._bounds:
-                    self._bounds[name] = self._work_out(name)
-        return self._bounds[name]
+                scale = scales.UsersScale(name, self._decomposition)
+                return WeightedBound(scale, *self._cost(scale), self._subject.sizes, self._facts)
+        if key not in self._bounds:
+            with exclusive(), deep_stack():
+                if key not in self._bounds:
+                    found = self._cost(self._scale(key))
+                    self._bounds[key] = Bound(key, *found, self._subject.sizes, self._facts)
+        return self._bounds[key]
 
-    def _work_out(self, name: str) -> Bound:
+    def decompose(self, basis: str, *, measured: bool = False) -> Family:
+        """The family of the circuits that `quipc.decompose` makes of these, with its arguments.
+
+        Examples:
+            >>> n = quipc.Nat("n", minimum=2)
+            >>> family = quipc.infer(mcx, Qubit**n, Qubit).decompose("clifford+t", measured=True)
+            >>> family.bound("t_count").at(n=100)
+            396
+        """
+        decomposition = self._decomposition.then(basis, measured)
+        made = object.__new__(Family)
+        vars(made).update(vars(self), _bounds={}, _decomposition=decomposition, declared=())
+        made._subject = DecomposedSubject(self._subject, decomposition)
+        made._evidence = self._evidence.decomposed(scales.Decomposition().then(basis, measured))
+        return made
+
+    def _scale(self, name: str) -> scales.Scale:
+        return scales.named(name, self._decomposition)
+
+    def _cost(self, scale: scales.Scale) -> Cost:
         evidence = self._evidence
-        value, exact = cost_of(self._body, name, self._inputs, self._facts)
+        value, exact = weighed(scale, self._body, self._inputs, self._facts)
         if callable(prove_exact := exact):
 
             def exact() -> bool:
                 is_exact = prove_exact()
-                evidence.check_cost(name, value, is_exact)
+                evidence.check_cost(scale, value, is_exact)
                 return is_exact
 
-        evidence.check_cost(name, value, is_exact=exact is True)
-        return Bound(name, value, exact, self._subject.sizes, self._facts)
+        evidence.check_cost(scale, value, is_exact=exact is True)
+        return Cost(value, exact)
 
     def _known(self, name: str, needs_declaring: bool = False) -> Bound | None:
         """The bound, or None if none can be found. This alone may pass over an InferenceError."""
@@ -143,11 +172,18 @@ class Family:
     def _remarks_on(self, names: Collection[str]) -> tuple[str, ...]:
         hosts = dict.fromkeys(host for name in names for host in HIDDEN_FROM.get(name, ()))
         lines = hidden_gates({host: _amount(self._known(host)) for host in hosts})
-        if "depth" in names and "qubits" in names and (qubits := self._known("qubits")):
-            with exclusive(), deep_stack():
-                if may_reuse_qubits(self._body, self._inputs, qubits._value, self._facts):
-                    lines += reuse_may_add_depth()
+        if "depth" in names and "qubits" in names and self._may_reuse_qubits():
+            lines += reuse_may_add_depth()
         return tuple(lines)
+
+    def _may_reuse_qubits(self) -> bool:
+        if (qubits := self._known("qubits")) is None:
+            return False
+        with exclusive(), deep_stack():
+            body = self._body
+            if self._decomposition:
+                body = Blocks(self._scale("qubits"), self._facts.chain[0])(body)
+            return may_reuse_qubits(body, self._inputs, qubits._value, self._facts)
 
     def prove(self, /, **costs: object) -> Verdict:
         """Tries to prove that each named cost is at most its expression, at every size.
@@ -180,15 +216,15 @@ class Family:
         wanted = wanted or [claims.declared(n, self._claims.get(n), facts) for n in self.declared]
         outcomes = []
         for claim in wanted:
-            bound = self._known(claim.name, needs_declaring=True)
+            bound, scale = self._known(claim.name, needs_declaring=True), self._scale(claim.name)
             outcome = claims.judge(claim, bound._value if bound else None, subject, facts)
             if outcome.status == "unknown" and bound and recurses(self._body):
-                found = cost_of(self._body, claim.name, self._inputs, facts, as_declared=True)
+                found = weighed(scale, self._body, self._inputs, facts, as_declared=True)
                 outcome = claims.proved(claim, found.value, facts) or outcome
             if self._recurses and not costs:
                 outcome = claims.inner_breach(claim, subject, facts) or outcome
             if outcome.status == "proved" and claim.limit is not None:
-                self._evidence.check_cost(claim.name, claim.limit, is_exact=False)
+                self._evidence.check_cost(scale, claim.limit, is_exact=False)
                 if not costs:
                     self._evidence.check_declared(claim.name)
             outcomes.append(outcome)

@@ -60,6 +60,11 @@ class Decomposition:
                 f"{option} goes with --basis", "add --basis toffoli, clifford+t or cx+u"
             )
 
+    def of_family(self, family: quipc.Family) -> quipc.Family:
+        if self.basis is None:
+            return family
+        return family.decompose(self.basis.value, measured=self.measured)
+
     def __call__(self, circ: quipc.Circ) -> quipc.Circ:
         if self.basis is None:
             return circ

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 import quipc
+from quipc.cli.basis import Decomposition, InBasis, Measured
 from quipc.cli.expressions import names_in, read_pairs, read_value
 from quipc.cli.failures import WrongCall, wrong_call
 from quipc.cli.inferring import inferred, load_checker
@@ -38,6 +39,8 @@ def check(
         list[str] | None,
         typer.Option("--prove", metavar="COST<=FORMULA", help="A bound to prove, as 'depth<=2*n'."),
     ] = None,
+    basis: InBasis = None,
+    measured: Measured = False,
     as_json: AsJson = False,
 ) -> None:
     """Infer and prove a function's costs for every size.
@@ -45,6 +48,7 @@ def check(
     Each name in a TYPE, such as the n of 'Qubit**n', stands for every size. The exit code is 1
     unless every index and wire is proved safe, and every bound from @bounded or --prove is proved.
     """
+    decomposition = Decomposition(basis, measured, None, False)
     load_checker()
     f = open_source(source, types, params).load()
     texts = read_pairs(params, "-p")
@@ -70,10 +74,11 @@ def check(
         for name in formulas:
             quipc.cost(quipc.box(lambda: ()), name)
     with stages("reading the function") as begin, users_code():
-        family = inferred(f, types or (), values, sizes)
+        written = inferred(f, types or (), values, sizes)
+        family = decomposition.of_family(written)
         _work_out(family, begin)
         begin("proving the claims")
-        verdicts = [family.prove()] if family.declared else []
+        verdicts = [written.prove()] if written.declared else []
         verdicts += [family.prove(**formulas)] if formulas else []
         if as_json:
             report = _as_json(family, verdicts)

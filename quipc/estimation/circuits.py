@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from quipc.algebra.base import UnknownCostError
+from quipc.algebra.base import Algebra, UnknownCostError
 from quipc.algebra.costs import COSTS, cost
 from quipc.algebra.count import Count
 from quipc.algebra.depth import Depth
@@ -49,23 +49,28 @@ class _RotationDepth(Depth):
         return int(COSTS["rotations"].opaque(box))
 
 
+# Each count: its algebra on a decomposed circuit, and the cost by which an opaque box declares it.
+MEASURES: dict[str, tuple[Algebra[Any], str]] = {
+    "qubits": (COSTS["qubits"], "qubits"),
+    "t_count": (_Total("t_count"), "t_count"),
+    "toffoli_count": (COSTS["toffoli_count"], "toffoli_count"),
+    "rotations": (_Total("rotations"), "rotations"),
+    "rotation_depth": (_RotationDepth(), "rotations"),
+    "measurements": (COSTS["measurements"], "measurements"),
+}
+
+
 def of_circuit(circ: Circ) -> Counted:
     """The counts of `circ` once it is decomposed."""
     # Before `decompose`, which gathers the controls that an error has to speak of.
-    boxes = _opaque_boxes(circ)
+    boxes = opaque_boxes(circ)
     for box in boxes:
         check_declared(box.name, box.declared, controlled=qubit_controls(box.controls) > 0)
     with building:
         circ = decompose(circ, "toffoli", measured=True)
-        rotations = cost(circ, _Total("rotations"))
-        counts = Counts(
-            qubits=cost(circ, "qubits"),
-            t_count=cost(circ, _Total("t_count")),
-            toffoli_count=cost(circ, "toffoli_count"),
-            rotations=rotations,
-            rotation_depth=cost(circ, _RotationDepth()) if rotations else 0,
-            measurements=cost(circ, "measurements"),
-        )
+        rotations = cost(circ, MEASURES["rotations"][0])
+        wanted = (name for name in MEASURES if rotations or name != "rotation_depth")
+        counts = Counts(**{name: cost(circ, MEASURES[name][0]) for name in wanted})
     remarks = on_trust([box.name for box in boxes])
     if counts.rotation_depth < rotations and reuses_qubits(circ):
         remarks += REUSE
@@ -73,7 +78,7 @@ def of_circuit(circ: Circ) -> Counted:
     return Counted(counts, ("rotation_depth",) * hides_rotations, remarks)
 
 
-def _opaque_boxes(circ: Circ) -> list[Opaque]:
+def opaque_boxes(circ: Circ) -> list[Opaque]:
     leaves = (leaf for body in View.BLIND.bodies(circ) for leaf, _ in census(body).leaves)
     return [leaf for leaf in leaves if isinstance(leaf, Opaque)]
 

@@ -35,7 +35,6 @@ class Budget(NamedTuple):
     """
 
     steps: int
-    milliseconds: int = 0
 
 
 class _Handles:

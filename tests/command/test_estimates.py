@@ -5,6 +5,7 @@ import json
 import threading
 
 import pytest
+import sympy
 
 import quipc
 from quipc import Qubit
@@ -151,3 +152,11 @@ def test_borrow_and_error_reach_decompose(command):
 
     assert (stats("toffoli")["qubits"], stats("toffoli", "--borrow")["qubits"]) == (8, 6)
     assert stats("clifford+t", "--error", "1e-3")["rotations"] == 0
+
+
+def test_check_takes_a_basis(command):
+    options = "--basis", "clifford+t", "--measured", "--prove", "t_count<=8*n", "--json"
+    code, out, _ = command("check", *ADD, *options)
+    found = json.loads(out)["bounds"]["t_count"]
+    assert (code, sympy.expand(found["formula"]), found["exact"]) == (0, sympy.S("8*n - 8"), True)
+    assert command("check", *ADD, "--measured").code == 2

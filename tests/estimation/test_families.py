@@ -1,19 +1,13 @@
 """A family's logical counts against those of its traced circuits."""
 
-import math
 import pickle
-import random
 
 import pytest
 
 import quipc
 from quipc import BundleTypeError, InferenceError, Qubit, estimate, infer
 from quipc import gates as g
-from quipc.estimation import charges
-from quipc.estimation.circuits import of_circuit
-from quipc.ir.builder import wrap
-from quipc.ir.nodes import Op
-from quipc.ir.table import GATES
+from quipc.checking.weighing import leaves
 from quipc.stdlib import add, qft
 from tests.programs import random_program
 
@@ -54,16 +48,19 @@ def test_many_controls_on_a_gate_are_exact():
     assert found.upper_bounds == ()
 
 
-def test_many_controls_on_a_box_are_bounded():
-    found = held_to_tracing(controlled_add, lambda n: [Qubit**n] * 3)
-    assert found.upper_bounds == ("qubits", "toffoli_count", "measurements")
+def test_many_controls_on_arithmetic_are_exact():
+    assert held_to_tracing(controlled_add, lambda n: [Qubit**n] * 3).upper_bounds == ()
 
 
-def test_rotations_are_bounded_and_the_table_says_so():
-    found = held_to_tracing(qft, lambda n: [Qubit**n])
-    assert (found.logical["rotations"], found.logical["rotation_depth"]) == (3 * 36, 2 * 15)
-    assert "at most 108" in str(found)
-    assert "knows no angles" in str(found)
+def test_the_rotations_of_the_qft_are_exact():
+    assert held_to_tracing(qft, lambda n: [Qubit**n]).upper_bounds == ("rotation_depth",)
+
+
+def test_unknown_angles_are_bounded_and_the_table_says_so():
+    found = held_to_tracing(lambda qs: g.rz(1 / len(qs), qs), lambda n: [Qubit**n])
+    assert (found.logical["t_count"], found.logical["rotations"]) == (9, 9)
+    assert "at most 9" in str(found)
+    assert "angle is not known" in str(found)
 
 
 @quipc.circuit(boxed=True)
@@ -110,7 +107,7 @@ def test_a_box_gathers_the_controls_of_its_declared_forms_once():
             return controls, flips(q)
 
     found = held_to_tracing(f, lambda n: [Qubit**n, Qubit])
-    assert found.upper_bounds == ("qubits", "toffoli_count", "measurements")
+    assert found.upper_bounds == ()
 
 
 def repeated(controls, qs, c):
@@ -153,26 +150,6 @@ def test_endings_that_a_control_postpones_hold_their_qubits():
     held_to_tracing(replaced_under_one, lambda n: [Qubit, Qubit**n])
 
 
-@pytest.mark.parametrize("gate", [name for name, row in GATES.items() if row.matrix])
-def test_no_angle_and_no_number_of_controls_costs_more_than_its_charge(gate):
-    rng, row = random.Random(gate), GATES[gate]
-    angles = [
-        rng.uniform(-9, 9),
-        1e-30,
-        1e30,
-        *[rng.randint(-99, 99) * math.pi / 2**k for k in range(6)],
-    ]
-    for controls in (0,) if len(row.params) > 1 else (0, 1, 2, 5):
-        beyond = max(controls - 3, 0)
-        most = map(max, zip(*charges.row_counts(gate, controls - beyond)))
-        most = [k + extra for k, extra in zip(most, (beyond, 0, beyond, 0, 0, beyond))]
-        for _ in range(6 if row.params else 1):
-            params = [rng.randrange(9) if k == "k" else rng.choice(angles) for k in row.params]
-            op = Op.of(gate, *params, on=[rng.randrange(2) for _ in range(controls)])
-            qubits, *others = of_circuit(wrap(op)).counts
-            assert all(a <= b for a, b in zip([qubits - len(op.inputs), *others], most)), op
-
-
 def search(qs, oracle):
     return quipc.repeat(len(qs), oracle, g.t(qs))
 
@@ -196,11 +173,11 @@ def test_an_opaque_box_is_never_counted_short():
 
 def turned(c, qs):
     with quipc.control(c):
-        qs = g.u(0.1, 0.2, 0.3, qs)
+        qs = g.u(0.1, 0.2, 1 / len(qs), qs)
     return c, qs
 
 
-def test_a_controlled_u_is_refused_at_its_line():
+def test_a_controlled_u_with_unknown_angles_is_refused_at_its_line():
     with pytest.raises(InferenceError, match=r"`quipc\.box`") as caught:
         estimate(infer(turned, Qubit, Qubit**n), at={"n": 3})
     assert "g.u(" in caught.value.at.text
@@ -215,15 +192,13 @@ def test_it_says_when_reused_qubits_would_deepen_the_rotations():
     assert "allocate(" in str(estimate(infer(in_turn, count=n), at={"n": 3}))
 
 
-@quipc.bounded(gates=lambda k: 2**k)
 @quipc.circuit
 def uneven(q, k):
     return uneven(uneven(q, k - 1), k - 2) if k > 1 else g.t(q)
 
 
-def test_a_recursion_that_only_induction_bounds_is_refused():
-    with pytest.raises(InferenceError, match="write the recursion as a loop"):
-        estimate(infer(uneven, Qubit, k=n), at={"n": 3})
+def test_a_recursion_is_counted():
+    assert estimate(infer(uneven, Qubit, k=n), at={"n": 10}).logical["t_count"] == 89
 
 
 def at_least_three(qs):
@@ -260,8 +235,7 @@ def test_a_family_that_was_priced_can_be_pickled(family):
     assert estimate(pickle.loads(pickle.dumps(family)), at={"n": 10**6}) == found
 
 
-def test_a_wrong_charge_is_caught_on_the_traced_sizes(monkeypatch, planted_mismatch):
-    right = charges.row_counts
-    monkeypatch.setattr(charges, "row_counts", lambda gate, controls: right("h", controls))
-    with pytest.raises(InferenceError, match="logical `t_count` was inferred to be exactly 0"):
+def test_a_wrong_weight_is_caught_on_the_traced_sizes(monkeypatch, planted_mismatch):
+    monkeypatch.setattr(leaves, "between", lambda low, high: leaves.ZERO)
+    with pytest.raises(InferenceError, match="`logical t_count` was inferred to be exactly 0"):
         estimate(infer(at_least_three, Qubit**n), at={"n": 5})

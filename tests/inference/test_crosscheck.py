@@ -16,7 +16,7 @@ import pytest
 import quipc
 from quipc import Bit, Nat, Qubit
 from quipc.checking import family as families
-from quipc.checking.costing.depth import Depth
+from quipc.checking.costing.recursions import Cost
 from quipc.checking.crosscheck import MismatchError
 from quipc.checking.integers import solver, terms
 from quipc.checking.metering import Meter, UntracedError
@@ -81,7 +81,7 @@ def test_a_count_that_is_called_exact_must_be(misread):
 
 
 def test_a_depth_that_is_called_exact_must_be(monkeypatch, planted_mismatch):
-    monkeypatch.setattr(families, "depth", lambda *_: Depth(N, lambda: True))
+    monkeypatch.setattr(families, "weighed", lambda *_: Cost(N, lambda: True))
     bound = quipc.infer(once, Qubit**n).bound("depth")
     assert bound.at(n=2) == 2
     with pytest.raises(MismatchError, match="exactly 2, but at n = 2, it is 1"):
@@ -134,7 +134,7 @@ def test_sizes_are_found_beyond_a_precondition(misread):
 def test_a_verdict_is_checked_apart_from_its_bound(monkeypatch, planted_mismatch):
     family = quipc.infer(once, Qubit**n)
     family.bound("gates")
-    monkeypatch.setattr(solver._Session, "_answer", lambda *_: False)
+    monkeypatch.setattr(solver.Facts, "implies", lambda *_, **__: True)
     with pytest.raises(MismatchError, match="at most 2, but at n = 3"):
         family.prove(gates=2)
 

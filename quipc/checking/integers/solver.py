@@ -78,6 +78,7 @@ def _axioms(atoms: Iterable[Atom]) -> Iterator[Cond]:
                 gap, above = other.args[1] - exponent, terms.bare(other)
                 yield lt(gap, 0) | ge(above, value)
                 yield lt(exponent, 0) | lt(gap, 1) | ge(above, value * base)
+                yield lt(exponent, 0) | lt(gap, 3) | ge(above, value * base**3)
                 for small in (1, 2):
                     yield lt(exponent, 0) | ~eq(gap, small) | eq(above, value * base**small)
     twos = [(a.args[1], terms.bare(a)) for a in powers if a.args[0] == 2]

@@ -93,6 +93,4 @@ def _under_one(part: Forms, form: Form, by_bits: bool) -> Body:
     step: Body = (Step(controls.touches + work, "qand", net=(ONE, ZERO), params=on_values),)
     ands = loop(terms.variable("i"), terms.larger(controls.qubits - 1, ZERO), step)
     loose = branch(ge(controls.qubits, 3), _LOOSE)
-    # It costs nothing, and tells an estimate of the controls that a box around it may gather.
-    mark = (Step((), "barrier", controls=controls),)
-    return branch(is_one, alone, mark + ands + on(work) + inverted(ands) + loose)
+    return branch(is_one, alone, ands + on(work) + inverted(ands) + loose)

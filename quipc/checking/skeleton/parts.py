@@ -88,9 +88,7 @@ class Step(Leaf):
 class Declared(Leaf):
     """An opaque box. `takes` is the qubits and the bits that it is given.
 
-    A recursive call stands as one too, and is `inductive`: its costs are only upper bounds.
-    Those under the keys in `one_way` do not hold of its inverse. If it `has_forms`, none holds
-    under a control.
+    A recursive call stands as one too, and is `inductive`. Its `costs` are the modifiers it bars.
     """
 
     name: str
@@ -98,8 +96,6 @@ class Declared(Leaf):
     takes: tuple[Term, Term]
     inductive: bool = False
     inverted: bool = False
-    one_way: frozenset[Hashable] = frozenset()
-    has_forms: bool = False
 
 
 @dataclass(frozen=True, eq=False)

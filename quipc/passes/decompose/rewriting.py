@@ -173,7 +173,7 @@ class Rewriter:
             return None if body is call.body else Recipe(core=call.assemble(call.label, [body]))
         qubits, negative, bits = _sorted_controls(call.controls)
         # Controls are gathered once for a whole box, unless its one gate can do that as well.
-        most = 1 if call.times * _reached(call.body) > 1 else max(len(qubits), 1)
+        most = 1 if call.times * reached(call.body) > 1 else max(len(qubits), 1)
         synthesis = self._synthesis(call, has_idle)
         basis = synthesis.basis
         with synthesis.negated(negative), synthesis.gathered(qubits, most) as few:
@@ -253,7 +253,7 @@ def _absorb_controls(node: Computed) -> tuple[Circ, Circ]:
     return compute.finish(None, wires + computed), action.finish(None, wires + acted)
 
 
-def _reached(circ: Circ) -> int:
+def reached(circ: Circ) -> int:
     """How many gates a control on `circ` reaches: 0, 1, or 2 for more."""
 
     def visit(body: Circ) -> Generator[Circ, int, int]:

@@ -11,6 +11,7 @@ from quipc.algebra.costs import COSTS
 from quipc.algebra.remarks import HIDDEN_FROM, hidden_gates, reuse_may_add_depth
 from quipc.checking import claims
 from quipc.checking.costing.counting import UndeclaredError
+from quipc.checking.costing.levels import may_end_qubits
 from quipc.checking.costing.recursions import Cost, recurses
 from quipc.checking.costing.reuse import may_reuse_qubits
 from quipc.checking.crosscheck import Evidence, MismatchError
@@ -181,6 +182,8 @@ class Family:
             return False
         with exclusive(), deep_stack():
             body = self._body
+            if recurses(body) and not self._decomposition and not may_end_qubits(body):
+                return False
             if self._decomposition:
                 body = Blocks(self._scale("qubits"), self._facts.chain[0])(body)
             return may_reuse_qubits(body, self._inputs, qubits._value, self._facts)

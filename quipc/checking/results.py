@@ -74,14 +74,20 @@ class Bound:
         with exclusive(), deep_stack():
             is_large = all_of(ge(size, _LARGE) for size in self._sizes.values())
             facts = self._facts.given(is_large) if self._facts.allows(is_large) else self._facts
-            return leading(written(simplify(self._value, facts), facts).expr)
+            return self._shown(leading(written(simplify(self._value, facts), facts).expr))
+
+    def _shown(self, units: Any) -> Any:
+        """A formula in the numbers that the user counts in."""
+        return units
 
     @property
     def _written(self) -> Written:
         if self._writing is None:
             with exclusive(), deep_stack():
                 if self._writing is None:
-                    self._writing = written(self._value, self._facts)
+                    expr, roof, definitions = written(self._value, self._facts)
+                    roof = None if roof is None else self._shown(roof)
+                    self._writing = Written(self._shown(expr), roof, definitions)
         return self._writing
 
     def at(self, /, **sizes: int) -> int:

@@ -16,6 +16,7 @@ from quipc.algebra.opaque import opaque
 from quipc.checking import copying
 from quipc.checking.wrappers import wrapper_kind
 from quipc.ir.circ import Circ
+from quipc.ir.nat import Nat
 from quipc.ir.nodes import Opaque
 from quipc.ir.types import BundleType, ListType, RecordType, TupleType, make_record, record_fields
 from quipc.tracing import scopes
@@ -99,14 +100,14 @@ class Referents:
         return id(thing) in self._symbolic
 
 
-def _number_at(expr: Any, sizes: Mapping[str, int]) -> int | float:
-    """An expression's value. A `Nat` that has no size takes its minimum."""
-    nats = (each for each in expr.free_symbols if not isinstance(each, sympy.Dummy))
+def _number_at(expr: Any, sizes: Mapping[str, int]) -> Any:
+    """An expression's value. A `Nat` that has no size takes its minimum. A `Parameter` stays."""
+    nats = (each for each in expr.free_symbols if isinstance(each, Nat))
     numbers = {nat: sympy.Integer(sizes.get(nat.name, nat.minimum)) for nat in nats}
     # `subs` is slow, but it leaves alone a case that does not apply.
     is_plain = not expr.has(sympy.Sum, sympy.Piecewise)
     value = expr.xreplace(numbers) if is_plain else expr.subs(numbers).doit()
-    return int(value) if value.is_Integer else float(value)
+    return int(value) if value.is_Integer else value if value.free_symbols else float(value)
 
 
 def type_at(shape: BundleType, sizes: Mapping[str, int]) -> BundleType:

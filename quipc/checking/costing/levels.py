@@ -11,9 +11,19 @@ from quipc.checking.costing.counting import MOST_CONTROLS
 from quipc.checking.costing.slack import Arguments
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import possibly
-from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, atoms_of, eq, ge
+from quipc.checking.integers.terms import ONE, TRUE, ZERO, Cond, Term, atoms_of, eq, ge
 from quipc.checking.pickling import with_numbered_registers
-from quipc.checking.skeleton import Body, Controls, Declared, Form, Loop, Part, Shuffle, Touch
+from quipc.checking.skeleton import (
+    Body,
+    Controls,
+    Declared,
+    Form,
+    Loop,
+    Part,
+    Shuffle,
+    Touch,
+    Traced,
+)
 from quipc.errors import Place
 
 # How many qubits control a level, and how many of those fire on 0.
@@ -88,6 +98,19 @@ class Variant(NamedTuple):
             controls = Controls(tuple(touches), qubits, terms.term(self.bits), zeros)
             body = skeleton.controlled(body, controls)
         return skeleton.opened(body)
+
+
+def may_end_qubits(body: Body) -> bool:
+    """False if no leaf does, in the body or in any level that it reaches."""
+    bodies, seen = [body], set()
+    for leaf, _, _ in (each for inner in bodies for each in skeleton.leaves_in(inner)):
+        if isinstance(leaf, Recursive):
+            if (variant := Variant(leaf.level, leaf.inverted, 0, 0)) not in seen:
+                seen.add(variant)
+                bodies.append(variant.body())
+        elif isinstance(leaf, Declared | Traced) or leaf.net[0] not in (ZERO, ONE):
+            return True
+    return False
 
 
 def _variables(value: Any) -> Iterator[Term]:

@@ -12,6 +12,7 @@ from quipc.checking.costing.counting import DEPTHS, MOST_CONTROLS, WIDTHS, Count
 from quipc.checking.costing.depth import depth
 from quipc.checking.costing.levels import CONTROLS, ZEROS, Level, Recursive, Variant
 from quipc.checking.costing.slack import Slack, block, slack_of
+from quipc.checking.costing.windows import Windows
 from quipc.checking.integers import terms
 from quipc.checking.integers.guessing import points
 from quipc.checking.integers.recurrences import Recurrence, calls_in, has_calls
@@ -105,7 +106,7 @@ class _System:
     ) -> None:
         self.name, self.anything, self.rewrite = name, anything, rewrite
         self.as_declared, self.has_slack = as_declared, has_slack and name in DEPTHS
-        self.counter = Counter(name)
+        self.counter, self.windows = Counter(name), Windows(anything)
         self.slacks: dict[Variant, Slack] = {}
         self._recurrences: dict[Variant, Recurrence] = {}
         self._levels: dict[Recurrence, Level] = {}
@@ -251,12 +252,15 @@ class _Weights:
         body: Body = ()
         values = dict(zip(call.level.sizes + call.level.free, call.values))
         values |= {CONTROLS: call.controls.qubits, ZEROS: call.controls.zeros}
+        touches = part.touches + part.controls.touches
+        if system.name in DEPTHS and touches == call.touches:
+            touches = system.windows.touches(call)
         ways = list(_variants(call, facts))
         for when, variant in ways:
             when = when if len(ways) > 1 else TRUE
             weight = simplify(substitute(system.formula(variant), values), facts.given(when))
             weight = self._named(weight, cond & when, over)
-            core = block(part.touches + part.controls.touches, system.name, weight)
+            core = block(touches, system.name, weight)
             core = replace(core, net=part.net, place=call.place)
             slack, turn = system.slacks.get(variant, Slack()), tuple(k for k, _ in over)
             body = skeleton.branch(when, slack.around(core, call.given, system.name, turn), body)

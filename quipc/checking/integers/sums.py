@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.halvings import telescoped
+from quipc.checking.integers.identities import is_equal
 from quipc.checking.integers.rewriting import possibly, substitute
 from quipc.checking.integers.simplify import cases, simplify, tidy
 from quipc.checking.integers.solver import Facts
@@ -43,8 +44,32 @@ def summation(body: Term, index: Term, count: Term, facts: Facts) -> Term:
             parts.append(terms.total(_guarded_sum(*piece, index, count, facts) for piece in pieces))
         except NotLinearError:
             left = terms.open_sum(index, count, group, inside.implies(ge(group, 0)))
-            parts.append(telescoped(group, index, count, facts) or left)
+            closed = _by_blocks(group, index, count, facts)
+            parts.append(closed or telescoped(group, index, count, facts) or left)
     return tidy(terms.total(parts), facts)
+
+
+def _by_blocks(body: Term, index: Term, count: Term, facts: Facts) -> Term | None:
+    """Sums over the quotients and the remainders of the index, if the body divides it by a size."""
+    floors = [a for a in atoms_of(body, "div") if a.args[0] is index]
+    sizes = [a.args[1] for a in floors]
+    if any(size.vague or size.mentions(index) or facts.allows(ge(0, size)) for size in sizes):
+        return None
+    for size in (size for size in sizes if size.atoms):
+        ratios = {a: simplify(terms.div(a.args[1], size), facts) for a in floors}
+        if not all(is_equal(ratio * size, a.args[1], facts) for a, ratio in ratios.items()):
+            continue
+        block, rest = terms.variable("i"), terms.variable("i")
+        changes = {bare(a): terms.div(block, ratio) for a, ratio in ratios.items()}
+        each = substitute(body, {**changes, index: block * size + rest})
+        whole = simplify(terms.div(count, size), facts)
+        left = simplify(count - whole * size, facts)
+        full = summation(each, rest, size, facts.given(within(block, whole)))
+        found = summation(full, block, whole, facts)
+        if not is_equal(left, ZERO, facts):
+            found += summation(substitute(each, {block: whole}), rest, left, facts)
+        return None if atoms_of(found, "sum") else found
+    return None
 
 
 def _groups(body: Term, index: Term) -> Iterator[Term]:

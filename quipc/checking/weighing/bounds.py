@@ -83,9 +83,5 @@ class WeightedBound(Bound):
             return sympy.Piecewise(*((self._shown(value), cond) for value, cond in units.args))
         return (units * factor).expand() if self._has_floats else units * factor
 
-    @property
-    def expr(self) -> Any:
-        return self._shown(super().expr)
-
     def at(self, /, **sizes: int) -> Number:
         return in_weights(super().at(**sizes), self._unit, self._has_floats)

@@ -63,7 +63,7 @@ def judge(case):
             return "refused by name", error.message
         return ("miswritten", case.miswritten) if case.miswritten else ("BLAMED", str(error))
     if case.values:
-        circ = quipc.bind(circ, case.values)
+        circ = quipc.bind(circ, {p: case.values[p.name] for p in quipc.parameters(circ)})
     if _agrees(circ, expected, case):
         return "agree", ""
     return ("miswritten", case.miswritten) if case.miswritten else ("WRONG", f"\n{written}")

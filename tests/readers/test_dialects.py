@@ -103,7 +103,7 @@ def test_a_vendors_names_are_free_for_a_files_own_use():
 
 
 def test_mqt_means_the_specifications_u():
-    own = "gate _mqt_u(a, b, c) t { gphase(-a / 2); U(a, b, c) t; }"
+    own = 'include "stdgates.inc";\ngate _mqt_u(a, b, c) t { gphase(-a / 2); U(a, b, c) t; }'
     circ = read(f"{own} ctrl @ _mqt_u(1, 2, 3) q[0], q[1];")
     assert np.allclose(plain_unitary(circ), under((1,), library.UGate(1, 2, 3).to_matrix()))
 

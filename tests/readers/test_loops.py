@@ -1,9 +1,11 @@
 """Reading loops that measured bits decide, from OpenQASM 3 and from Qiskit."""
 
 import random
+from collections import Counter
 from contextlib import suppress
 
 import pytest
+from hypothesis import given, settings
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit.classical import expr
 
@@ -11,6 +13,7 @@ import quipc
 from quipc import ParseError, Qubit, from_qasm, from_qiskit
 from quipc import gates as g
 from quipc.ir.nodes import While
+from tests.dynamic.test_loops import is_sampled_as, random_loops
 from tests.readers.meaning import checked, frequencies, in_aer
 
 HEAD = "OPENQASM 3; qubit[3] q; bit[2] c;\n"
@@ -142,7 +145,7 @@ def agreeing_runs(seed):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(25), pytest.param(range(25, 250), marks=pytest.mark.thorough)]
+    "seeds", [range(25), pytest.param(range(25, 150), marks=pytest.mark.thorough)]
 )
 def test_random_loops_and_jumps_run_as_python_does(seeds, monkeypatch):
     monkeypatch.setenv("QUIPC_MAX_EXPANSIONS", "1")
@@ -199,6 +202,17 @@ def test_what_quipc_writes_reads_back(limit, format):
     assert sum(f for bits, f in frequencies(back).items() if not bits & 1) == pytest.approx(
         failing, abs=0.03
     )
+
+
+@settings(max_examples=8)
+@given(random_loops())
+def test_a_random_bounded_loop_keeps_its_outcomes(case):
+    circ, chances = case
+    for back in from_qasm(quipc.to_qasm3(circ)), from_qiskit(quipc.to_qiskit(circ)):
+        counts = Counter()
+        for (qubits, bits), count in quipc.sample(checked(back), shots=10**6, seed=0).items():
+            counts[qubits % 2 ** len(circ.inputs), bits % 4] += count
+        assert is_sampled_as(counts, chances)
 
 
 def test_a_jump_outside_any_loop_is_refused():

@@ -16,14 +16,18 @@ from qiskit.quantum_info import Operator, SparsePauliOp
 import quipc
 from quipc import Parameter, ParseError, Qubit, bind, from_qasm, from_qiskit, parameters, unitary
 from quipc import gates as g
-from tests.readers.meaning import checked
+from tests.dynamic.test_parameters import VALUES, unbound
+from tests.readers.meaning import checked, restricted
 
 A, B = Parameter("a"), Parameter("b")
-VALUES = {"a": 0.3, "b": 0.7}
 
 
 def read(body, declared="input float[64] a; input angle b;"):
     return checked(from_qasm(f"OPENQASM 3; {declared} qubit[2] q;\n{body}"))
+
+
+def bound(circ):
+    return bind(checked(circ), {name: VALUES[name] for name in names(circ)})
 
 
 def names(circ):
@@ -55,10 +59,8 @@ def test_an_angle_is_the_expression_that_was_written(text, angle):
     ],
 )
 def test_binding_later_is_the_same_as_constants(body):
-    known = read(body, "const float a = 0.3; const float b = 0.7;")
-    assert np.allclose(
-        unitary(bind(read(body), {n: VALUES[n] for n in names(read(body))})), unitary(known)
-    )
+    known = read(body, "const float a = 0.37; const float b = -1.91;")
+    assert np.allclose(unitary(bound(read(body))), unitary(known))
 
 
 def test_an_array_of_inputs_is_named_as_a_vector_is():
@@ -135,7 +137,15 @@ def test_what_quipc_writes_reads_back(expression):
 
     circ = quipc.box(body, Qubit**3)
     for back in from_qasm(quipc.to_qasm3(circ)), from_qiskit(quipc.to_qiskit(circ)):
-        assert np.allclose(unitary(bind(checked(back), VALUES)), unitary(bind(circ, VALUES)))
+        assert np.allclose(unitary(bound(back)), unitary(bound(circ)))
+
+
+@settings(max_examples=8)
+@given(unbound(depth=2))
+def test_a_random_program_keeps_its_parameters(case):
+    circ, expected = case
+    for back in from_qasm(quipc.to_qasm3(circ)), from_qiskit(quipc.to_qiskit(circ)):
+        assert np.allclose(restricted(bound(back), len(circ.inputs)), expected)
 
 
 def test_efficient_su2_is_costed_unbound():

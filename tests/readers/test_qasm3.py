@@ -84,6 +84,8 @@ def test_with_no_version_line_the_content_decides(text, last):
         ('angle[3] a = angle[3]("011");', "a", 3 * math.pi / 4),
         ("angle[64] a = pi / 2; a[63] = 1;", "a", 1.5 * math.pi),
         ("int s = 0; for int i in [0:5] { if (i in {0, 3, 4}) s += i; }", "s", 7),
+        ("uint[4] n; n[2] = 1; angle[2] a; a[0] = 1;", "n + float(a)", 4 + math.pi / 2),
+        ('const bit[2] a = "01"; const bit[3] b = "110";', "int(a ++ b)", 0b110_01),
         ("angle a = -pi / 2;", "a", 1.5 * math.pi),
         ("float[32] x = 0.1;", "x", float(np.float32(0.1))),
         (
@@ -291,6 +293,9 @@ def test_programs_that_change_their_own_conditions_run_as_python_does(program):
         ("array[int, 3] a = {1, 2, 3}; a[0:1] = a[1:2];", "slice of an array"),
         ("x $0;", "hardware qubits"),
         ("end;", "`end`"),
+        ("gate g a { const int n = 1; }", "`const` in a gate"),
+        ("array[int, 2] a = {1, 2}; let b = a;", "`let` of an array"),
+        ("int n = 0; n[0] = 1;", "no width"),
     ],
 )
 def test_valid_programs_beyond_a_circuit_name_the_feature(line, feature):

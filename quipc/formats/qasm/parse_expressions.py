@@ -26,7 +26,7 @@ class Vocabulary:
 
     def include(self, library: str) -> None:
         """Adds the gates of a built-in include file."""
-        self._built_in |= LIBRARIES[library]
+        self._built_in = {**LIBRARIES[library], **self._built_in}
 
     def gate(self, name: str) -> KnownGate | Definition | None:
         """What a gate's name means here. The program's own definitions come first."""

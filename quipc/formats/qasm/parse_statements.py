@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypeAlias
 
 from quipc.errors import ParseError
 from quipc.formats.qasm import syntax
@@ -15,12 +14,11 @@ from quipc.formats.qasm.dialects import (
     UNSUPPORTED,
     VENDORS_ONLY,
 )
-from quipc.formats.qasm.faults import check_operand_count, defined_twice, repeated_qubit
+from quipc.formats.qasm.faults import check_operand_count, repeated_qubit
 from quipc.formats.qasm.parse_expressions import ExpressionParser, Vocabulary
 from quipc.formats.qasm.pragmas import pragma
 from quipc.formats.qasm.syntax import Block, Definition, Expression, Statement, Type
 from quipc.formats.qasm.tokens import Token, Tokens
-from quipc.formats.reading.known_gates import IDLE_NAMES, idle
 from quipc.formats.reading.source import miscounted, suggestion
 
 _ASSIGNMENTS = frozenset(f"{op}=" for op in ("", "+", "-", "*", "/", "%", "&", "|", "^", "**"))
@@ -28,9 +26,6 @@ _ASSIGNMENTS |= {"<<=", ">>="}
 _ONLY_AT_TOP = ("include", "gate", "opaque", "def", "qreg", "qubit", "input", "output", "OPENQASM")
 _ONLY_MODERN = {"qubit", "for", "while", "def", "const", "let", "else", "input"}
 _ONLY_MODERN |= {*MODIFIERS, *TYPES, *UNSUPPORTED}
-
-# A quicker way to take a run of statements in a gate's body. It gives None if it takes none.
-Shortcut: TypeAlias = Callable[[Tokens, Definition], Statement | None]
 
 
 class StatementParser:
@@ -40,39 +35,16 @@ class StatementParser:
         terms: The parser of the expressions, names and types within them.
     """
 
-    def __init__(
-        self, tokens: Tokens, vocabulary: Vocabulary, shortcut: Shortcut | None = None
-    ) -> None:
+    def __init__(self, tokens: Tokens, vocabulary: Vocabulary) -> None:
         self.terms = ExpressionParser(tokens, vocabulary, vocabulary.dialect)
         self._logic = self.terms
         if not vocabulary.dialect.modern:
             self._logic = ExpressionParser(tokens, vocabulary, CLASSIC_LOGIC)
-        self._tokens, self._vocabulary, self._shortcut = tokens, vocabulary, shortcut
+        self._tokens, self._vocabulary = tokens, vocabulary
         self._dialect, self._modern = vocabulary.dialect, vocabulary.dialect.modern
         self._inside: Definition | None = None
         self._loops = 0
         self._assigned: list[Token] = []
-
-    def top_level(self) -> Statement | Definition | syntax.Include:
-        """Takes a statement that is in no block."""
-        tokens = self._tokens
-        self._assigned.clear()
-        if (nothing := self._directives()) is not None:
-            return nothing
-        word = tokens.next.text
-        if word in ("gate", "opaque"):
-            return self._gate(tokens.take().text)
-        if word == "def" and self._modern:
-            tokens.take()
-            return self._subroutine()
-        if word != "include":
-            return self._statement()
-        tokens.take()
-        if tokens.next.kind != "string":
-            raise tokens.expected("a file's name in quotes")
-        include = syntax.Include(tokens.take())
-        tokens.expect(";")
-        return include
 
     def _directives(self) -> Statement | None:
         """Takes pragmas and annotations. Gives None if they do nothing, and a statement follows."""
@@ -124,6 +96,8 @@ class StatementParser:
 
     def _refuse_in_gate(self, at: Token) -> None:
         if self._inside is not None and self._inside.keyword == "gate":
+            if self._modern and at.text in ("const", "let", "if", "while"):
+                raise at.unsupported(f"{at} in a gate's definition", "write a `def`")
             raise at.error(
                 f"a gate's definition holds only gates, and this is {at}",
                 "move it out of the definition" + ", or write a `def`" * self._modern,
@@ -295,7 +269,7 @@ class StatementParser:
             tokens.depth -= 1
         return Block(at, body, self._assigned[first:])
 
-    def _body(self, shortcut: Shortcut | None = None) -> list[Statement]:
+    def _body(self, shortcut: Callable[[], Statement | None] = lambda: None) -> list[Statement]:
         """Takes statements, and the brace that closes them."""
         tokens = self._tokens
         tokens.descend()
@@ -303,8 +277,7 @@ class StatementParser:
         while not tokens.accept("}"):
             if not tokens.next.text:
                 raise tokens.expected("`}`")
-            recorded = shortcut(tokens, self._inside) if shortcut and self._inside else None
-            body.append(recorded or self._directives() or self._statement())
+            body.append(shortcut() or self._directives() or self._statement())
         tokens.depth -= 1
         return body
 
@@ -376,66 +349,6 @@ class StatementParser:
         body = self._block()
         self._loops -= 1
         return body
-
-    def _names(self, closing: str) -> list[Token]:
-        return [self.terms.name() for _ in self._tokens.until(closing)]
-
-    def _gate(self, keyword: str) -> Definition:
-        at = self.terms.name("the gate's name")
-        angles = []
-        if self._tokens.accept("("):
-            angles = self._names(")")
-            self._tokens.expect(")")
-        closing = "{" if keyword == "gate" else ";"
-        qubits = self._names(closing) or [self.terms.name("a qubit's name")]
-        parameters = [(name, Type("float")) for name in angles]
-        parameters += [(name, Type("qubit")) for name in qubits]
-        gate = Definition(at, keyword, parameters, angles=len(angles), qubits=len(qubits))
-        self._define(gate)
-        own = {name.text for name, _ in parameters}
-        gate.free = [token for name, token in self.terms.mentioned.items() if name not in own]
-        waits = keyword == "opaque" and at.text in IDLE_NAMES
-        self._vocabulary.gates[at.text] = idle(gate.angles, gate.qubits) if waits else gate
-        return gate
-
-    def _subroutine(self) -> Definition:
-        tokens = self._tokens
-        subroutine = Definition(self.terms.name("the subroutine's name"), "def", [])
-        tokens.expect("(")
-        for _ in tokens.until(")"):
-            if tokens.next.text in ("qubit", "qreg", "creg"):
-                subroutine.parameters.append(self._register(tokens.take()))
-            else:
-                tokens.accept("readonly")
-                declared = self.terms.type()
-                subroutine.parameters.append((self.terms.name(), declared))
-        tokens.expect(")")
-        if tokens.accept("->"):
-            subroutine.returns = self.terms.type()
-        self._define(subroutine)
-        return subroutine
-
-    def _define(self, definition: Definition) -> None:
-        at, known = definition.at, self._vocabulary
-        earlier = known.subroutines.get(at.text) or known.gates.get(at.text)
-        if isinstance(earlier, Definition):
-            raise defined_twice(at, earlier.at)
-        if at.text == "U":
-            raise at.error("`U` is built in, and cannot be defined", "choose another name")
-        seen: dict[str, Token] = {}
-        for name, _ in definition.parameters:
-            if seen.setdefault(name.text, name) is not name:
-                raise defined_twice(name, seen[name.text])
-        self.terms.mentioned.clear()
-        if definition.keyword == "opaque":
-            self._tokens.expect(";")
-            return
-        if definition.keyword == "def":
-            known.subroutines[at.text] = definition
-        self._tokens.expect("{")
-        self._inside = definition
-        definition.body = self._body(self._shortcut if definition.keyword == "gate" else None)
-        self._inside = None
 
 
 def _widened(value: Expression) -> Expression:

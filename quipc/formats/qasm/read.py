@@ -15,7 +15,7 @@ from quipc.formats.qasm.dialects import (
 )
 from quipc.formats.qasm.fast_path import PlainGates
 from quipc.formats.qasm.parse_expressions import Vocabulary
-from quipc.formats.qasm.parse_statements import StatementParser
+from quipc.formats.qasm.parse_program import ProgramParser
 from quipc.formats.qasm.run_definitions import Definitions
 from quipc.formats.qasm.run_expressions import Evaluator
 from quipc.formats.qasm.run_statements import Interpreter
@@ -86,7 +86,7 @@ class _Reader:
         if path not in self._seen_files:
             self._seen_files.add(path)
             self._budget.allowance += len(tokens.source.text) // 4
-        parser = StatementParser(tokens, self._vocabulary, self._plain.in_gate)
+        parser = ProgramParser(tokens, self._vocabulary, self._plain.in_gate)
         keywords = self._vocabulary.dialect.keywords
         while (at := tokens.next).text:
             try:

@@ -250,6 +250,9 @@ class Evaluator:
             return (*whole[:k], self.replaced(whole[k], selectors[1:], part), *whole[k + 1 :])
         whole = values.pattern(whole) if isinstance(whole, values.Angle) else whole
         if not isinstance(whole, Sized) or len(selectors) > 1:
+            if len(selectors) == 1 and isinstance(whole, int | Word):
+                feature = "assigning to part of a number that has no width, or is measured"
+                raise selectors[0].at.unsupported(feature, "use a `bit` register")
             raise Fault("this has no parts to assign to", "assign to the whole of it")
         where = self._positions(selectors[0], whole.width)
         number = int(whole)

@@ -126,6 +126,8 @@ class Interpreter:
     def _alias(self, statement: syntax.Alias) -> None:
         start = len(self._tape)
         value = self._evaluator.evaluate(statement.value)
+        if isinstance(value, tuple):
+            raise statement.at.unsupported("`let` of an array", "declare a copy")
         if not isinstance(value, Register) or len(self._tape) > start:
             raise Fault("`let` names a register, or parts of some", "declare a variable")
         self._scopes.bind(Variable(statement.at, value))
@@ -150,7 +152,10 @@ class Interpreter:
         start = len(self._tape)
         value = evaluator.measured(qubits, source.at) if qubits else evaluator.evaluate(source)
         if isinstance(target, syntax.Index):
-            value = evaluator.replaced(variable.value, target.selectors, value)
+            assert variable.type is not None
+            # The bits of a number start at zero, as those of a register do.
+            whole = variable.type.cast(self._tape, 0) if variable.value is None else variable.value
+            value = evaluator.replaced(whole, target.selectors, value)
         variable.assign(self._tape, value, start)
 
     def _measured_by(self, source: Expression) -> Register | None:

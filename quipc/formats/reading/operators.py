@@ -213,6 +213,8 @@ def _on_angle(symbol: str, a: Angle, b: Value) -> Value:
 def _joined(a: Value, b: Value) -> Value:
     if isinstance(a, tuple) and isinstance(b, tuple):
         return a + b
+    if isinstance(a, Sized) and isinstance(b, Sized):
+        return Sized.of(a % (1 << a.width) | b << a.width, a.width + b.width)
     if not isinstance(a, Register) or not isinstance(b, Register) or a.quantum != b.quantum:
         raise Fault(
             "`++` joins two registers of one kind", "join qubits to qubits, or bits to bits"

@@ -111,9 +111,9 @@ def test_a_line_of_swaps_becomes_n_gates():
     assert gates(optimize(circuit(6, text), "zero")) == 6
 
 
-def test_an_adder_with_zero_upper_halves_loses_what_it_does_under_qiskit():
+def test_an_adder_with_zero_upper_halves_loses_half_its_gates():
     c = as_quipc(adder(128))
-    assert (gates(c), gates(optimize(c, "zero"))) == (897, 512)
+    assert (gates(c), gates(optimize(c, "zero"))) == (897, 448)
 
 
 def test_public_benchmarks_keep_their_state(corpus):

@@ -8,14 +8,14 @@ from quipc.ir.circ import Step
 from quipc.ir.lowering import without_ands
 from quipc.ir.nodes import Op
 from quipc.ir.table import GATES
-from quipc.passes.optimize.diagonal import op_of
+from quipc.passes.optimize.edits import Item
 from quipc.passes.optimize.logic import FALSE
-from quipc.passes.optimize.sweep import Item, Sweep
+from quipc.passes.optimize.sweep import Sweep
 
 
 def conjunction(sweep: Sweep, item: Item) -> None:
     """Optimises a `qand` or an `unand`, and works out the value that a `qand` leaves."""
-    logic, op = sweep.logic, op_of(item)
+    logic, op = sweep.logic, item.op
     starts, pair = op.gate.name == "qand", item.targets[:2]
     a, b = (value ^ on ^ 1 for value, on in zip(sweep.read(pair), op.params))
     fires = sweep.control_literals(item)
@@ -51,5 +51,5 @@ def _as_flip(item: Item, needless: int | None) -> Iterator[Step]:
 
 def _is_unused(sweep: Sweep, start: Item, end: Item, value: int) -> bool:
     """Whether an AND is erased with nothing having touched it."""
-    untouched = sweep.last_run(end.ins[-1]) is None and not sweep.separated(start, end)
-    return untouched and sweep.logic.simplest(sweep.logic.current(start.after[0])) == value
+    untouched = sweep.last[end.ins[-1]] is None and not sweep.separated(start, end)
+    return untouched and sweep.logic.simplest(start.after[0]) == value

@@ -145,8 +145,18 @@ def angle_of(op: Op) -> Angle | None:
     return Angle.of(op.params[0])
 
 
+def quarters_of(op: Op) -> int | None:
+    """The angle of a root, a phase gate or a rotation in quarters of a turn, if that is whole."""
+    if op.gate.root is not None:
+        k, sign = op.gate.root(*op.params)
+        return None if k > 2 else sign * (4 >> k)
+    eighths = [EIGHTHS.get(angle) for angle in op.params]
+    total = sum(filter(None, eighths))
+    return None if None in eighths or total % 2 else total // 2
+
+
 @cache
-def _named_root(axis: str, turns: Fraction) -> Gate | None:
+def named_root(axis: str, turns: Fraction) -> Gate | None:
     """The row with no parameter that turns about `axis` by this part of a turn, if there is one."""
     for gate in GATES.values():
         if gate.root is not None and gate.axes == axis and not gate.params:
@@ -162,7 +172,7 @@ def product_of_roots(a: Gate, b: Gate) -> Gate | None:
     if a.root is None or b.root is None:
         return None
     turns = sum([Fraction(sign, 2**k) for k, sign in (a.root(), b.root())], _NONE)
-    return _named_root(a.axes, turns % 1)
+    return named_root(a.axes, turns % 1)
 
 
 def period_of(op: Op) -> int:
@@ -180,7 +190,7 @@ def merged(op: Op, other: Op, total: Angle, exact: bool) -> Op | None:
         name = "p"
         turns = total.turns % 1
         if not kinds:
-            named = None if total.radians or total.terms else _named_root("z", turns)
+            named = None if total.radians or total.terms else named_root("z", turns)
             return None if named is None else Op(named, (), op.controls)
         if kinds == {"k"} and not total.radians and not total.terms:
             for row, part in ("rk", turns), ("rkdg", 1 - turns):

@@ -1,9 +1,10 @@
-"""Optimising a circuit and its bodies until nothing changes, with work in step with stored size."""
+"""Optimising a circuit and its bodies pass after pass, with work in step with stored size."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable
+from typing import NamedTuple
 
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Computed, Forms, Node, Op
@@ -11,20 +12,44 @@ from quipc.ir.walk import stored_bodies, walk
 from quipc.passes.expansion import Budget, Expansion, weight
 from quipc.passes.optimize.assumed import Start
 from quipc.passes.optimize.calls import Asking, Request, Result, closed_node, compute_request
-from quipc.passes.optimize.logic import Logic
+from quipc.passes.optimize.cliffords import Cliffords, leaves_the_basis
+from quipc.passes.optimize.edits import Item, Mode
+from quipc.passes.optimize.logic import FALSE, TRUE, Logic
 from quipc.passes.optimize.mirrors import without_mirrors
 from quipc.passes.optimize.operations import operation
-from quipc.passes.optimize.patterns import continued, pattern_of, unknown
+from quipc.passes.optimize.patterns import Pattern, continued, pattern_of, unknown
 from quipc.passes.optimize.proofs import Prover
 from quipc.passes.optimize.rebuild import rebuild
-from quipc.passes.optimize.sweep import Item, Mode, Sweep
+from quipc.passes.optimize.sweep import Sweep
 
 _LEAST_BUDGET = 150_000
 # When the budget is spent, a body is optimised once, for no facts. So far beyond it, not at all.
 _OVERDRAFT = 3
 _MOST_VERSIONS = 64
+# Up to so many steps, passes go on until nothing changes. Beyond, a pass must earn the next.
+_ALWAYS_SETTLED = 5000
+_STEPS_PER_CHANGE = 25
 # Beyond this weight, the rounding in a body that is run again and again could show.
 _HEAVIEST_ROUNDED = 10**8
+
+
+class _Pass(NamedTuple):
+    """What a pass has found: the inputs that are constant, the outputs' codes, and its `Edits`."""
+
+    known: dict[int, int]
+    outputs: Pattern
+    changed: bool
+    outdated: bool
+    unseen: int
+
+
+def _pays(changes: int, steps: int) -> bool:
+    """Whether to go through some steps again, for what so many changes may have made possible."""
+    return steps <= _ALWAYS_SETTLED or changes * _STEPS_PER_CHANGE >= steps
+
+
+def _stored(circ: Circ) -> int:
+    return sum([len(body.nodes) for body in stored_bodies(circ)])
 
 
 def _key(request: Request) -> Hashable:
@@ -48,7 +73,8 @@ class Optimiser:
         self._budget.left = self._budget.whole // 2
         while True:
             optimised = self._with_facts(circ, start)
-            if (circ := self._without_facts(optimised)) is optimised:
+            circ, steps = self._without_facts(optimised), _stored(optimised)
+            if circ is optimised or not _pays(steps - _stored(circ), steps):
                 return circ
 
     def _without_facts(self, circ: Circ) -> Circ:
@@ -107,24 +133,42 @@ class Optimiser:
             price = sum([len(entry.ins) + 1 for entry in expansion.leaves + expansion.groups])
             while True:
                 self._budget.left -= 0 if outermost else price
-                logic = Logic(self._prover)
-                inputs = start(logic)
-                sweep = Sweep(logic, inputs, expansion.wires, mode)
-                yield from self._sweep(sweep, items)
+                done = yield from self._sweep(expansion, items, start, mode)
                 items = [item for item in items if not item.gone]
-                if sweep.outdated or not sweep.changed:
+                again = done.changed and _pays(done.unseen, len(items))
+                if not (again and done.outdated) and leaves_the_basis(items):
+                    done = _through_cliffords(items, done, mode)
+                    items = [item for item in items if not item.gone]
+                    again = done.changed and _pays(done.unseen, len(items))
+                if done.outdated or not again:
                     break
             body = rebuild(body, expansion)
-            if not sweep.outdated:
-                values = [*inputs, *sweep.read(expansion.results)]
-                return Result(body, pattern_of(map(logic.simplest, values))[len(inputs) :])
+            if not again:
+                return Result(body, done.outputs)
 
-    def _sweep(self, sweep: Sweep, items: list[Item]) -> Asking[None]:
-        inner = sweep.mode._replace(exact=self._exact)
+    def _sweep(
+        self, expansion: Expansion, items: list[Item], start: Start, mode: Mode
+    ) -> Asking[_Pass]:
+        logic, prover = Logic(self._prover), self._prover
+        inputs = start(logic)
+        sweep, inner = Sweep(logic, inputs, expansion.wires, mode), mode._replace(exact=self._exact)
         for item in items:
-            self._prover.credit += 1
-            item.runs = ()
+            prover.credit += 1
             if isinstance(node := item.node, Op):
                 operation(sweep, item, node)
             else:
                 yield from closed_node(sweep, item, inner)
+        for item in items:
+            item.runs = item.before = item.after = ()
+        known = {wire: value for wire, value in enumerate(inputs) if value in (FALSE, TRUE)}
+        pattern = pattern_of(map(logic.simplest, [*inputs, *sweep.read(expansion.results)]))
+        return _Pass(known, pattern[len(inputs) :], sweep.changed, sweep.outdated, sweep.unseen)
+
+
+def _through_cliffords(items: list[Item], done: _Pass, mode: Mode) -> _Pass:
+    cliffords = Cliffords(done.known, mode)
+    for item in items:
+        cliffords.step(item)
+    return done._replace(
+        changed=done.changed or cliffords.changed, unseen=done.unseen + cliffords.unseen
+    )

@@ -26,10 +26,11 @@ from quipc.ir.table import GATES
 from quipc.ir.types import type_of_wires
 from quipc.ir.walk import fact
 from quipc.passes.expansion import name_when_opened, weight
+from quipc.passes.optimize.edits import Item, Mode
 from quipc.passes.optimize.logic import FALSE, TRUE
 from quipc.passes.optimize.mirrors import has_barrier, opposite
 from quipc.passes.optimize.patterns import Pattern, common, continued, pattern_of, unknown
-from quipc.passes.optimize.sweep import Item, Mode, Sweep
+from quipc.passes.optimize.sweep import Sweep
 
 _MOST_WEAKENINGS = 4
 _MOST_DOUBLINGS = 256
@@ -71,7 +72,7 @@ def closed_node(sweep: Sweep, item: Item, mode: Mode) -> Asking[None]:
     routes = routes[len(node.controls) :]
     key = None
     if isinstance(node, Call) and targets and targets == outs:
-        key, item.source = (targets, condition), node
+        key, item.source = (Call, targets, condition), node
         for other in sweep.partners(item, key, targets):
             if node.times == other.source.times and opposite(node, other.source):
                 sweep.remove(item)

@@ -14,22 +14,14 @@ from quipc.ir.types import Qubit
 from quipc.passes.optimize.angles import (
     EIGHTHS,
     Angle,
-    angle_of,
     is_phase,
     merged,
+    named_root,
     period_of,
 )
+from quipc.passes.optimize.edits import Edits, Item
 from quipc.passes.optimize.logic import FALSE, TRUE
-from quipc.passes.optimize.sweep import Item, Sweep, nearest
-
-
-def op_of(item: Item) -> Op:
-    assert isinstance(item.node, Op)
-    return item.node
-
-
-def exact_angle(item: Item) -> Angle | None:
-    return item.angle or angle_of(op_of(item))
+from quipc.passes.optimize.sweep import MOST_PARTNERS, Sweep
 
 
 def _new_target(controls: Controls) -> int | None:
@@ -37,34 +29,53 @@ def _new_target(controls: Controls) -> int | None:
     return next((k for k in reversed(range(len(controls))) if controls[k] == (Qubit, 1)), None)
 
 
-def _retarget(sweep: Sweep, item: Item, row: str, params: tuple[object, ...], k: int) -> None:
+def _retarget(edits: Edits, item: Item, row: str, params: tuple[object, ...], k: int) -> None:
     controls, wires = item.node.controls, item.ins[: len(item.node.controls)]
     op = Op(GATES[row], params, controls[:k] + controls[k + 1 :])
-    sweep.rewrite(item, op, (*wires[:k], *wires[k + 1 :], wires[k]))
+    edits.rewrite(item, op, (*wires[:k], *wires[k + 1 :], wires[k]))
 
 
-def become_phase(sweep: Sweep, item: Item, angle: Angle) -> bool:
+def as_phase(edits: Edits, item: Item, angle: Angle) -> bool:
     """Replaces a gate that only multiplies its targets by a phase. False if that would round."""
     controls = item.node.controls
     if angle.is_multiple(1):
-        sweep.remove(item)
+        edits.remove(item)
         return True
-    if (value := angle.written(1, sweep.mode.exact)) is None:
+    if (value := angle.written(1, edits.mode.exact)) is None:
         return False
     if (k := _new_target(controls)) is None:
-        sweep.rewrite(item, Op(GATES["gphase"], (value,), controls), item.ins[: len(controls)])
+        edits.rewrite(item, Op(GATES["gphase"], (value,), controls), item.ins[: len(controls)])
     else:
-        _retarget(sweep, item, "p", (value,), k)
+        _retarget(edits, item, "p", (value,), k)
     item.angle = angle
-    phase_gate(sweep, item)
     return True
+
+
+def kick_back(edits: Edits, item: Item) -> bool:
+    """Gives the controls the phase of a root or a phase gate whose target is sure to take it."""
+    op, angle = item.op, item.exact_angle
+    if (k := _new_target(op.controls)) is None:
+        # Under negative controls alone, a phase would be no simpler than the gate.
+        simpler = not qubit_controls(op.controls)
+        return simpler and angle is not None and as_phase(edits, item, angle)
+    row = op.gate if is_phase(op) else angle and named_root("z", angle.turns % 1)
+    if row is not None:
+        _retarget(edits, item, row.name, op.params, k)
+    return row is not None
+
+
+def become_phase(sweep: Sweep, item: Item, angle: Angle) -> bool:
+    """As `as_phase`, and then optimises the phase."""
+    if (done := as_phase(sweep, item, angle)) and not item.gone:
+        phase_gate(sweep, item)
+    return done
 
 
 def whole_turns(sweep: Sweep, item: Item) -> bool:
     """Deals with a rotation by whole turns, which is plus or minus the identity, if it is one."""
     angle = item.angle
-    if angle is None and op_of(item).params[0] in EIGHTHS:
-        angle = exact_angle(item)
+    if angle is None and item.op.params[0] in EIGHTHS:
+        angle = item.exact_angle
     if angle is None or not angle.is_multiple(1):
         return False
     return become_phase(sweep, item, angle.halved())
@@ -76,25 +87,20 @@ def _may_be_identity(op: Op) -> bool:
 
 def phase_gate(sweep: Sweep, item: Item) -> None:
     """Optimises `z`, `t`, `p` and the like, and `gphase`."""
-    op = op_of(item)
+    op = item.op
     # A bare phase is no gate, and not worth changing a box for.
     if not (op.inputs or item.entry.outermost or item.entry.replacement or sweep.mode.controlled):
         return
     target = sweep.read(item.targets)
     condition = sweep.condition(item, target)
-    angle = exact_angle(item) if _may_be_identity(op) else None
+    angle = item.exact_angle if _may_be_identity(op) else None
     if condition == FALSE or (angle is not None and angle.is_multiple(1)):
         sweep.remove(item)
         return
-    controls = item.node.controls
     if target and sweep.logic.implies(sweep.control_literals(item), target[0]):
-        if (k := _new_target(controls)) is not None:
-            _retarget(sweep, item, op.gate.name, op.params, k)
-        # Under negative controls alone, a phase would be no simpler than the gate.
-        elif not qubit_controls(controls):
-            angle = exact_angle(item)
-            if angle is not None and become_phase(sweep, item, angle):
-                return
+        kick_back(sweep, item)
+        if item.gone:
+            return
     _fold(sweep, item, TRUE, condition)
 
 
@@ -108,7 +114,7 @@ def z_rotation(sweep: Sweep, item: Item) -> None:
         return
     parity = logic.simplest(reduce(logic.xor, sweep.read(item.targets)))
     for value in 0, 1:
-        if logic.implies([condition], parity ^ value ^ 1) and (angle := exact_angle(item)):
+        if logic.implies([condition], parity ^ value ^ 1) and (angle := item.exact_angle):
             half = angle.halved()
             if become_phase(sweep, item, half if value else half.negated()):
                 return
@@ -121,14 +127,15 @@ def _fold(sweep: Sweep, item: Item, condition: int, literal: int) -> None:
     sweep.place(item, "z" * len(item.targets))
     waiting = sweep.phases.setdefault((condition, literal >> 1), [])
     while waiting and not item.gone:
-        for other in nearest(waiting):
+        recent = [other for other in waiting[-MOST_PARTNERS:] if not other.gone]
+        waiting[-MOST_PARTNERS:] = recent
+        for back, other in enumerate(reversed(recent), 1):
             earlier, later = sorted([other, item], key=lambda gate: gate.index)
-            if sweep.separated(earlier, later, by_value=True):
+            if sweep.cut_off(earlier, later):
                 continue
             keeper, spare = sorted([earlier, later], key=lambda gate: len(gate.ins))
-            if _merge(sweep, keeper, spare):
-                position = next(k for k in range(-1, -9, -1) if waiting[k] is other)
-                del waiting[position]
+            if merge(sweep, keeper, spare, opposed=keeper.after != spare.after):
+                del waiting[-back]
                 item = keeper
                 break
         else:
@@ -142,14 +149,17 @@ def _offset(op: Op, angle: Angle) -> Angle:
     return Angle() if is_phase(op) else angle.halved().negated()
 
 
-def _merge(sweep: Sweep, keeper: Item, spare: Item) -> bool:
-    """Gives `keeper` the angle of `spare`, whose place is left to any global phase."""
-    op, other, exact = op_of(keeper), op_of(spare), sweep.mode.exact
-    own, added = exact_angle(keeper), exact_angle(spare)
+def merge(edits: Edits, keeper: Item, spare: Item, opposed: bool) -> bool:
+    """Gives `keeper` the angle of `spare`, whose place is left to any global phase.
+
+    They turn about one axis, in opposite senses if `opposed`.
+    """
+    op, other, exact = keeper.op, spare.op, edits.mode.exact
+    own, added = keeper.exact_angle, spare.exact_angle
     if own is None or added is None:
         return False
     rest = _offset(op, own).plus(_offset(other, added))
-    if keeper.after != spare.after:
+    if opposed:
         rest, added = rest.plus(added), added.negated()
     total = own.plus(added)
     rest = rest.plus(_offset(op, total).negated())
@@ -159,16 +169,16 @@ def _merge(sweep: Sweep, keeper: Item, spare: Item) -> bool:
         if result is None or (result.gate.params == ("angle",) and own.hides(added)):
             return False
     if rest.is_multiple(1):
-        sweep.remove(spare)
+        edits.remove(spare)
     elif (value := rest.written(1, exact)) is None:
         return False
     else:
-        sweep.lift(spare)
-        sweep.rewrite(spare, Op.of("gphase", value), ())
+        edits.lift(spare)
+        edits.rewrite(spare, Op.of("gphase", value), ())
         spare.angle = rest
     if result is None:
-        sweep.remove(keeper)
+        edits.remove(keeper)
     else:
-        sweep.rewrite(keeper, result, keeper.ins)
+        edits.rewrite(keeper, result, keeper.ins)
         keeper.angle = total
     return True

@@ -7,10 +7,12 @@ two that agree on all of these are handed to the prover.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from random import Random
 
-from quipc.passes.optimize.proofs import VARIABLE, Definition, Prover
+from quipc.passes.optimize.proofs import AND, LONG_SUM, SUM, VARIABLE, Graph, Prover
 
 FALSE, TRUE = 0, 1
 
@@ -21,35 +23,49 @@ _FEWEST_SAMPLES = 96
 _MOST_TERMS = 32
 _MOST_CONSTRAINTS = 48
 _LOWER_HALF = (1 << 64) - 1
+# `hash` would not do for a digest: it takes samples 61 apart for one.
+_PRIME = 2**59 - 55
 
 
 class Logic:
-    """A growing graph of Boolean functions, and what has been assumed about them."""
+    """A growing graph of Boolean functions, and what has been assumed about them.
+
+    Attributes:
+        solved: The terms that assumptions have eliminated, and what each equals.
+    """
 
     def __init__(self, prover: Prover) -> None:
         self._prover = prover
         self._random = Random(0).getrandbits
-        # For each node: its definition, the nodes whose sum it is, and its value on each sample.
-        self._graph: list[Definition] = [VARIABLE]
-        self._terms: list[tuple[int, ...]] = [()]
+        self._graph = Graph(bytearray([SUM]), [()])
+        self._operators, self._operands = self._graph
+        # For each node, its value on each sample.
         self._values = [0]
         self._sums: dict[tuple[int, ...], int] = {(): FALSE}
         self._products: dict[tuple[int, ...], int] = {}
         self._differences: dict[tuple[int, int], int] = {}
+        # By a digest of its samples, the first literal that had them.
         self._lookalikes: dict[int, int] = {0: FALSE}
         self._verdicts: dict[int, int] = {}
-        # The samples that meet the assumptions, and the terms that these have eliminated.
-        self._valid = _ALL
-        self._solved: dict[int, int] = {}
+        # The samples that meet the assumptions, and the first of them.
+        self._valid, self._first = _ALL, 1
+        self.solved: dict[int, int] = {}
         self._constraints: list[int] = []
+        # The terms that lie inside a product or a long sum, among so many nodes.
         self._nested: set[int] = set()
+        self._searched = 0
 
-    def _node(self, definition: Definition, values: int, terms: tuple[int, ...] = ()) -> int:
-        node = len(self._graph)
-        self._graph.append(definition)
-        self._terms.append(terms or (node,))
+    def _node(self, kind: int, operands: tuple[int, ...], values: int) -> int:
+        self._operators.append(kind)
+        self._operands.append(operands)
         self._values.append(values)
-        return 2 * node
+        return 2 * len(self._values) - 2
+
+    def _terms(self, literal: int) -> tuple[int, ...]:
+        """The positive literals whose sum is `literal`, or its negation if that is odd."""
+        if self._operators[literal >> 1] == SUM:
+            return self._operands[literal >> 1]
+        return (literal ^ 1 if literal & 1 else literal,)
 
     def variable(self) -> int:
         """A new unknown."""
@@ -58,57 +74,56 @@ class Logic:
         few = bits(128) & bits(128) & bits(128)
         rare = few & bits(128) & bits(128) & bits(128) & ~(1 | 1 << 64)
         biased = (few ^ _LOWER_HALF) << 128 | (rare ^ _LOWER_HALF)
-        return self._node(VARIABLE, bits(_SAMPLES - 256) << 256 | biased)
+        return self._node(VARIABLE, (), bits(_SAMPLES - 256) << 256 | biased)
 
     def samples(self, literal: int) -> int:
         """The samples on which `literal` is true, as a bit mask."""
         values = self._values[literal >> 1]
-        return (~values if literal & 1 else values) & self._valid
+        if self._valid is not _ALL:
+            values &= self._valid
+        return values ^ self._valid if literal & 1 else values
 
     def xor(self, a: int, b: int) -> int:
         """The exclusive or, simplified but with no proof tried."""
         if a < 2 or b < 2 or a ^ b < 2:
             return a ^ b
-        sign, a, b = (a ^ b) & 1, a >> 1, b >> 1
-        if (known := self._differences.get((a, b))) is not None:
+        sign, one, other = (a ^ b) & 1, a >> 1, b >> 1
+        if self._differences and (known := self._differences.get((one, other))) is not None:
             return known ^ sign
-        terms = set(self._terms[a]).symmetric_difference(self._terms[b])
-        known = self._sum(terms)
+        terms = {*self._terms(a)}
+        terms.symmetric_difference_update(self._terms(b))
+        known = self._sum(terms, self._values[one] ^ self._values[other])
         if len(terms) > _MOST_TERMS:
-            for one, other in (a, b), (b, a):
-                self._differences[known >> 1, one] = self._differences[one, known >> 1] = 2 * other
-        return known ^ sign
+            for this, that in (one, other), (other, one):
+                self._differences[known >> 1, this] = self._differences[this, known >> 1] = 2 * that
+        return known ^ 1 if sign else known
 
-    def _sum(self, nodes: Iterable[int]) -> int:
-        terms = tuple(sorted(nodes))
+    def _sum(self, literals: Iterable[int], values: int | None = None) -> int:
+        terms = tuple(sorted(literals))
         if len(terms) == 1:
-            return 2 * terms[0]
-        if (known := self._sums.get(terms)) is None or known >> 1 in self._solved:
-            values = 0
-            for term in terms:
-                values ^= self._values[term]
-            if long := len(terms) > _MOST_TERMS:
-                self._nested.update(terms)
-            definition = Definition("xor", tuple([2 * term for term in terms]))
-            known = self._sums[terms] = self._node(definition, values, () if long else terms)
+            return terms[0]
+        if (known := self._sums.get(terms)) is None or known in self.solved:
+            if values is None:
+                values = reduce(operator.xor, [self._values[term >> 1] for term in terms])
+            kind = LONG_SUM if len(terms) > _MOST_TERMS else SUM
+            known = self._sums[terms] = self._node(kind, terms, values)
         return known
 
     def both(self, literals: Iterable[int]) -> int:
         """The conjunction, simplified but with no proof tried."""
-        factors = set(map(self.current, literals) if self._solved else literals)
+        factors = set(map(self.simplest, literals) if self.solved else literals)
         factors.discard(TRUE)
         if len(factors) < 2:
             return factors.pop() if factors else TRUE
         key = tuple(sorted(factors))
         if (known := self._products.get(key)) is None:
-            if key[0] == FALSE or any(literal ^ 1 in factors for literal in key):
-                return FALSE
             values = _ALL
             for literal in key:
-                node = literal >> 1
-                values &= ~self._values[node] if literal & 1 else self._values[node]
-                self._nested.update(self._terms[node])
-            known = self._products[key] = self._node(Definition("and", key), values)
+                if literal == FALSE or literal ^ 1 in factors:
+                    return FALSE
+                own = self._values[literal >> 1]
+                values &= own ^ _ALL if literal & 1 else own
+            known = self._products[key] = self._node(AND, key, values)
         return known
 
     def choice(self, condition: int, then: int, otherwise: int) -> int:
@@ -119,22 +134,21 @@ class Logic:
 
     def simplest(self, literal: int) -> int:
         """The earliest literal that is proved equal to this one: a constant, if it is one."""
-        if self._solved:
+        if self.solved:
             literal = self._substituted(literal)
         if literal < 2:
             return literal
-        sign = literal & 1
-        if (known := self._verdicts.get(literal ^ sign)) is not None:
-            return known ^ sign
-        known = literal = literal ^ sign
-        values = self._values[literal >> 1] & self._valid
-        flip = values > values ^ self._valid
-        other = self._lookalikes.setdefault(values ^ self._valid if flip else values, known ^ flip)
-        other ^= flip
-        if other != literal and self._proves_never(self.xor(literal, other)):
-            known = other
-        self._verdicts[literal] = known
-        return known ^ sign
+        samples = self.samples(literal)
+        flip = 1 if samples & self._first else 0
+        own = literal ^ 1 if flip else literal
+        digest = (samples ^ self._valid if flip else samples) % _PRIME
+        other = self._lookalikes.setdefault(digest, own)
+        if other == own:
+            return literal
+        if (known := self._verdicts.get(literal & ~1)) is None:
+            known = other ^ flip if self._proves_never(self.xor(own, other)) else literal
+            known = self._verdicts[literal & ~1] = known ^ (literal & 1)
+        return known ^ (literal & 1)
 
     def _proves_never(self, goal: int) -> bool:
         if goal < 2:
@@ -148,14 +162,14 @@ class Logic:
 
     def _unfolded(self, literal: int) -> int:
         """`literal` with the long sums in it written out, as far as that makes it shortest."""
-        terms = set(self._terms[literal >> 1])
+        terms = set(self._terms(literal))
         shortest = None
         for _ in range(_MOST_TERMS):
-            long = [term for term in terms if self._graph[term].operator == "xor"]
+            long = [term for term in terms if self._operators[term >> 1] == LONG_SUM]
             if not long or len(terms) > 4 * _MOST_TERMS:
                 break
             terms.remove(last := max(long))
-            terms.symmetric_difference_update([k >> 1 for k in self._graph[last].operands])
+            terms.symmetric_difference_update(self._operands[last >> 1])
             if len(terms) <= (_MOST_TERMS if shortest is None else len(shortest)):
                 shortest = set(terms)
         return literal if shortest is None else self._sum(shortest) ^ (literal & 1)
@@ -172,9 +186,13 @@ class Logic:
             return False
         return self.simplest(self.both([*premises, literal ^ 1])) == FALSE
 
-    def current(self, literal: int) -> int:
-        """`literal`, in the light of all that has been assumed since it was made."""
-        return self.simplest(literal) if self._solved else literal
+    def are_independent(self, literals: Sequence[int]) -> bool:
+        """Whether the samples show that none of the literals follows from the others."""
+        # The samples on which none of them is false, and on which exactly one is.
+        none, one, each = self._valid, 0, list(map(self.samples, literals))
+        for samples in each:
+            none, one = none & samples, one & samples | none ^ (none & samples)
+        return one not in [one & samples for samples in each]
 
     def assume_never(self, literal: int) -> None:
         """From now on, `literal` is taken to be false."""
@@ -183,14 +201,21 @@ class Logic:
             literal = self._substituted(waiting.pop())
             if literal < 2:
                 continue
-            *others, last = self._terms[literal >> 1]
-            rest = self._solved[last] = self._sum(others) ^ (literal & 1)
-            operator, operands = self._graph[last]
-            if rest == TRUE and operator == "and":
+            *others, last = self._terms(literal)
+            rest = self.solved[last] = self._sum(others) ^ (literal & 1)
+            operands = self._operands[last >> 1]
+            if rest == TRUE and self._operators[last >> 1] == AND:
                 waiting += [operand ^ 1 for operand in operands]
             # Otherwise, replacing the term says all there is to say.
-            if operands or last in self._nested:
+            if operands or self._is_nested(last):
                 self._constrain(literal ^ 1)
+
+    def _is_nested(self, term: int) -> bool:
+        for node in range(self._searched, len(self._values)):
+            if self._operators[node] != SUM:
+                self._nested.update(*map(self._terms, self._operands[node]))
+        self._searched = len(self._values)
+        return term in self._nested
 
     def _constrain(self, truth: int) -> None:
         self._constraints.append(truth)
@@ -198,25 +223,25 @@ class Logic:
         # With too few samples everything would look alike. Samples that break an assumption
         # can only hide an equality.
         if (valid := self.samples(truth)).bit_count() >= _FEWEST_SAMPLES:
-            self._valid = valid
+            self._valid, self._first = valid, valid & -valid
 
     def _substituted(self, literal: int) -> int:
-        solved, terms = self._solved, self._terms
-        if solved.keys().isdisjoint(terms[literal >> 1]):
+        solved, terms = self.solved, self._terms
+        if solved.keys().isdisjoint(terms(literal)):
             return literal
         # Each solution is brought up to date before it is used, so that chains stay short.
         stack = [(0, literal)]
         while True:
             term, value = stack[-1]
-            found = [inner for inner in terms[value >> 1] if inner in solved]
-            stale = [t for t in found if not solved.keys().isdisjoint(terms[solved[t] >> 1])]
+            found = [inner for inner in terms(value) if inner in solved]
+            stale = [t for t in found if not solved.keys().isdisjoint(terms(solved[t]))]
             if stale:
                 stack.append((stale[0], solved[stale[0]]))
                 continue
-            sign, total = value & 1, set(terms[value >> 1]).difference(found)
+            sign, total = value & 1, set(terms(value)).difference(found)
             for inner in found:
                 sign ^= solved[inner] & 1
-                total.symmetric_difference_update(terms[solved[inner] >> 1])
+                total.symmetric_difference_update(terms(solved[inner]))
             value = self._sum(total) ^ sign
             stack.pop()
             if not stack:

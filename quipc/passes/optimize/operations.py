@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import zip_longest
 
 from quipc.errors import SimulationError
 from quipc.ir.circ import Wires
@@ -11,31 +10,36 @@ from quipc.ir.nodes import Op
 from quipc.ir.table import ANDS, ASSUMPTIONS, STARTS, Gate, Level
 from quipc.passes.optimize.ands import conjunction
 from quipc.passes.optimize.angles import is_phase, merged, product_of_roots
-from quipc.passes.optimize.diagonal import exact_angle, op_of, phase_gate, whole_turns, z_rotation
+from quipc.passes.optimize.diagonal import phase_gate, whole_turns, z_rotation
+from quipc.passes.optimize.edits import Item
 from quipc.passes.optimize.logic import FALSE, TRUE, Logic
-from quipc.passes.optimize.sweep import Item, Sweep
+from quipc.passes.optimize.sweep import Sweep
+
+_IDENTITY = Level.IDENTITY
 
 
 def operation(sweep: Sweep, item: Item, op: Op) -> None:
     """Optimises one operation, and works out the values that it leaves."""
     gate = op.gate
-    if gate.name in ANDS:
-        conjunction(sweep, item)
-    elif not gate.matrix:
-        _not_unitary(sweep, item, gate.name)
+    if not gate.matrix:
+        if gate.name in ANDS:
+            conjunction(sweep, item)
+        else:
+            _not_unitary(sweep, item, gate.name)
     elif is_phase(op):
         phase_gate(sweep, item)
     elif gate.rotates and not gate.axes.strip("z"):
         z_rotation(sweep, item)
-    elif gate.level is Level.IDENTITY or (condition := sweep.condition(item)) == FALSE:
+    elif gate.level is _IDENTITY or (condition := sweep.condition(item)) == FALSE:
         sweep.remove(item)
     elif not gate.rotates or not whole_turns(sweep, item):
-        _gate(sweep, item, gate, condition)
+        _gate(sweep, item, op, condition)
 
 
-def _gate(sweep: Sweep, item: Item, gate: Gate, condition: int) -> None:
-    logic = sweep.logic
-    targets = tuple(sorted(item.targets)) if gate.symmetric else item.targets
+def _gate(sweep: Sweep, item: Item, op: Op, condition: int) -> None:
+    logic, gate, targets = sweep.logic, op.gate, item.ins[len(item.node.controls) :]
+    if gate.symmetric:
+        targets = tuple(sorted(targets))
     before = sweep.read(targets)
     flips = condition
     if gate.name == "swap":
@@ -43,19 +47,22 @@ def _gate(sweep: Sweep, item: Item, gate: Gate, condition: int) -> None:
         if flips == FALSE:
             sweep.remove(item)
             return
-    # The roots on one axis may merge, and so may a row and its inverse.
-    kin = gate.axes if gate.root else frozenset((gate.name, gate.inverse))
-    key = kin, targets, condition
+    key = sweep.key(targets, condition)
     for other in sweep.partners(item, key, targets):
-        if _merge(sweep, other, item):
+        if _are_kin(gate, other.op.gate) and _merge(sweep, other, item):
             # Whatever came between commutes with the pair, and its flips stay.
             other.before = _undone(logic, before, other)
-            other.after = other.before if other.gone else _after(logic, item, before, flips)
+            other.after = other.before if other.gone else _after(logic, item.op, before, flips)
             sweep.write(targets, other.after)
             return
-    item.before, item.after = before, _after(logic, item, before, flips)
+    item.before, item.after = before, _after(logic, item.op, before, flips)
     sweep.write(targets, item.after)
     sweep.place(item, gate.axes, key)
+
+
+def _are_kin(a: Gate, b: Gate) -> bool:
+    """The roots on one axis may merge, and so may a row and its inverse."""
+    return a.axes == b.axes if a.root and b.root else b.name in (a.name, a.inverse)
 
 
 def _undone(logic: Logic, values: Sequence[int], item: Item) -> list[int]:
@@ -65,38 +72,35 @@ def _undone(logic: Logic, values: Sequence[int], item: Item) -> list[int]:
     ]
 
 
-def _after(logic: Logic, item: Item, before: list[int], where: int) -> list[int]:
+def _after(logic: Logic, op: Op, before: Sequence[int], where: int) -> Sequence[int]:
     """The values of a gate's targets, which it can change only `where`."""
-    op = op_of(item)
     gate = op.gate
     if gate.name == "swap" and not op.controls:
         return before[::-1]
     flips = gate.name == "swap" or gate.flips(*op.params)
     if flips is False:
         return before
-    if flips:
-        changes = [where] * len(before)
-    elif where == TRUE and len(before) == 1 and gate.axes != "z":
-        return [logic.variable()]
-    elif gate.rotates:
-        # It flips its targets together, or not at all.
-        changes = [logic.both([where, logic.variable()])] * len(before)
-    else:
-        changes = [logic.both([where, logic.variable()]) for _ in before]
-    after = [
-        value if axis == "z" else logic.xor(value, change)
-        for value, change, axis in zip_longest(before, changes, gate.axes)
-    ]
+    if flips is None and where == TRUE and len(before) == 1 and gate.axes != "z":
+        return (logic.variable(),)
     # A flip that no sample shows would set the prover looking for a difference it cannot have.
-    return list(map(logic.simplest, after)) if flips and logic.samples(where) else after
+    shown = flips and logic.samples(where)
+    change, after = where, []
+    for k, value in enumerate(before):
+        # A rotation flips its targets together, or not at all.
+        if not flips and not (k and gate.rotates):
+            change = logic.both([where, logic.variable()])
+        if gate.axes[k : k + 1] != "z":
+            value = logic.xor(value, change)
+        after.append(logic.simplest(value) if shown else value)
+    return tuple(after)
 
 
 def _merge(sweep: Sweep, earlier: Item, later: Item) -> bool:
     """Makes one gate or none of two that have the same targets and act on the same paths."""
-    op, other = op_of(earlier), op_of(later)
+    op, other = earlier.op, later.op
     result = None
     if op.gate.rotates:
-        own, added = exact_angle(earlier), exact_angle(later)
+        own, added = earlier.exact_angle, later.exact_angle
         assert own is not None and added is not None
         if not (total := own.plus(added)).is_multiple(2):
             result = None if own.hides(added) else merged(op, other, total, sweep.mode.exact)
@@ -116,7 +120,7 @@ def _merge(sweep: Sweep, earlier: Item, later: Item) -> bool:
 
 
 def _not_unitary(sweep: Sweep, item: Item, name: str) -> None:
-    logic, params = sweep.logic, op_of(item).params
+    logic, params = sweep.logic, item.op.params
     targets: Wires = item.targets
     values = sweep.read(targets)
     if name in ASSUMPTIONS:
@@ -146,7 +150,7 @@ def _not_unitary(sweep: Sweep, item: Item, name: str) -> None:
 
 
 def _assume(sweep: Sweep, item: Item, broken: int) -> None:
-    logic, op = sweep.logic, op_of(item)
+    logic, op = sweep.logic, item.op
     broken = logic.simplest(logic.both([*sweep.control_literals(item), broken]))
     # Under a control it may only mean that the control is never on.
     if broken == TRUE and not sweep.mode.controlled:

@@ -19,18 +19,18 @@ _FIRST_CREDIT = 25_000
 _COSTS = {"unsat": 32, "sat": 128, "unknown": 2500}
 
 
-class Definition(NamedTuple):
-    """A node of a graph: the `and` or the `xor` of earlier literals. A variable has none.
+# What a node is. A long sum differs from a sum only in that it counts as one term of another.
+VARIABLE, AND, SUM, LONG_SUM = range(4)
+
+
+class Graph(NamedTuple):
+    """For each node, its operator and the earlier literals that it applies to.
 
     Literal 2n is node n, and 2n + 1 is its negation.
     """
 
-    operator: str
-    operands: tuple[int, ...]
-
-
-VARIABLE = Definition("", ())
-Graph = Sequence[Definition]
+    operators: bytearray
+    operands: list[tuple[int, ...]]
 
 
 def _window(
@@ -45,8 +45,8 @@ def _window(
     heapify(waiting := [-node for node in inputs])
     while waiting and len(inner) < most_nodes:
         node = -heappop(waiting)
-        new = {literal >> 1 for literal in graph[node].operands} - inputs
-        if graph[node].operands and len(inputs) + len(new) - 1 <= most_inputs:
+        new = {literal >> 1 for literal in graph.operands[node]} - inputs
+        if graph.operands[node] and len(inputs) + len(new) - 1 <= most_inputs:
             inputs.remove(node)
             inputs |= new
             inner.append(node)
@@ -65,11 +65,11 @@ def _is_false_in_table(graph: Graph, goal: int, inner: list[int], inputs: list[i
     full = (1 << (1 << len(inputs))) - 1
     table = dict(zip(inputs, _columns(len(inputs))))
     for node in inner:
-        operator, operands = graph[node]
-        column = full if operator == "and" else 0
-        for literal in operands:
+        is_and = graph.operators[node] == AND
+        column = full if is_and else 0
+        for literal in graph.operands[node]:
             operand = table[literal >> 1] ^ full if literal & 1 else table[literal >> 1]
-            column = column & operand if operator == "and" else column ^ operand
+            column = column & operand if is_and else column ^ operand
         table[node] = column
     return table[goal >> 1] == (full if goal & 1 else 0)
 
@@ -83,7 +83,7 @@ def _question(graph: Graph, claims: list[int], inner: list[int], inputs: list[in
 
     lines = [f"(declare-const {name} Bool)" for name in names.values()]
     for node in inner:
-        operator, operands = graph[node]
+        operator, operands = "and" if graph.operators[node] == AND else "xor", graph.operands[node]
         lines.append(f"(assert (= {names[node]} ({operator} {' '.join(map(written, operands))})))")
     return "".join(lines + [f"(assert {written(claim)})" for claim in claims])
 
@@ -103,7 +103,7 @@ class Prover:
             return True
         claims = [goal, *given]
         for most_nodes in _SOLVER_NODES:
-            whole = not any(graph[node].operands for node in inputs)
+            whole = not any(graph.operands[node] for node in inputs)
             if self.credit <= 0 or (whole and (not given or most_nodes != _SOLVER_NODES[0])):
                 break
             inner, inputs = _window(graph, claims, most_nodes, float("inf"))

@@ -8,99 +8,44 @@ described by some choice of the unknowns. So what holds of the functions holds o
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
 
-from quipc.ir.circ import Step, Wires
+from quipc.ir.circ import Wires
 from quipc.ir.forms import has_forms
-from quipc.ir.nodes import Call, Forms, Node, Parallel
+from quipc.ir.nodes import Forms
 from quipc.ir.types import Bit
-from quipc.passes.expansion import Entry
-from quipc.passes.optimize.angles import Angle
+from quipc.passes.optimize.edits import Edits, Item, Mode, Run
 from quipc.passes.optimize.logic import FALSE, TRUE, Logic
 
 # Asking whether the other controls imply each one takes quadratic time.
 _MOST_COMPARED = 12
+MOST_PARTNERS = 8
 
 
-class Mode(NamedTuple):
-    """Where a body stands.
-
-    Attributes:
-        trusting: Its assumptions hold. They need not in the `compute` of a `with_computed`.
-        controlled: It is called under a control, which must not come to reach a `compute`.
-        exact: It may run so often that rounding an angle would add up.
-    """
-
-    trusting: bool = True
-    controlled: bool = False
-    exact: bool = False
-
-
-class Run:
-    """Steps that follow one another on a wire and commute there, being diagonal in one basis."""
-
-    __slots__ = ("axis", "size", "waiting")
-
-    def __init__(self, axis: str | None) -> None:
-        self.axis, self.size = axis, 0
-        self.waiting: dict[Hashable, list[Item]] = {}
-
-
-class Item:
-    """A step as it now stands.
-
-    Attributes:
-        angle: After a merge, the exact angle, which its node only approximates.
-        before: The values of its targets before it.
-        after: And after it.
-        source: For a call, the node as it was before its body was optimised.
-    """
-
-    __slots__ = (
-        *("after", "angle", "before", "entry", "gone", "index"),
-        *("ins", "node", "outs", "runs", "source"),
-    )
-    before: Sequence[int]
-    after: Sequence[int]
-    source: Call
-
-    def __init__(self, entry: Entry, index: int) -> None:
-        self.entry, self.index, self.gone = entry, index, False
-        self.node, self.ins, self.outs = entry.node, entry.ins, entry.outs
-        self.angle: Angle | None = None
-        self.runs: Sequence[Run] = ()
-
-    @property
-    def targets(self) -> Wires:
-        return self.ins[len(self.node.controls) :]
-
-
-class Sweep:
-    """One pass. No step ever moves: it stays, changes where it is, or goes.
+class Sweep(Edits):
+    """One pass that follows the values of the wires.
 
     Attributes:
         values: The literal that each wire holds.
         phases: The diagonal gates so far, by the function that their phase depends on.
         ands: For each wire that a `qand` has started, that step.
-        changed: Whether any step has changed.
-        outdated: Whether a box has, so that the circuit must be expanded anew before another pass.
     """
 
     def __init__(self, logic: Logic, inputs: list[int], wires: int, mode: Mode) -> None:
-        self.logic, self.mode = logic, mode
-        self.changed = self.outdated = False
+        super().__init__(mode)
+        self.logic = logic
         self.values = inputs + [FALSE] * (wires - len(inputs))
         self.phases: dict[tuple[int, int], list[Item]] = {}
         self.ands: dict[int, Item] = {}
-        self._runs: list[list[Run]] = [[] for _ in range(wires)]
-        # The last barrier on each wire, and the last that any of its value has come through.
-        self._barrier: dict[int, int] = {}
+        # The last run on each wire, which is never empty.
+        self.last: list[Run | None] = [None] * wires
+        self._waiting: dict[Hashable, Item] = {}
+        # The last barrier that any of a wire's value has come through.
         self._crossed: dict[int, int] = {}
 
-    def read(self, wires: Wires) -> list[int]:
+    def read(self, wires: Wires) -> tuple[int, ...]:
         """What the wires hold."""
-        current, values = self.logic.current, self.values
-        return [current(values[wire]) for wire in wires]
+        values = tuple(map(self.values.__getitem__, wires))
+        return tuple(map(self.logic.simplest, values)) if self.logic.solved else values
 
     def write(self, wires: Wires, literals: Sequence[int]) -> None:
         for wire, literal in zip(wires, literals):
@@ -108,116 +53,108 @@ class Sweep:
 
     def control_literals(self, item: Item) -> list[int]:
         """For each control, the literal that is true where it fires."""
-        current, values = self.logic.current, self.values
-        pairs = zip(item.node.controls, item.ins)
-        return [current(values[wire]) ^ control.on ^ 1 for control, wire in pairs]
+        values, literals = self.values, []
+        for control, wire in zip(item.node.controls, item.ins):
+            literals.append(values[wire] if control.on else values[wire] ^ 1)
+        return list(map(self.logic.simplest, literals)) if self.logic.solved else literals
 
     def condition(self, item: Item, also: Sequence[int] = ()) -> int:
         """Where the step's controls fire and `also` holds. Controls that add nothing go."""
-        logic, controls = self.logic, item.node.controls
-        literals = self.control_literals(item) if controls else []
-        condition = logic.simplest(logic.both([*literals, *also]))
-        if condition == FALSE or not controls or isinstance(item.node, Parallel):
+        logic, node = self.logic, item.node
+        if not node.controls:
+            return logic.simplest(logic.both(also)) if also else TRUE
+        literals = self.control_literals(item)
+        if len(literals) == 1 and not also:
+            if (condition := logic.simplest(literals[0])) != TRUE:
+                return condition
+        elif (condition := logic.simplest(logic.both([*literals, *also]))) == FALSE:
             return condition
         # With fewer controls another form would run, which may have more gates.
-        if (bodies := item.node.bodies) and (
-            type(item.node) is Forms or any(map(has_forms, bodies))
-        ):
+        if node.bodies and (isinstance(node, Forms) or any(map(has_forms, node.bodies))):
             return condition
-        if len(literals) + len(also) == 1:
-            needed = [] if condition == TRUE else [0]
-        elif len(literals) > _MOST_COMPARED:
-            first = {logic.simplest(literals[k]): k for k in reversed(range(len(literals)))}
-            needed = sorted(k for literal, k in first.items() if literal != TRUE)
-        else:
-            needed = list(range(len(literals)))
-            # A bit is the cheaper control, so where either would do it is the one that stays.
-            for k in sorted(needed, key=lambda k: (controls[k].wire is Bit, -k)):
-                if logic.implies([*also, *[literals[j] for j in needed if j != k]], literals[k]):
-                    needed.remove(k)
-        if len(needed) < len(controls):
-            node = item.node.with_controls(tuple([controls[k] for k in needed]))
-            wires, rest = tuple([item.ins[k] for k in needed]), len(controls)
-            self.rewrite(item, node, wires + item.ins[rest:], wires + item.outs[rest:])
+        if len(needed := self._needed(item, literals, also)) < len(literals):
+            self.keep_controls(item, needed)
         return condition
 
-    def rewrite(self, item: Item, node: Node, ins: Wires, outs: Wires | None = None) -> None:
-        """Changes a step. If it has been placed, its wires must stay as they are."""
-        item.node, item.ins, item.outs = node, ins, ins if outs is None else outs
-        item.entry.replacement = [(node, item.ins, item.outs)]
-        self.changed = True
-
-    def replace(self, item: Item, steps: list[Step]) -> None:
-        """Puts other steps in the place of one. They are optimised in the next pass."""
-        item.entry.replacement = steps
-        self.changed = self.outdated = True
+    def _needed(self, item: Item, literals: list[int], also: Sequence[int]) -> list[int]:
+        """The positions of the controls that the others do not imply."""
+        logic, controls, needed = self.logic, item.node.controls, list(range(len(literals)))
+        if len(literals) > _MOST_COMPARED or len(literals) + len(also) == 1:
+            first = {logic.simplest(literals[k]): k for k in reversed(needed)}
+            return sorted(k for literal, k in first.items() if literal != TRUE)
+        if logic.are_independent([*literals, *also]):
+            return needed
+        # A bit is the cheaper control, so where either would do it is the one that stays.
+        for k in sorted(needed, key=lambda k: (controls[k].wire is Bit, -k)):
+            if logic.implies([*also, *[literals[j] for j in needed if j != k]], literals[k]):
+                needed.remove(k)
+        return needed
 
     def lift(self, item: Item) -> None:
-        """Takes a step off the wires that it was placed on."""
-        for run in item.runs:
+        last, buried = self.last, False
+        for wire, run in zip(item.ins, item.runs):
             run.size -= 1
+            top = last[wire]
+            buried |= not run.size and run is not top
+            while top is not None and not top.size:
+                top = last[wire] = top.earlier
         item.runs = ()
+        self.unseen += buried
 
-    def remove(self, item: Item) -> None:
-        self.lift(item)
-        item.gone, item.entry.replacement = True, []
-        self.changed = True
-
-    def last_run(self, wire: int) -> Run | None:
-        runs = self._runs[wire]
-        while runs and not runs[-1].size:
-            runs.pop()
-        return runs[-1] if runs else None
+    def key(self, targets: Wires, condition: int) -> Hashable:
+        """What steps have in common if they act on the same wires and the same paths."""
+        # An integer takes half the memory of a tuple.
+        return (
+            condition * len(self.last) + targets[0] if len(targets) == 1 else (targets, condition)
+        )
 
     def place(self, item: Item, axes: str = "", key: Hashable = None) -> None:
         """Puts a step that stays on its wires, to wait under `key` for another to merge with.
 
         On target k it is diagonal in the basis `axes[k]`. With no axes it commutes with nothing.
         """
-        controls = len(item.node.controls)
-        item.runs = runs = []
+        last, runs, controls = self.last, [], len(item.node.controls)
         for k, wire in enumerate(item.ins, -controls):
             basis = "z" if k < 0 else axes[k] if axes else None
-            run = self.last_run(wire)
+            run = last[wire]
             if run is None or basis is None or run.axis != basis:
-                self._runs[wire].append(run := Run(basis))
-            run.size += 1
+                run = last[wire] = Run(basis, run)
+            else:
+                run.size += 1
             runs.append(run)
+        item.runs = tuple(runs)
         if key is not None:
-            runs[controls].waiting.setdefault(key, []).append(item)
+            item.earlier, self._waiting[key] = self._waiting.get(key), item
         if self._crossed and set(axes) != {"z"}:
             crossed = max([self._crossed.get(wire, -1) for wire in item.ins], default=-1)
             self._crossed.update(dict.fromkeys(item.outs[controls:], crossed))
 
     def partners(self, item: Item, key: Hashable, targets: Wires) -> list[Item]:
-        """The steps that wait under `key` and that `item` can reach, the latest first."""
-        for wire in targets:
-            if (run := self.last_run(wire)) is not None and key in run.waiting:
-                return [
-                    other
-                    for other in nearest(run.waiting[key])
-                    if all(self.last_run(target) in other.runs for target in targets)
-                    and not self.separated(other, item)
-                ]
-        return []
+        """The last few steps that wait under `key` and that `item` can reach, the latest first."""
+        found: list[Item] = []
+        other, last = self._waiting.get(key), self.last
+        while other is not None and len(found) < MOST_PARTNERS:
+            if not other.gone:
+                for wire in targets:
+                    if last[wire] not in other.runs:
+                        return found
+                if self.separated(other, item):
+                    break
+                found.append(other)
+            elif found:
+                found[-1].earlier = other.earlier
+            elif other.earlier is not None:
+                self._waiting[key] = other.earlier
+            other = other.earlier
+        return found
 
     def fence(self, item: Item) -> None:
-        """Notes that a step is a barrier, or holds one."""
-        marks = dict.fromkeys(item.ins + item.outs, item.index)
-        self._barrier.update(marks)
-        self._crossed.update(marks)
+        super().fence(item)
+        self._crossed.update(dict.fromkeys(item.ins + item.outs, item.index))
 
-    def separated(self, earlier: Item, later: Item, by_value: bool = False) -> bool:
+    def cut_off(self, earlier: Item, later: Item) -> bool:
         """Whether a barrier lies between two steps: on their wires, or on the way of a value."""
-        if not self._barrier:
-            return False
-        marks = [self._barrier.get(wire, -1) for wire in earlier.ins + later.ins]
-        if by_value:
-            marks += [self._crossed.get(wire, -1) for wire in later.ins]
-        return max(marks, default=-1) > earlier.index
-
-
-def nearest(waiting: list[Item]) -> list[Item]:
-    """The last few of the steps that are still there, the latest first."""
-    waiting[-8:] = tail = [item for item in waiting[-8:] if not item.gone]
-    return tail[::-1]
+        return bool(self._crossed) and (
+            self.separated(earlier, later)
+            or any(self._crossed.get(wire, -1) > earlier.index for wire in later.ins)
+        )

@@ -17,7 +17,7 @@ from quipc.cli.failures import WrongCall, wrong_call
 from quipc.cli.outputs import is_standard
 from quipc.cli.remarks import remark
 from quipc.cli.sources import circuit_from, identity_on
-from quipc.cli.terminal import AsJson, Parameters, SourceArgument, TypeArguments, say, table
+from quipc.cli.terminal import AsJson, Parameters, SourceArgument, TypeArguments, say, stages, table
 from quipc.gates import discard, qinit
 
 
@@ -64,16 +64,20 @@ def _bits_only(circ: Circ) -> Circ:
     return quipc.box(measured).named(circ.name)
 
 
-def _recycled(circ: Circ, drop_barriers: bool, bits_only: bool) -> Circ:
+def _recycled(circ: Circ, drop_barriers: bool, bits_only: bool) -> tuple[Circ, str | None]:
     """`circ` recycled, with a hint on any option that would save more."""
     result = quipc.recycle(circ, keep_barriers=not drop_barriers)
     if not bits_only and Bit in circ.output_type.wires and Qubit in circ.input_type.wires:
-        say("note: inputs and outputs stay alive; if only the bits are results, add --bits-only")
-    elif not drop_barriers:
+        hint = "inputs and outputs stay alive; if only the bits are results, add --bits-only"
+        return result, hint
+    if not drop_barriers:
         fewest = quipc.resources(quipc.recycle(circ, keep_barriers=False)).qubits
         if fewest is not None and fewest < quipc.cost(result, "qubits"):
-            say(f"note: nothing moves across a barrier; with --drop-barriers, {fewest} qubits do")
-    return result
+            return (
+                result,
+                f"nothing moves across a barrier; with --drop-barriers, {fewest} qubits do",
+            )
+    return result, None
 
 
 def optimize(
@@ -87,6 +91,12 @@ def optimize(
             help="What the inputs hold: zero; values by position, as 0=1,3=0; or states, as {0,3}.",
         ),
     ] = None,
+    ands: Annotated[
+        bool,
+        typer.Option(
+            "--ands", help="Write the Toffoli gates that start or end an ancilla as qand and unand."
+        ),
+    ] = False,
     recycle: Annotated[
         bool, typer.Option("--recycle", help="Reorder to need fewer qubits.")
     ] = False,
@@ -119,11 +129,20 @@ def optimize(
     if facts is not None:
         with wrong_call():
             quipc.optimize(identity_on(circ), facts)
-    circ = quipc.optimize(_bits_only(circ)) if bits_only else quipc.optimize(circ, facts)
-    if recycle:
-        circ = _recycled(circ, drop_barriers, bits_only)
-    after = quipc.resources(circ)
-    costs = {"before": quipc.resources(before).as_dict(), "after": after.as_dict()}
+    hint = None
+    with stages("optimising") as begin:
+        circ = quipc.optimize(_bits_only(circ)) if bits_only else quipc.optimize(circ, facts)
+        if ands:
+            begin("finding ANDs")
+            circ = quipc.find_ands(circ)
+        if recycle:
+            begin("recycling qubits")
+            circ, hint = _recycled(circ, drop_barriers, bits_only)
+        begin("counting")
+        after = quipc.resources(circ)
+        costs = {"before": quipc.resources(before).as_dict(), "after": after.as_dict()}
+    if hint:
+        say(f"note: {hint}")
     rows = [
         (name, cost, costs["after"][name])
         for name, cost in costs["before"].items()

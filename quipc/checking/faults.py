@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from quipc.checking.integers.terms import Cond, atoms_of, ge
 from quipc.checking.metering import Meter, UntracedError
@@ -19,6 +19,7 @@ from quipc.errors import BundleTypeError, InferenceError, QuipcError
 
 _MOST_OBLIGATIONS = 4
 _SMALL = 4
+_EFFORT_TO_SEARCH = 1_000
 # For each kind of fault, the exceptions on its line that are the code's own checks, and not it.
 _PRECONDITIONS: dict[type[QuipcError], tuple[type[Exception], ...]] = {
     BundleTypeError: (AssertionError,),
@@ -65,14 +66,25 @@ def _is_about_sizes(cond: Cond) -> bool:
     return not cond.vague and not atoms_of(cond, "float")
 
 
+def _candidates(subject: Subject, each: Obligation, count: int, until: int) -> Iterator[Sizes]:
+    """Sizes at which an obligation may fail, for as long as the solver finds them easily."""
+    search = subject.candidates(each.facts, ~each.cond, count)
+    while (left := until - each.facts.spent) > 0:
+        sizes = None
+        with each.facts.effort(left):
+            sizes = next(search, None)
+        if sizes is None:
+            return
+        yield sizes
+
+
 def confirm(subject: Subject, failed: Sequence[Obligation]) -> None:
     """Raises the fault behind these obligations, if there is a size that shows it."""
     tried: list[Sizes] = []
+    until = failed[0].facts.spent + _EFFORT_TO_SEARCH
     for each in failed[:_MOST_OBLIGATIONS]:
         is_refusal = each.fault.error is InferenceError
-        for number, sizes in enumerate(
-            subject.candidates(each.facts, ~each.cond, 2 if is_refusal else 8)
-        ):
+        for number, sizes in enumerate(_candidates(subject, each, 2 if is_refusal else 8, until)):
             if sizes in tried:
                 continue
             tried.append(sizes)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from quipc.checking import crosscheck, faults, trust
 from quipc.checking.exclusion import exclusive
@@ -15,7 +15,7 @@ from quipc.checking.metering import Meter, UntracedError
 from quipc.checking.reading.reader import read
 from quipc.checking.reading.result import Obligation, Reading
 from quipc.checking.witness import Subject
-from quipc.errors import InferenceError
+from quipc.errors import InferenceError, Place
 from quipc.ir.types import BundleType, as_type
 from quipc.tracing.signatures import annotated_types, as_function
 
@@ -81,7 +81,8 @@ def infer_costs(f: Callable[..., object], /, *types: object, **params: object) -
         subject, reading, failed = _attempt(f, shapes, params)
         if not failed:
             return _family(subject, reading)
-        subject, reading, assumed = _attempt(f, shapes, params, trusting=True)
+        searched = {each.place for each in failed if not each.ends_path}
+        subject, reading, assumed = _attempt(f, shapes, params, True, searched)
         if refused := trust.refused(assumed):
             raise faults.unproved(refused)
         return _family(subject, trust.with_controls_in_order(reading), trust.lines(failed, assumed))
@@ -99,14 +100,18 @@ def _attempt(
     shapes: tuple[BundleType, ...],
     params: dict[str, object],
     trusting: bool = False,
+    searched: Collection[Place | None] = (),
 ) -> tuple[Subject, Reading, list[Obligation]]:
-    """A reading, and its obligations that are neither proved nor shown false."""
+    """A reading, and its obligations that are neither proved nor shown false.
+
+    No counterexample is sought for those on lines that have been `searched`.
+    """
     for unroll in _UNROLLING:
         reading = read(f, shapes, params, unroll, trusting)
         subject = Subject(f, shapes, params, reading.sizes)
         failed = reading.unproved()
-        if failed:
-            faults.confirm(subject, failed)
+        if fresh := [each for each in failed if each.place not in searched]:
+            faults.confirm(subject, fresh)
         if not reading.could_unroll or not (trust.refused(failed) if trusting else failed):
             break
     return subject, reading, failed

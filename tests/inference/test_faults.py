@@ -95,7 +95,7 @@ OUTSIDE = [
     ("class Local:\n    pass", "class Local"),
     ("global total\ntotal = n", "total = n"),
     ("qs = sorted(qs, key=id)", "sorted"),
-    ("table = {i: q for i, q in enumerate(qs)}", "table ="),
+    ("table = {i / 2: q for i, q in enumerate(qs)}", "table ="),
     ("lazy = (h(q) for q in qs)\nqs = list(lazy)", "lazy = ("),
     ("pairs = zip(qs, qs)\nlist(pairs)\nlist(pairs)", "list(pairs)"),
     ("with trace() as inner:\n    inner.output(())", "with trace"),

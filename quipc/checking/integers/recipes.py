@@ -55,6 +55,7 @@ class Argument:
 
     position: int
     is_natural: bool
+    is_positive: bool
 
     def run(self, arguments: Sequence[int]) -> Any:
         return arguments[self.position]
@@ -94,6 +95,8 @@ class Recipe:
 
     @property
     def is_natural(self) -> bool:
+        if self.function.__name__ in ("log", "log2", "log10") and len(self.operands) == 1:
+            return isinstance(self.operands[0], Argument) and self.operands[0].is_positive
         keeps_sign = MEANINGS[self.function.__name__].keeps_sign
         return keeps_sign and all(operand.is_natural for operand in self.operands)
 
@@ -121,11 +124,12 @@ class Recipe:
 class _Steps(sympy.Atom):  # type: ignore[misc]
     """A recipe, as an argument of a sympy function."""
 
-    def __init__(self, recipe: Recipe) -> None:
-        self.recipe = recipe
+    recipe: Recipe
 
     def __new__(cls, recipe: Recipe) -> Any:
-        return super().__new__(cls)
+        made = super().__new__(cls)
+        made.recipe = recipe
+        return made
 
     def __getnewargs__(self) -> tuple[Recipe]:
         return (self.recipe,)

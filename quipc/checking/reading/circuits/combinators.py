@@ -11,22 +11,30 @@ from quipc.algebra.opaque import opaque
 from quipc.checking import skeleton
 from quipc.checking.bounded import bounded
 from quipc.checking.integers import terms
-from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term
 from quipc.checking.reading.circuits import (
     blocks,
     boxes,
     declaring,
     obstacles,
+    repeats,
     routing,
     shapes,
     wires,
+)
+from quipc.checking.reading.circuits.bodies import (
+    as_box,
+    inline,
+    joined,
+    passed,
+    read_like,
+    require_same,
+    split,
 )
 from quipc.checking.reading.circuits.boxes import Box
 from quipc.checking.reading.circuits.declaring import Ran
 from quipc.checking.reading.circuits.gates import natural
 from quipc.checking.reading.circuits.memo import remembered
 from quipc.checking.reading.circuits.passing import in_fresh_containers, refilled, unlink_plain
-from quipc.checking.reading.loops.fixpoint import run_loop
 from quipc.checking.reading.python import floats, signatures
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents, is_list, snapshot
@@ -51,7 +59,6 @@ from quipc.checking.reading.state.values import (
     Seq,
     Value,
     expect,
-    inner,
     is_bare,
     plain,
     to_term,
@@ -68,55 +75,19 @@ from quipc.tracing.closures import force, lift, typeof
 from quipc.tracing.combinators import (
     ACTION,
     INVERTED,
-    REPEATED,
-    KeepsType,
     controlled,
     inverse,
     repeat,
+    repeat_until,
     with_computed,
     wrong_controls,
 )
 from quipc.tracing.decorator import circuit
 from quipc.tracing.signatures import annotated_types
 
+__all__ = ["COMBINATORS", "as_box", "box_of", "boxed", "call_controlled", "call_inverse", "inline"]
+
 _NOT_A_CIRC = Fault(BundleTypeError, "a Circ is needed here", "make one with `box`")
-
-
-def _split(joined: Value, args: Args, kwargs: Keywords) -> tuple[Args, Keywords]:
-    values = expect(joined, Items).items
-    return list(values[: len(args)]), dict(zip(kwargs, values[len(args) :]))
-
-
-def _joined(args: Args, kwargs: Keywords) -> Items:
-    return Items(tuple, (*args, *kwargs.values()))
-
-
-def _passed(m: Machine, args: Args, kwargs: Keywords, frozen: Value) -> tuple[Args, Keywords]:
-    """Arguments as a body gets them, with the handles of their frozen form."""
-    pairs = zip(_joined(args, kwargs).items, inner(frozen))
-    return _split(Items(tuple, tuple(refilled(m, *pair) for pair in pairs)), args, kwargs)
-
-
-def inline(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
-    """Calls a function that consumes its arguments as a gate does, and must leak no wire."""
-    given, place = _joined(args, kwargs), m.place
-    taken = wires.consume(m, given)
-    with m.output.collecting(replace(m.output.context, holds_calls=False)) as parts:
-        result = m.call_with(function, *_passed(m, args, kwargs, taken))
-        m.at(m.stack.returned_at or place)
-        returned = wires.consume(m, result)
-    boxes.require_no_leak(m, taken, tuple(parts), returned)
-    m.at(place)
-    return refilled(m, result, boxes.finish_call(m, taken, tuple(parts), returned))
-
-
-def read_like(m: Machine, function: Value, args: Args, kwargs: Keywords, taken: Value) -> Box:
-    """Reads a function alone, on arguments like these but with wires of its own."""
-
-    def run(inputs: Value) -> Value:
-        return m.call_with(function, *_passed(m, args, kwargs, inputs))
-
-    return boxes.read_alone(m, taken, run, signatures.name_of(function))
 
 
 def _read_boxed(m: Machine, function: Value, args: Args, kwargs: Keywords, taken: Value) -> Ran:
@@ -124,7 +95,7 @@ def _read_boxed(m: Machine, function: Value, args: Args, kwargs: Keywords, taken
 
     def read(frozen: Value) -> Box:
         fresh = in_fresh_containers(m, frozen)
-        return read_like(m, function, *_split(fresh, args, kwargs), frozen)
+        return read_like(m, function, *split(fresh, args, kwargs), frozen)
 
     is_fixed = isinstance(function, FunctionType) and not any(f.stand_in for f in m.stack.frames)
     is_fixed = is_fixed and all(frame.closure.function is not function for frame in m.stack.frames)
@@ -133,22 +104,22 @@ def _read_boxed(m: Machine, function: Value, args: Args, kwargs: Keywords, taken
     with m.watching() as watch:
         made = remembered(m, key, taken, read) if is_fixed else None
         made = made or read_like(m, function, args, kwargs, taken)
-    unlink_plain(m, _joined(args, kwargs), made.outputs)
+    unlink_plain(m, joined(args, kwargs), made.outputs)
     for changed in watch.changes:
         m.write(changed, Lost("a boxed function changes it, and is not run on every call"))
     return Ran(*boxes.instantiate(m, made.as_call(), taken))
 
 
 def boxed(m: Machine, f: Circuit, args: Args, kwargs: Keywords) -> Value:
-    taken = wires.consume(m, _joined(args, kwargs))
+    taken = wires.consume(m, joined(args, kwargs))
 
     def run(function: Value, args: Args, kwargs: Keywords) -> Ran:
-        return _read_boxed(m, function, args, kwargs, snapshot(m, _joined(args, kwargs)))
+        return _read_boxed(m, function, args, kwargs, snapshot(m, joined(args, kwargs)))
 
     if f.inverse is None and f.controlled is None:
         ran = _read_boxed(m, f.function, args, kwargs, taken)
     else:
-        ran = declaring.call(m, f, *_passed(m, args, kwargs, taken), taken, run)
+        ran = declaring.call(m, f, *passed(m, args, kwargs, taken), taken, run)
         ran = Ran((Call(ran.body),), ran.result)
     return in_fresh_containers(m, boxes.finish_call(m, taken, *ran))
 
@@ -176,12 +147,6 @@ def _annotated(m: Machine, function: Value, params: Keywords) -> tuple[Value, ..
         return tuple(annotated_types(signatures.stand_in(function), params))
     except BundleTypeError as error:
         m.fail(Fault.of(error))
-
-
-def as_box(m: Machine, value: Value) -> Box | None:
-    if isinstance(value, Circ):
-        return boxes.box_of_circ(m, value)
-    return value if isinstance(value, Box) else None
 
 
 def _apply(m: Machine, circ: Value, *given: Value) -> Value:
@@ -228,54 +193,15 @@ def _inverse(m: Machine, f: Value) -> Value:
     return circ.inverse()
 
 
-def _require_same(m: Machine, rule: KeepsType, f: Value, given: Value, returned: Value) -> None:
-    same = shapes.same_type(shapes.essence(given), shapes.essence(returned))
-    fault = Fault.of(rule.error(signatures.name_of(f), "returns another type"))
-    if same is FALSE:
-        m.fail(fault)
-    m.require(same, fault)
-
-
 def call_inverse(m: Machine, f: Value, given: Args, params: Keywords) -> Value:
     args, kwargs = signatures.arrange(m, f, given, params)
-    taken = wires.consume(m, _joined(args, kwargs))
+    taken = wires.consume(m, joined(args, kwargs))
     forward = read_like(m, f, args, kwargs, taken)
     obstacles.require_possible(m, forward.body, Modifier.INVERSE)
-    _require_same(m, INVERTED, f, forward.inputs, forward.outputs)
+    require_same(m, INVERTED, f, forward.inputs, forward.outputs)
     body, result = boxes.instantiate(m, forward.inverse(), taken)
     result = routing.reshaped(forward.outputs, shapes.essence(result))
     return in_fresh_containers(m, boxes.finish_call(m, taken, body, result))
-
-
-def _repeat(m: Machine, times: Value, f: Value, /, *given: Value, **params: Value) -> Value:
-    count = natural(m, times)
-    args, kwargs = signatures.arrange(m, f, list(given), params)
-    start = wires.consume(m, _joined(args, kwargs))
-    once = as_box(m, f) or read_like(m, f, args, kwargs, start)
-    if isinstance(f, Circ | Box):
-        start = boxes.conform(m, expect(start, Items).items, once.inputs)
-    _require_same(m, REPEATED, f, start, once.outputs)
-    state = object()
-
-    def turn(_: Term) -> Cond:
-        now = wires.consume(m, m.read(state))
-        body, result = boxes.instantiate(m, once, now)
-        m.output.add(*body)
-        m.write(state, shapes.essence(result))
-        return FALSE
-
-    m.write(state, shapes.essence(start))
-    with m.output.collecting() as parts:
-        if count.atoms or count.constant > 2:
-            run_loop(m, count, turn)
-        else:
-            for _ in range(int(count.constant)):
-                turn(ZERO)
-        result = routing.reshaped(once.outputs, wires.consume(m, m.read(state)))
-    boxing = Boxing.REPEATED if isinstance(f, Circ | Box) else Boxing.UNLESS_LONE
-    return in_fresh_containers(
-        m, boxes.finish_call(m, start, (Call(tuple(parts), boxing),), result)
-    )
 
 
 def _with_computed(m: Machine, compute: Value, action: Value, *given: Value) -> Value:
@@ -286,10 +212,10 @@ def _with_computed(m: Machine, compute: Value, action: Value, *given: Value) -> 
     before, middle = boxes.instantiate(m, computing, taken)
     middle = EMPTY if middle is None else middle
     args, kwargs = signatures.arrange(m, action, [in_fresh_containers(m, middle)], {})
-    spread = snapshot(m, _joined(args, kwargs))
+    spread = snapshot(m, joined(args, kwargs))
     acting = read_like(m, action, args, kwargs, spread).as_call(Boxing.UNLESS_LONE)
     acted, result = boxes.instantiate(m, acting, spread)
-    _require_same(m, ACTION, action, middle, result)
+    require_same(m, ACTION, action, middle, result)
     held, renamed = routing.hold(m, middle, result, acted)
     if renamed is not result:
         # The swaps follow the action even in an inverse, so here they are kept apart from it.
@@ -350,6 +276,7 @@ def _circuit(
     boxed: Value = False,
     inverse: Value = None,
     controlled: Value = None,
+    steps: Value = None,
 ) -> Value:
     is_boxed = bool(boxed) or inverse is not None or controlled is not None
     made = Circuit(f, is_boxed, inverse, controlled)
@@ -373,7 +300,8 @@ COMBINATORS: dict[object, Callable[..., Value]] = {
     lift: lambda m, f: Lifted(f),
     opaque: _opaque,
     parallel: lambda m: Block(blocks.parallel),
-    repeat: _repeat,
+    repeat: repeats.repeat,
+    repeat_until: repeats.repeat_until,
     typeof: _typeof,
     with_computed: _with_computed,
 }

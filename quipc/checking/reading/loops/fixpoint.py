@@ -25,10 +25,10 @@ from quipc.checking.reading.loops.invariants import (
     is_vague,
     portable,
 )
-from quipc.checking.reading.loops.recurrences import closed_form
+from quipc.checking.reading.loops.recurrences import closed_form, quotient_steps
 from quipc.checking.reading.loops.summary import Guess, Pass, Turns, adding, with_birth
 from quipc.checking.reading.state.aliases import deep_tags
-from quipc.checking.reading.state.containers import freeze, retagged, unified
+from quipc.checking.reading.state.containers import aligned, freeze, retagged, unified
 from quipc.checking.reading.state.liveness import over_turns, renewed
 from quipc.checking.reading.state.machine import DeadEndError, Machine
 from quipc.checking.reading.state.simplifying import settle
@@ -52,8 +52,14 @@ _MOST_HISTORIES = 3
 _EFFORT_FOR_A_GUESS = 800
 
 
-def _has_refs(value: Value) -> bool:
-    return any(isinstance(part, Ref) for part in everything(value))
+def _refs(value: Value) -> list[Ref]:
+    return [part for part in everything(value) if isinstance(part, Ref)]
+
+
+def _keeps_refs(entry: Value, end: Value) -> bool:
+    """Whether a turn leaves each container that a value holds in its place, as an object's may."""
+    pairs = aligned(entry, end) if _refs(entry) else None
+    return not _refs(entry) or (pairs is not None and all(a == b for a, b in pairs if _refs(a)))
 
 
 def run_loop(
@@ -105,7 +111,7 @@ class _Loop(Turns):
         m = self.m
         with m.store.beneath(self.depth), m.assuming(self.outer):
             entry = unified(m.read(key))
-            by_value = key in self.by_value or (key in self.assigned and _has_refs(entry))
+            by_value = key in self.by_value or (key in self.assigned and bool(_refs(entry)))
             if by_value:
                 entry = freeze(m, entry, record=False)
         if has_handles(entry):
@@ -173,7 +179,7 @@ class _Loop(Turns):
                 if guess.by_value and end is reading.heads[key] and key not in self.by_value:
                     # The variable keeps its container after all, so that can be followed exactly.
                     self.assigned.discard(key)
-                if _has_refs(end) or has_handles(end):
+                if _refs(end) or has_handles(end):
                     end = final(end, None if guess.by_value else reading.head)
                 reading.ends[key] = end
         relabelled = [key for key in reading.ends if self.guesses[key].relabels]
@@ -212,7 +218,7 @@ class _Loop(Turns):
                 del self.guesses[key]
                 changed = True
             elif not self._holds(guess, end, facts):
-                if not guess.by_value and _has_refs(guess.entry):
+                if not guess.by_value and not _keeps_refs(guess.entry, end):
                     self.by_value.add(key)
                     del self.guesses[key]
                     changed = True
@@ -230,7 +236,7 @@ class _Loop(Turns):
     def _holds(self, guess: Guess, end: Value, facts: Facts) -> bool:
         if end is guess.entry is guess.value:
             return True
-        following = put(guess.value, {self.index: self.index + 1})
+        following = put(guess.value, self.guesser.next_turn)
         if guess.relabels:
             return facts.implies(self.guesser.covers(wires.shape(following), wires.shape(end)))
         starts = self.guesser.covers(put(guess.value, {self.index: ZERO}), guess.entry)
@@ -251,6 +257,7 @@ class _Loop(Turns):
                 found = closed_form(old, new, start, self.index, facts, self.at_head)
                 if found is not None:
                     solved[old] = found
+                    guesser.next_turn |= quotient_steps(found, self.index)
         for guess in self.guesses.values() if solved else ():
             if guess.value is not guess.entry:
                 guess.value = _solved(guess.value, solved)
@@ -267,6 +274,11 @@ class _Loop(Turns):
             end = settle(end, facts)
         guess.tries += 1
         guess.second = put(end, {self.index: ZERO}) if guess.tries == 1 else guess.second
+        states = guess.entry, guess.value, end
+        pattern = self.guesser.grown(*states) if guess.tries <= _MOST_HISTORIES else None
+        if better := pattern or (guess.tries == 1 and self.guesser.thinned(*states, facts)):
+            guess.value = better
+            return
         if is_intricate(end, 1):
             guess.tries = max(guess.tries, _MOST_HISTORIES + 1)
         if guess.tries <= _MOST_HISTORIES and not guess.relabels:
@@ -283,7 +295,9 @@ class _Loop(Turns):
         if guess.tries == _MOST_HISTORIES + 1:
             is_even = eq(terms.mod(self.index, 2), 0)
             same = self.guesser.covers(wires.shape(guess.entry), wires.shape(end))
-            is_like = facts.implies(same) if has_handles(both) else True
+            is_like = (
+                facts.implies(same) if has_handles(both) else not _is_resized(guess, self.index)
+            )
             if is_like and not guess.relabels and not is_vague(guess.second):
                 # Perhaps the turns take it back and forth, as reversals do.
                 guess.value = unified(merge(is_even, guess.entry, guess.second))
@@ -337,6 +351,10 @@ class _Loop(Turns):
                 changed |= needed <= deep_tags(tagged)
                 guess.value = tagged
         return changed
+
+
+def _is_resized(guess: Guess, index: Term) -> bool:
+    return isinstance(guess.value, Seq) and guess.value.length.mentions(index)
 
 
 def _solved(value: Value, solved: dict[Term, Term]) -> Value:

@@ -11,6 +11,7 @@ from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.spans import NotLinearError, last
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, all_of, any_of, eq, ge, within
+from quipc.checking.reading.state import tables
 from quipc.checking.reading.state.containers import (
     aligned,
     as_seq,
@@ -30,6 +31,7 @@ from quipc.checking.reading.state.values import (
     Container,
     Data,
     Handle,
+    Items,
     Lost,
     Ref,
     Seq,
@@ -90,6 +92,7 @@ class Guesser:
     def __init__(self, index: Term, around: Sequence[Term]) -> None:
         self.index, self._around = index, tuple(around)
         self.open: dict[Term, Term] = {}
+        self.next_turn = {index: index + 1}
         self._free: set[int] = set()
 
     def free(self, *depends: Term) -> Term:
@@ -131,6 +134,10 @@ class Guesser:
             return TRUE if fits else FALSE
         if is_integer(guess) and is_integer(actual):
             return eq(to_term(guess), to_term(actual))
+        if tables.is_table(guess) and (table := tables.as_table(actual)):
+            guess, peeled = tables.regrouped(guess, len(table.items))
+            pairs = aligned(guess, table)
+            return FALSE if pairs is None else peeled & all_of(self.covers(*pair) for pair in pairs)
         if (pairs := aligned(guess, actual)) is not None:
             return all_of(self.covers(*pair) for pair in pairs)
         if is_sequence(guess) and is_sequence_like(actual, guess):
@@ -158,7 +165,7 @@ class Guesser:
 
     def loosened(self, entry: Value, guess: Value, actual: Value, facts: Facts) -> Value:
         """The guess with each integer, length or plain value that is wrong set free."""
-        following = put(guess, {self.index: self.index + 1})
+        following = put(guess, self.next_turn)
         if facts.implies(self.covers(following, actual)):
             return guess
         if is_integer(guess) and is_integer(actual):
@@ -181,6 +188,33 @@ class Guesser:
         if is_opaque and is_data(actual) and is_data(entry) and not isinstance(actual, Container):
             return Data(self.free())
         return guess
+
+    def grown(self, entry: Value, guess: Value, actual: Value) -> Items | None:
+        """Guesses that each turn adds to a table the entries that this one added."""
+        first, head = tables.as_table(entry), tables.as_table(guess)
+        if not first or not head or not tables.is_table(actual):
+            return None
+        added, k = Items(tuple, actual.items[len(head.items) :]), terms.variable("k")
+        numbers = (x.number if isinstance(x, Data) else x for x in everything(added))
+        unknowns = (terms.atoms_of(x, "unknown") for x in numbers if isinstance(x, Term | Cond))
+        if not added.items or any(a.args[0] in self._free for each in unknowns for a in each):
+            return None
+        turns = Seq(tuple, self.index, k, put(added, {self.index: k}))
+        return replace(first, items=(*first.items, turns))
+
+    def thinned(self, entry: Value, guess: Value, actual: Value, facts: Facts) -> Seq | None:
+        """Guesses that each turn keeps every other number of a list, if this one did."""
+        if not is_sequence(entry) or not isinstance(guess, Seq) or not is_sequence(actual):
+            return None
+        k, gap = terms.variable("k"), terms.power(2, self.index)
+        if not guess.length.mentions(gap) or not is_integer(as_seq(actual, k).element):
+            return None
+        for first in (0, 1):
+            kept = facts.given(within(k, length_of(actual)) & within(k * 2, guess.length - first))
+            if kept.implies(_alike(guess.at(k * 2 + first), as_seq(actual, k).element)):
+                self.next_turn[gap] = gap * 2
+                return replace(guess, index=k, element=as_seq(entry).at((k + first) * gap - first))
+        return None
 
     def _next_integer(self, entry: Value, guess: Value) -> Term:
         is_first = is_integer(entry) and to_term(entry) is to_term(guess)

@@ -20,6 +20,9 @@ def closed_form(
     `old` is an atom. `facts` hold at the end of a turn, and `outer` at its head.
     """
     new = simplify(new, facts)
+    # Halving with a leftover has cases, but is one rounded quotient.
+    if terms.atoms_of(new, "ite") and (found := _shrinking(old, new, start, index, facts)):
+        return simplify(found, outer)
     # A test of the value itself, as in max(old - 1, 0), is guessed to go the way that uses it.
     pieces = cases(new, facts, lambda choice: choice.args[0].mentions(old))
     new = max((piece for _, piece in pieces), key=lambda piece: piece.mentions(old), default=new)
@@ -35,6 +38,20 @@ def closed_form(
         return None
     found = _geometric(old, new, start, index) or _shrinking(old, new, start, index, facts)
     return None if found is None else simplify(found, outer)
+
+
+def quotient_steps(formula: Term, index: Term) -> dict[Term, Term]:
+    """Each repeated quotient in a formula, with its next value. The solver cannot relate them."""
+    steps = {}
+    for floor in terms.atoms_of(formula, "div"):
+        top, scale = floor.args
+        powers = terms.atoms_of(scale, "pow")
+        if len(powers) != 1 or scale is not terms.power(base := powers[0].args[0], index):
+            continue
+        for start, rounding in ((top, terms.div), (top - scale + 1, terms.ceil_div)):
+            if not start.mentions(index):
+                steps[terms.bare(floor)] = rounding(terms.bare(floor), base)
+    return steps
 
 
 def _geometric(old: Term, new: Term, start: Term, index: Term) -> Term | None:

@@ -21,6 +21,7 @@ from quipc.checking.reading.state.liveness import Use, over_turns, renewed
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import settle
 from quipc.checking.reading.state.store import Appended, Below, Deferred, Key, Layer, resolve
+from quipc.checking.reading.state.tables import is_table
 from quipc.checking.reading.state.values import (
     Each,
     Items,
@@ -131,7 +132,9 @@ class Turns:
                 value = unified(
                     merge(early, put(portable(end, reading.head), {index: full}), value)
                 )
-                value = with_birth(settle(value, m.facts), now)
+                # A table that a loop leaves as it was is in its simplest form already.
+                is_kept = early is FALSE and is_table(value) and guess.value is guess.entry
+                value = with_birth(value if is_kept else settle(value, m.facts), now)
                 if guess.by_value:
                     value = retagged(value, adding(deep_tags(end)))
                 m.write(key, self._thawed(key, value, m.new))

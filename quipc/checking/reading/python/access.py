@@ -12,11 +12,19 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.terms import Term
 from quipc.checking.reading.circuits import shapes, wires
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.python import instances, lists, numbers
+from quipc.checking.reading.python import instances, keys, lists, numbers
 from quipc.checking.reading.python.iteration import collect
-from quipc.checking.reading.python.objects import NotConcreteError, adopt, export, keys_of, natively
+from quipc.checking.reading.python.objects import (
+    NotConcreteError,
+    adopt,
+    export,
+    is_concrete,
+    keys_of,
+    natively,
+)
 from quipc.checking.reading.python.operators import compare, stored, truth
 from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state import tables
 from quipc.checking.reading.state.containers import change, containers_in, contents, own_method
 from quipc.checking.reading.state.forms import Method, Slice, Super, TypeValue, is_data
 from quipc.checking.reading.state.machine import Machine
@@ -44,28 +52,20 @@ from quipc.tracing import scopes
 _MOST_KEYS_SEARCHED = 16
 
 
-def _key(m: Machine, key: Value) -> Hashable:
-    try:
-        known: Hashable = export(m, key)
-        return known
-    except NotConcreteError:
-        m.refuse(
-            "cannot follow a dict whose keys depend on the sizes", "use a list, indexed by position"
-        )
-
-
 def look_up(m: Machine, table: Items, key: Value, missing: Callable[[], Value]) -> Value:
+    if tables.is_table(table):
+        return keys.look_up(m, table, key, missing)
     try:
         known = export(m, key)
     except NotConcreteError:
         if len(table.keys) > _MOST_KEYS_SEARCHED and is_data(table):
             return m.branch(numbers.unknown_truth(m), m.data, missing)
-        keys = keys_of(m, table).items
+        own = keys_of(m, table).items
 
         def search(k: int) -> Value:
-            if k == len(keys):
+            if k == len(own):
                 return missing()
-            found = truth(m, compare(m, operator.eq, keys[k], key))
+            found = truth(m, compare(m, operator.eq, own[k], key))
             return m.branch(found, lambda: table.items[k], lambda: search(k + 1))
 
         return search(0)
@@ -76,6 +76,8 @@ def get_item(m: Machine, holder: Value, index: Value) -> Value:
     def one(held: Value) -> Value:
         if method := own_method(held, "__getitem__"):
             return m.call(method, holder, index)
+        if kind_of(held) is tables.Table:
+            return keys.get(m, expect(held, Items), index)
         if isinstance(held, Items) and held.kind is dict:
             return m.each(index, lambda key: look_up(m, held, key, lambda: m.raises("KeyError")))
         if isinstance(held, Container) and not is_object(held):
@@ -136,8 +138,11 @@ def set_item(m: Machine, holder: Value, index: Value, item: Value) -> None:
     def one(ref: Ref, held: Container) -> None:
         if method := own_method(held, "__setitem__"):
             m.call(method, ref, index, item)
-        elif isinstance(held, Items) and held.kind is dict:
-            set_table(m, ref, held, held.as_dict() | {_key(m, index): item})
+        elif table := tables.as_table(held):
+            if isinstance(held, Items) and held.kind is dict and is_concrete(m, index):
+                set_table(m, ref, held, held.as_dict() | {export(m, index): item})
+            else:
+                keys.assign(m, ref, table, index, item)
         elif isinstance(index, Slice):
             lists.set_slice(m, ref, held, index, collect(m, item))
         else:

@@ -8,13 +8,14 @@ import math
 import operator
 import typing
 from collections.abc import Callable
+from dataclasses import replace
 from types import FunctionType, MemberDescriptorType
 from typing import Any
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, eq, ge
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.python import access, floats, instances, lists, numbers, operators
+from quipc.checking.reading.python import access, floats, instances, keys, lists, numbers, operators
 from quipc.checking.reading.python.iteration import collect, for_each, known_items, search
 from quipc.checking.reading.python.iterators import (
     backwards,
@@ -25,13 +26,20 @@ from quipc.checking.reading.python.iterators import (
     on_demand,
     zipped,
 )
-from quipc.checking.reading.python.methods import new_dict, unknown_of
+from quipc.checking.reading.python.methods import new_dict, new_set, unknown_of
 from quipc.checking.reading.python.numbers import integer, neat
 from quipc.checking.reading.python.objects import export, natively
-from quipc.checking.reading.state.containers import containers_in, contents, length_of, own_method
+from quipc.checking.reading.state.containers import (
+    containers_in,
+    contents,
+    length_of,
+    own_method,
+    size_of,
+)
 from quipc.checking.reading.state.forms import Float, Logarithm, Partial, Routine, Slice, TypeValue
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import position
+from quipc.checking.reading.state.tables import Members, Table
 from quipc.checking.reading.state.values import (
     EMPTY,
     Closure,
@@ -43,6 +51,7 @@ from quipc.checking.reading.state.values import (
     Seq,
     Value,
     as_container,
+    expect,
     inner,
     is_integer,
     is_known,
@@ -52,6 +61,7 @@ from quipc.checking.reading.state.values import (
     to_term,
 )
 from quipc.ir.circ import Circ
+from quipc.ir.parameter import Parameter
 from quipc.ir.types import ListType, TupleType
 
 _NOTHING = object()
@@ -61,6 +71,8 @@ _CLASSES: dict[type, type] = {
     Float: float,
     Slice: slice,
     Box: Circ,
+    Table: dict,
+    Members: set,
     Closure: FunctionType,
     Routine: FunctionType,
     Form: type(iter(())),
@@ -72,7 +84,8 @@ def _len(m: Machine, value: Value) -> Value:
         if method := own_method(held, "__len__"):
             return m.call(method, value)
         if isinstance(held, Container):
-            return neat(m, length_of(held))
+            m.extents.note_len(to_term(size := neat(m, size_of(held, m.facts))))
+            return size
         if isinstance(held, Data):
             return plain(held.length or numbers.unknown_between(m, ZERO))
         return natively(m, lambda: len(export(m, held)))
@@ -122,6 +135,20 @@ def _extreme(op: Callable[..., Any], m: Machine, *args: Value, **named: Value) -
     return functools.reduce(better, known_items(m, held))
 
 
+def _sorted(m: Machine, items: Value, **named: Value) -> Value:
+    held = contents(m, items)
+    if kind_of(held) is Members:
+        held = replace(expect(held, Items), kind=Table)
+    listed = collect(m, held)
+    entries = None if named else keys.entries_of(listed)
+    if entries is not None and keys.holds_in_order(m, entries, keys.is_before):
+        return m.new(listed)
+    if entries is not None:
+        return m.new(keys.in_any_order(m, listed))
+    m.aliases.escape(containers_in(m, listed))
+    return unknown_of(m, listed, *named.values())
+
+
 def _any(m: Machine, items: Value) -> Value:
     return plain(search(m, items, lambda item: operators.truth(m, item)))
 
@@ -162,7 +189,7 @@ def _isinstance(m: Machine, value: Value, classes: Value) -> Value:
 def _class_of(held: Value) -> type:
     """The class of any value but an unknown one."""
     if isinstance(held, Container | Handle):
-        return held.kind
+        return _CLASSES.get(held.kind, held.kind)
     if isinstance(held, TypeValue):
         return ListType if kind_of(held.shape) is list else TupleType
     return next((real for ours, real in _CLASSES.items() if isinstance(held, ours)), type(held))
@@ -300,6 +327,7 @@ ALWAYS: dict[object, Callable[..., Value]] = {
     list: lambda m, items=EMPTY: m.new(collect(m, items)),
     tuple: lambda m, items=EMPTY: collect(m, items, tuple),
     dict: new_dict,
+    set: new_set,
     reversed: backwards,
     enumerate: enumerated,
     zip: lambda m, *items, strict=False: zipped(m, *items, strict=operators.truth(m, strict)),
@@ -314,6 +342,7 @@ ALWAYS: dict[object, Callable[..., Value]] = {
     functools.partial: lambda m, f, /, *args, **named: Partial(
         f, Items(tuple, args), Items.of_dict(named)
     ),
+    Parameter: lambda m, name: m.data(),
     typing.cast: lambda m, _, value: value,
 }
 # Those that are run as they are when all their arguments are known.
@@ -321,6 +350,7 @@ SYMBOLIC: dict[object, Callable[..., Value]] = {
     sum: _sum,
     min: functools.partial(_extreme, operator.lt),
     max: functools.partial(_extreme, operator.gt),
+    sorted: _sorted,
     all: _all,
     any: _any,
     abs: _on_integer(lambda m, x: neat(m, numbers.absolute(x))),

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, Cond, eq, ge
 from quipc.checking.reading.python import access, lists, operators
 from quipc.checking.reading.python.iteration import collect, for_each, known_items
 from quipc.checking.reading.python.iterators import eager, forced, on_demand, transposed
-from quipc.checking.reading.python.methods import SELF_EXTENDING
-from quipc.checking.reading.python.objects import NotConcreteError, adopt, export
+from quipc.checking.reading.python.methods import SELF_EXTENDING, new_dict, new_set
+from quipc.checking.reading.python.objects import adopt, keys_of
 from quipc.checking.reading.python.source import Function, assigned_names, place_of
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents, length_of
@@ -128,35 +128,24 @@ class Expressions:
     def _tuple(self, node: ast.Tuple) -> Value:
         return self._display(node.elts, tuple)
 
-    def _known(self, node: ast.expr, value: Value, what: str) -> Any:
-        try:
-            return export(self.m, value)
-        except NotConcreteError:
-            self.unsupported(node, f"{what} that depend on the sizes", "use a list in its place")
-
     def _set(self, node: ast.Set) -> Value:
-        members = self._display(node.elts, tuple)
-        try:
-            return set(export(self.m, members))
-        except NotConcreteError:
-            return self.m.data()
+        return new_set(self.m, self._display(node.elts, tuple))
 
     def _setcomp(self, node: ast.SetComp) -> Value:
-        return set(self._known(node, self._listcomp(node), "a set of members"))
+        return new_set(self.m, self._listcomp(node))
 
     def _dict(self, node: ast.Dict) -> Value:
-        table: dict[Hashable, Value] = {}
+        pairs: Args = []
         for key, item in zip(node.keys, node.values):
             if key is None:
-                table |= self._table(item).as_dict()
+                table = self._table(item)
+                pairs += (Items(tuple, x) for x in zip(keys_of(self.m, table).items, table.items))
             else:
-                known = self._known(key, self.value(key), "a dict with keys")
-                table[known] = self.value(item)
-        return self.m.new(Items.of_dict(table))
+                pairs.append(Items(tuple, (self.value(key), self.value(item))))
+        return new_dict(self.m, Items(tuple, tuple(pairs)))
 
     def _dictcomp(self, node: ast.DictComp) -> Value:
-        pairs = self._comprehension(node, ast.Tuple([node.key, node.value], ast.Load()))
-        return self.m.call(dict, pairs)
+        return self._comprehension(node, ast.Tuple([node.key, node.value], ast.Load()))
 
     def _table(self, node: ast.expr) -> Items:
         held = contents(self.m, self.value(node))
@@ -174,7 +163,13 @@ class Expressions:
         m, clauses = self.m, node.generators
         names = frozenset(assigned_names(clause.target for clause in clauses))
         inner = Expressions(m, Scope(names, self.scope, self.scope.outside, m.tick()), self.file)
-        made = m.new(Items(list, ()))
+        made = m.new(Items(dict if isinstance(node, ast.DictComp) else list, ()))
+
+        def add(item: Value) -> None:
+            if isinstance(node, ast.DictComp):
+                access.set_item(m, made, *expect(item, Items).items)
+            else:
+                lists.append(m, made, item)
 
         def step(evaluate: Callable[[], Value], proceed: Callable[[Value], object]) -> None:
             if is_lazy:
@@ -191,7 +186,7 @@ class Expressions:
             elif level + 1 < len(clauses):
                 step(lambda: inner.value(clauses[level + 1].iter), partial(clause, level + 1))
             else:
-                step(lambda: inner.value(element), partial(lists.append, m, made))
+                step(lambda: inner.value(element), add)
 
         def clause(level: int, iterable: Value) -> None:
             def visit(item: Value) -> Cond:

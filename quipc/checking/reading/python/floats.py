@@ -151,7 +151,7 @@ def _by_recipe(m: Machine, origin: Origin) -> Term:
         if isinstance(value, int | float):
             return Constant(value, repr(value))
         arguments.append(number := to_term(value))
-        return Argument(len(arguments) - 1, m.facts.implies(ge(number, 0)))
+        return Argument(len(arguments) - 1, *(m.facts.implies(ge(number, k)) for k in (0, 1)))
 
     def recipe(step: Origin) -> Recipe:
         return Recipe(step.function, tuple(map(operand, step.operands)))

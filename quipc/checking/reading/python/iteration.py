@@ -89,7 +89,7 @@ def _run(m: Machine, opened: Source, visit: Visit, assigned: Collection[Key], un
     if opened.stream is not None:
         undo = m.checkpoint()
         with m.watching() as watch:
-            _run_stream(m, opened.stream, opened.counted_from, turn, assigned)
+            _run_stream(m, opened, turn, assigned)
         if watch.changes.isdisjoint(x for ref, _ in opened.watched for _, x in options(ref)):
             return
         # The stream holds the items as they were, so a list that changes is read by position.
@@ -111,10 +111,8 @@ def _run(m: Machine, opened: Source, visit: Visit, assigned: Collection[Key], un
                 break
 
 
-def _run_stream(
-    m: Machine, stream: Items, start: Term | None, visit: Visit, assigned: Collection[Key]
-) -> None:
-    stopped, counter = object(), object()
+def _run_stream(m: Machine, opened: Source, visit: Visit, assigned: Collection[Key]) -> None:
+    stopped, counter, start = object(), object(), opened.counted_from
     m.write(counter, 0 if start is None else plain(start))
     m.write(stopped, False)
 
@@ -130,7 +128,7 @@ def _run_stream(
 
             run_loop(m, part.length, turn, [*assigned, counter])
         elif isinstance(part, Items) and part.kind is Once:
-            item = thaw(part.items[0], m.new_unlinked)
+            item = opened.fetch(thaw(part.items[0], m.new_unlinked))
             if start is not None:
                 item = Items(tuple, (m.read(counter), item))
                 m.write(counter, plain(to_term(m.read(counter)) + 1))
@@ -139,7 +137,7 @@ def _run_stream(
             for each in inner(part):
                 m.branch(to_cond(m.read(stopped)), lambda: None, lambda: run(each))  # noqa: B023
 
-    run(stream)
+    run(opened.stream)
 
 
 def collect(m: Machine, iterable: Value, kind: type = list, *, drains: bool = True) -> Container:
@@ -186,8 +184,6 @@ def known_items(m: Machine, iterable: Value) -> list[Value]:
     held = collect(m, iterable)
     length = simplify(length_of(held), m.facts)
     if length.atoms or length.constant > _MOST_UNROLLED:
-        m.refuse(
-            "cannot spread a sequence whose length depends on the sizes",
-            "pass it as one list, and loop over that",
-        )
+        why = "whose length depends on the sizes" if length.atoms else "as long as this one"
+        m.refuse(f"cannot spread a sequence {why}", "pass it as one list, and loop over that")
     return [lists.item_at(m, None, held, terms.term(k)) for k in range(int(length.constant))]

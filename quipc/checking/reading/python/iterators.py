@@ -6,6 +6,7 @@ an item that raises is kept as a `Raising`, and what the items were read from ma
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -14,10 +15,17 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, eq, ge
 from quipc.checking.reading.loops.invariants import Guesser
-from quipc.checking.reading.python import lists
+from quipc.checking.reading.python import keys, lists
 from quipc.checking.reading.python.numbers import integer, unknown_between
-from quipc.checking.reading.python.objects import adopt_result, export, keys_of, natively
+from quipc.checking.reading.python.objects import (
+    adopt_result,
+    export,
+    is_concrete,
+    keys_of,
+    natively,
+)
 from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state import tables
 from quipc.checking.reading.state.containers import contents, length_of, own_method
 from quipc.checking.reading.state.forms import (
     Enumerated,
@@ -33,6 +41,7 @@ from quipc.checking.reading.state.ledger import Precondition
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import settle
 from quipc.checking.reading.state.store import Key
+from quipc.checking.reading.state.streams import gather
 from quipc.checking.reading.state.values import (
     EMPTY,
     Choice,
@@ -48,6 +57,7 @@ from quipc.checking.reading.state.values import (
     Value,
     everything,
     expect,
+    inner,
     is_integer,
     mapped,
     plain,
@@ -85,6 +95,8 @@ def _state(m: Machine, key: Key, length_only: bool) -> Value:
         m.watches.note_read(key)
         return m.read(key)
     held = contents(m, key, length_only)
+    if length_only and tables.is_table(held):
+        return tables.with_values(held, lambda _, value: plain(tables.presence(value)))
     return length_of(held) if length_only and isinstance(held, Container) else held
 
 
@@ -154,10 +166,11 @@ class Source:
         is_mixed: Its items are known one by one, and may be of any kinds.
         watched: The lists that it reads, with their lengths.
         counted_from: With a `stream`, the first number that `enumerate` pairs its items with.
+        fetch: What gives the item for each of the `stream`'s.
         relied: What must stay as it is, because Python would read it later than was done here.
     """
 
-    length: Term
+    count: Callable[[], Term]
     item: Callable[[Term], Value]
     is_mixed: bool = False
     stream: Items | None = None
@@ -165,6 +178,12 @@ class Source:
     counted_from: Term | None = None
     relied: tuple[Relied, ...] = ()
     risks: tuple[Risk, ...] = ()
+    fetch: Callable[[Value], Value] = lambda item: item
+
+    @property
+    def length(self) -> Term:
+        """It is worked out on demand, since a loop over the `stream` needs none."""
+        return self.count()
 
 
 def listed(m: Machine, items: Value) -> Listed:
@@ -223,7 +242,10 @@ def transposed(m: Machine, rows: Seq) -> Value:
 
 
 def source(m: Machine, value: Value) -> Source:
-    held = contents(m, value)
+    holder, name = (value.table, value.name) if isinstance(value, View) else (value, "keys")
+    if tables.is_table(held := contents(m, holder)):
+        return _entries(m, holder, held, name)
+    held = held if holder is value else contents(m, value)
     if isinstance(held, Lazy):
         if not isinstance(held.unused, Ref):
             m.fail(_EXHAUSTED)
@@ -235,7 +257,8 @@ def source(m: Machine, value: Value) -> Source:
     if method := own_method(held, "__iter__"):
         return source(m, m.call(method, value))
     if isinstance(held, Data):
-        return Source(held.length or unknown_between(m, ZERO), lambda _: m.data())
+        length = held.length or unknown_between(m, ZERO)
+        return Source(lambda: length, lambda _: m.data())
     if isinstance(held, Lost):
         m.lost(held)
     if isinstance(held, Choice):
@@ -262,7 +285,36 @@ def source(m: Machine, value: Value) -> Source:
 
     watched = ((value, length_of(held)),) if is_live else ()
     stream = held.stream if isinstance(held, Seq) else None
-    return Source(length_of(held), item, isinstance(held, Items), stream, watched)
+    return Source(
+        functools.partial(length_of, held), item, isinstance(held, Items), stream, watched
+    )
+
+
+def _entries(m: Machine, holder: Value, table: Items, name: str) -> Source:
+    """A table's keys, values or items. Each value is read when its turn comes."""
+    facts = m.facts
+    relied = (Relied(holder, True, _state(m, holder, True)),) if isinstance(holder, Ref) else ()
+    stream = tables.stream(table, lambda x: Items(tuple, (x.key, Items(tuple, x.path))))
+
+    @functools.cache
+    def listed() -> Container:
+        made = gather(stream, facts)
+        return keys.in_any_order(m, made) if table.kind is tables.Members else made
+
+    def fetch(pair: Value) -> Value:
+        key, path = inner(pair)
+        value = None if name == "keys" else keys.value_at(m, holder, path)
+        return {"keys": key, "values": value, "items": Items(tuple, (key, value))}[name]
+
+    def item(place: Term) -> Value:
+        return m.each(lists.item_at(m, None, listed(), place), fetch)
+
+    if table.kind is not tables.Members:
+        return Source(lambda: length_of(listed()), item, stream=stream, relied=relied, fetch=fetch)
+    if is_concrete(m, table) and not any(x is tables.ABSENT for x in everything(table)):
+        return replace(source(m, export(m, table)), relied=relied)
+    whole = listed()
+    return Source(lambda: length_of(whole), item, relied=relied)
 
 
 def _items_of(m: Machine, thing: Iterable[object]) -> Value:
@@ -325,7 +377,7 @@ def _zipped(m: Machine, iterator: Zipped) -> Source:
     for part in parts[1:]:
         length = simplify(terms.smaller(length, part.length), m.facts)
     return Source(
-        length,
+        lambda: length,
         lambda place: Items(tuple, tuple(part.item(place) for part in parts)),
         any(part.is_mixed for part in parts),
         watched=tuple(pair for part in parts for pair in part.watched),

@@ -1,4 +1,4 @@
-"""The methods of lists, dicts and integers."""
+"""The methods of lists, dicts, sets and integers."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from dataclasses import replace
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import simplify
-from quipc.checking.integers.terms import ZERO
+from quipc.checking.integers.terms import FALSE, ZERO, Cond
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.python import access, lists, numbers, operators
+from quipc.checking.reading.python import access, keys, lists, numbers, operators
 from quipc.checking.reading.python.effects import CHANGING_METHODS
-from quipc.checking.reading.python.iteration import collect, known_items
+from quipc.checking.reading.python.iteration import collect, for_each, known_items
 from quipc.checking.reading.python.iterators import reads
 from quipc.checking.reading.python.numbers import integer, neat
 from quipc.checking.reading.python.objects import (
@@ -20,13 +20,16 @@ from quipc.checking.reading.python.objects import (
     Origins,
     adopt_result,
     export,
+    is_concrete,
     keys_of,
     natively,
 )
 from quipc.checking.reading.result import Fault
-from quipc.checking.reading.state.containers import change, contents, snapshot
+from quipc.checking.reading.state import tables
+from quipc.checking.reading.state.containers import change, contents, length_of, snapshot
 from quipc.checking.reading.state.forms import Slice, View, is_data
 from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.streams import gather
 from quipc.checking.reading.state.values import (
     EMPTY,
     Args,
@@ -38,12 +41,14 @@ from quipc.checking.reading.state.values import (
     Value,
     expect,
     is_integer,
+    kind_of,
     stream_of,
     to_term,
 )
 from quipc.errors import InferenceError
 from quipc.ir.types import record_fields
 
+_SET_UPDATES = {"difference_update", "intersection_update", "symmetric_difference_update"}
 SELF_EXTENDING = Fault(
     InferenceError,
     "cannot follow a generator that reads the list which it extends",
@@ -58,21 +63,39 @@ def unknown_of(m: Machine, *values: Value) -> Value:
 
 
 def new_dict(m: Machine, pairs: Value = EMPTY, /, **more: Value) -> Value:
-    made, held = m.new(Items(dict, ())), contents(m, pairs)
-    if isinstance(held, Items) and held.kind is dict:
-        pairs = _view(m, held, "items")
-    for pair in known_items(m, pairs):
-        access.set_item(m, made, *known_items(m, pair))
+    held = contents(m, pairs)
+    if kind_of(held) is tables.Table:
+        made = m.new(replace(expect(held, Items), tags=frozenset()))
+    else:
+        made = m.new(Items(dict, ()))
+
+        def add(pair: Value) -> Cond:
+            access.set_item(m, made, *known_items(m, pair))
+            return FALSE
+
+        for_each(m, _view(m, held, "items") if kind_of(held) is dict else pairs, add)
     for key, item in more.items():
         access.set_item(m, made, key, item)
     return made
 
 
-def _view(m: Machine, held: Value, name: str) -> Items:
+def new_set(m: Machine, items: Value = EMPTY) -> Value:
+    members = collect(m, items)
+    if length_of(members) is not ZERO and is_concrete(m, members):
+        return natively(m, lambda: set(export(m, members)))
+    table = keys.set_of(m, members)
+    return m.new(table) if table else unknown_of(m, members)
+
+
+def _view(m: Machine, held: Value, name: str) -> Container:
+    def item(key: Value, value: Value) -> Value:
+        return {"keys": key, "values": value, "items": Items(tuple, (key, value))}[name]
+
+    if tables.is_table(held):
+        made = gather(tables.stream(held, lambda place: item(place.key, place.value)), m.facts)
+        return replace(made, kind=tuple)
     table = expect(held, Items)
-    keys = keys_of(m, table).items
-    pairs = tuple(Items(tuple, pair) for pair in zip(keys, table.items))
-    return Items(tuple, {"keys": keys, "values": table.items, "items": pairs}[name])
+    return Items(tuple, tuple(map(item, keys_of(m, table).items, table.items)))
 
 
 def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keywords) -> Value:
@@ -96,7 +119,13 @@ def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keyword
         lists.extend(m, owner, stream_of(items))
         return None
     held = contents(m, owner)
-    if isinstance(held, Items) and held.kind is dict:
+    if kind_of(held) is tables.Members and name in ("add", "discard"):
+        (member,), item = args, None if name == "add" else tables.ABSENT
+        keys.assign(m, expect(owner, Ref), expect(held, Items), member, item)
+        return None
+    if kind_of(held) is tables.Members and name in CHANGING_METHODS | _SET_UPDATES:
+        m.refuse(f"cannot follow `{name}` on a set", "use `add` and `discard`")
+    if isinstance(held, Items) and held.kind in (dict, tables.Table):
         return _dict_method(m, owner, held, name, args)
     if isinstance(held, Items) and name == "_replace":
         fields = dict(zip(record_fields(held.kind) or (), held.items)) | kwargs
@@ -112,7 +141,7 @@ def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keyword
             m.refuse(f"cannot follow `{name}` on this list", "build a new list in a loop")
         return unknown_of(m, owner, *args, *kwargs.values())
     result = natively(m, lambda: getattr(thing, name)(*known, **named))
-    if isinstance(owner, Ref) and name not in ("index", "count"):
+    if isinstance(thing, list) and name not in ("index", "count"):
         access.set_item(m, owner, Slice(), adopt_result(m, list(thing), origins))
     return adopt_result(m, result, origins)
 
@@ -144,7 +173,7 @@ _LIST_METHODS: dict[str, Callable[..., Value]] = {
 
 def _dict_method(m: Machine, ref: Value, held: Items, name: str, args: Args) -> Value:
     if name in ("keys", "values", "items"):
-        return View(ref, lambda table: _view(m, table, name))
+        return View(ref, name, lambda table: _view(m, table, name))
     if name == "copy":
         return new_dict(m, ref)
     if name not in ("get", "pop", "setdefault"):
@@ -155,9 +184,14 @@ def _dict_method(m: Machine, ref: Value, held: Items, name: str, args: Args) -> 
             m.raises("KeyError")
         return args[1] if len(args) > 1 else None
 
-    found = access.look_up(m, held, args[0], missing)
+    if tables.is_table(held) and name == "pop" and len(args) == 1:
+        found = keys.get(m, held, args[0])
+    else:
+        found = access.look_up(m, held, args[0], missing)
     if name == "setdefault":
         access.set_item(m, ref, args[0], found)
+    elif name == "pop" and tables.is_table(held):
+        keys.assign(m, expect(ref, Ref), held, args[0], tables.ABSENT)
     elif name == "pop":
         _remove_key(m, expect(ref, Ref), held, args[0], 0)
     return found

@@ -109,7 +109,8 @@ def _is_digits(m: Machine, value: Term) -> bool:
     """Whether a number has been shifted by a varying amount, so that its low digits are data."""
     indices = {index.atom for index in m.names.indices}
     floors = [a for a in terms.atoms_of(value, "div") if indices.isdisjoint(a.args[0].atoms)]
-    return any(terms.atoms_of(floor.args[1], "pow") for floor in floors)
+    # The parity of a list that has been halved says whether an item is left over.
+    return any(terms.atoms_of(a.args[1], "pow") and not m.extents.is_in_a_len(a) for a in floors)
 
 
 def _is_hard(a: Term, b: Term) -> bool:
@@ -147,7 +148,8 @@ def _bitwise(m: Machine, op: Callable[..., Any], a: Term, b: Term) -> Value:
         is_position = not value.vague and any(map(value.mentions, m.names.indices))
         is_followed = not _is_digits(m, value) and (is_position or not mask.atoms)
         if is_followed and binary_log(mask, m.facts) is not None:
-            bit = terms.mod(terms.div(value, mask), 2) * mask
+            digit = terms.mod(terms.div(value, mask), 2)
+            bit = terms.ite(eq(digit, 0), 0, mask) if mask.atoms else digit * mask
             results = {operator.and_: bit, operator.or_: value + mask - bit}
             return neat(m, results.get(op, value + mask - bit * 2))
     natural = [value for value in (a, b) if m.facts.implies(ge(value, 0))]

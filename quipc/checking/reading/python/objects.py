@@ -16,6 +16,8 @@ from quipc.checking.reading.state.containers import contents
 from quipc.checking.reading.state.forms import Slice
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import position
+from quipc.checking.reading.state.streams import gather
+from quipc.checking.reading.state.tables import Members, is_table, stream
 from quipc.checking.reading.state.values import (
     Closure,
     Items,
@@ -28,6 +30,7 @@ from quipc.checking.reading.state.values import (
 )
 from quipc.errors import BundleTypeError, InferenceError
 from quipc.ir.nat import Nat
+from quipc.ir.parameter import Parameter
 from quipc.ir.types import make_record, record_fields
 
 _T = TypeVar("_T")
@@ -59,7 +62,10 @@ def symbolic(m: Machine, expr: object) -> Value:
 def adopt(m: Machine, thing: object) -> Value:
     """A Python object as a value. A list or a dict is copied, so the user's own never changes."""
     if isinstance(thing, sympy.Expr) and thing.free_symbols:
-        return symbolic(m, thing)
+        angles = {name for name in thing.free_symbols if isinstance(name, Parameter)}
+        for name in thing.free_symbols - angles if angles else ():
+            symbolic(m, name)
+        return m.data() if angles else symbolic(m, thing)
     if is_scalar(thing):
         m.imports.note_numpy()
     if isinstance(thing, slice):
@@ -117,6 +123,11 @@ def export(m: Machine, value: Value, origins: Origins | None = None) -> Any:
             return value.kind(items)
         step = items[1] - items[0] if len(items) > 1 else 1
         return range(items[0], items[-1] + step, step) if items else range(0)
+    if is_table(value):
+        entries = export(
+            m, gather(stream(value, lambda x: Items(tuple, (x.key, x.value))), m.facts)
+        )
+        return {key for key, _ in entries} if value.kind is Members else dict(entries)
     if isinstance(value, Items) and not is_object(value):
         items = [export(m, item, origins) for item in value.items]
         if value.kind is dict:
@@ -127,6 +138,14 @@ def export(m: Machine, value: Value, origins: Origins | None = None) -> Any:
     if not is_known(value):
         raise NotConcreteError
     return value
+
+
+def is_concrete(m: Machine, value: Value) -> bool:
+    try:
+        export(m, value)
+    except NotConcreteError:
+        return False
+    return True
 
 
 def natively(m: Machine, run: Callable[[], _T]) -> _T:

@@ -12,7 +12,7 @@ from typing import Any
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term, all_of, any_of, eq, ge
 from quipc.checking.reading.circuits import shapes
-from quipc.checking.reading.python import floats, lists, numbers, scalars
+from quipc.checking.reading.python import floats, keys, lists, numbers, scalars
 from quipc.checking.reading.python.iteration import search
 from quipc.checking.reading.python.numbers import as_whole
 from quipc.checking.reading.python.objects import (
@@ -30,6 +30,7 @@ from quipc.checking.reading.state.containers import (
     is_sequence_like,
     length_of,
     own_method,
+    size_of,
 )
 from quipc.checking.reading.state.forms import (
     Float,
@@ -38,6 +39,7 @@ from quipc.checking.reading.state.forms import (
 )
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.streams import gather
+from quipc.checking.reading.state.tables import Table, is_table
 from quipc.checking.reading.state.values import (
     Container,
     Data,
@@ -87,6 +89,7 @@ COMPARISONS: dict[type, Callable[..., Any]] = {
     ast.Gt: operator.gt,
     ast.GtE: operator.ge,
 }
+_SIZED = (dict, list, tuple, range, Table)
 _NO_VALUE = Fault(
     BundleTypeError,
     "a wire has no value while the circuit is being written",
@@ -107,8 +110,8 @@ def truth(m: Machine, value: Value) -> Cond:
             return held
         if method := own_method(held, "__bool__") or own_method(held, "__len__"):
             return plain(truth(m, m.call(method, value)))
-        if isinstance(held, Container) and issubclass(held.kind, dict | list | tuple | range):
-            return plain(ge(length_of(held), 1))
+        if isinstance(held, Container) and issubclass(held.kind, _SIZED):
+            return plain(ge(size_of(held, m.facts), 1))
         if isinstance(held, Term):
             return plain(~eq(held, 0))
         if isinstance(held, Float):
@@ -274,6 +277,8 @@ def contains(m: Machine, holder: Value, item: Value) -> Value:
             return plain(search(m, holder, lambda item: matches(m, item, sought)))
         if isinstance(held, set | frozenset):
             held = adopt_result(m, tuple(held))
+        if is_table(held):
+            return plain(keys.has(m, held, sought))
         if isinstance(held, Items) and not is_object(held):
             members = keys_of(m, held).items if held.kind is dict else held.items
             return plain(any_of(matches(m, x, sought) for x in members))
@@ -284,6 +289,8 @@ def contains(m: Machine, holder: Value, item: Value) -> Value:
             return plain(
                 terms.within(place, held.length) & eq(start + place * step, to_term(sought))
             )
+        if isinstance(held, Seq) and (entries := keys.entries_of(held)):
+            return plain(keys.has(m, entries, sought))
         return numbers.unknown_truth(m)
 
     return both(m, holder, item, one)

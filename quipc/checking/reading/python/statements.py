@@ -311,7 +311,14 @@ class Statements(Expressions):
             self.m.branch(eq(flag, 0), lambda: self.block(node.orelse), lambda: None)
 
     def _keys(self, node: ast.For | ast.While) -> list[Key]:
-        return [(self.owner(name), name) for name in assigned_names(node.body)]
+        # `xs += [x]` leaves the variable with the list that it had.
+        extended = {
+            each.target.id
+            for each in walk_scope(node.body)
+            if isinstance(each, ast.AugAssign) and isinstance(each.target, ast.Name)
+            if isinstance(each.value, ast.List | ast.ListComp)
+        }
+        return [(self.owner(name), name) for name in assigned_names(node.body) - extended]
 
     def _do_for(self, node: ast.For) -> None:
         def visit(item: Value) -> Cond:

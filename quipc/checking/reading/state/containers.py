@@ -11,13 +11,15 @@ from types import FunctionType
 from typing import TypeGuard
 
 from quipc.checking.integers import terms
+from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, Cond, Term, any_of, eq, lt, within
 from quipc.checking.reading.state.aliases import UNLINKED, Access, deep_tags
 from quipc.checking.reading.state.forms import Row, View
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import position, prune, same_wire
 from quipc.checking.reading.state.store import Deferred
-from quipc.checking.reading.state.streams import NO_ITEM
+from quipc.checking.reading.state.streams import NO_ITEM, gather
+from quipc.checking.reading.state.tables import Members, Table, is_table, merged, stream
 from quipc.checking.reading.state.values import (
     Choice,
     Container,
@@ -75,7 +77,9 @@ def is_mutable(value: Value) -> bool:
     if isinstance(value, Choice):
         return is_mutable(value.yes) or is_mutable(value.no)
     kind = kind_of(value)
-    return kind in (list, dict) or dataclasses.is_dataclass(kind) or is_object(value)
+    return (
+        kind in (list, dict, Table, Members) or dataclasses.is_dataclass(kind) or is_object(value)
+    )
 
 
 def own_method(held: Value, name: str) -> FunctionType | None:
@@ -113,12 +117,17 @@ def length_of(value: Container) -> Term:
     return value.length if isinstance(value, Seq) else terms.term(len(value.items))
 
 
+def size_of(value: Container, facts: Facts) -> Term:
+    """Python's `len`."""
+    return length_of(gather(stream(value, lambda _: None), facts) if is_table(value) else value)
+
+
 def unified(value: Value) -> Value:
     """Turns a choice between sequences into one sequence, where they are of one kind."""
     if not isinstance(value, Choice):
         return value
     yes, no = unified(value.yes), unified(value.no)
-    joined = merge(value.cond, yes, no)
+    joined = merged(value.cond, yes, no) or merge(value.cond, yes, no)
     if isinstance(joined, Choice) and is_sequence(yes) and is_sequence_like(no, yes):
         k = terms.variable("k")
         return merge(value.cond, as_seq(yes, k), as_seq(no, k))

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, all_of, ge, ite, lt
+from quipc.checking.integers.terms import TRUE, ZERO, Atom, Cond, Term, all_of, ge, ite, lt
 from quipc.checking.reading.state.undoing import Undo, truncating
 from quipc.checking.reading.state.values import Items, Seq, Value, has_handles
 
@@ -22,6 +22,14 @@ class Extents:
     def __init__(self) -> None:
         self._lengths: list[tuple[Facts, Term]] = []
         self._is_ideal = False
+        self._measured: set[Atom] = set()
+
+    def note_len(self, length: Term) -> None:
+        self._measured |= length.atoms
+
+    def is_in_a_len(self, factor: Atom) -> bool:
+        """Whether something is part of a length that the code has asked for."""
+        return factor in self._measured
 
     def note_wires(self, frozen: Value, facts: Facts) -> None:
         """Notes that a bundle exists wherever the facts hold."""

@@ -72,9 +72,10 @@ class Row(Form):
 
 @dataclass(frozen=True, eq=False)
 class View(Form):
-    """A dict's keys, values or items, as `look` finds them at the time."""
+    """A dict's keys, values or items, by `name`, as `look` finds them at the time."""
 
     table: Value
+    name: str
     look: Callable[[Value], Value]
 
 

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from quipc.checking.integers.terms import Cond
-from quipc.checking.reading.result import Obligation
+from quipc.checking.integers.solver import Facts
+from quipc.checking.integers.terms import Cond, all_of
+from quipc.checking.reading.result import Fault, Obligation
 from quipc.checking.reading.state.undoing import truncating
 from quipc.errors import Place
 
@@ -44,6 +45,11 @@ class Ledger:
     def unproved(self, first: int) -> Iterator[Obligation]:
         """The obligations from number `first` on that a quick proof does not settle."""
         return (each for each in self._obligations[first:] if not each.facts.implies(each.cond))
+
+    def passed(self, facts: Facts, fault: Fault) -> Cond:
+        """What a run has been checked for on the way to these facts, on pain of one fault."""
+        here = set(facts.chain)
+        return all_of(x.cond for x in self._obligations if x.fault is fault and x.facts in here)
 
     def excuse(self, first: int, cond: Cond) -> None:
         """Waives the obligations from number `first` on where a condition holds."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import replace
 
 from quipc.checking.integers import terms
@@ -16,6 +17,7 @@ from quipc.checking.reading.state.values import (
     Choice,
     Container,
     Each,
+    Handle,
     Items,
     Lost,
     Once,
@@ -30,6 +32,9 @@ from quipc.checking.reading.state.values import (
     stream_of,
 )
 
+# A formula for a position that has more floors and cases than this would only slow the solver.
+_MOST_FLOORS = 8
+_EFFORT_TO_PLACE = 400
 NO_ITEM = Lost("the list has no such item")
 
 
@@ -77,21 +82,29 @@ def _loop_layout(loop: Seq, k: Term, facts: Facts) -> tuple[Term, Value]:
     inside = facts.given(within(turn, loop.length))
     size, item = _layout(loop.at(turn), k, inside)
     size = simplify(size, inside)
-    if not size.mentions(turn):
-        which = terms.div(k, size)
-        return loop.length * size, put(item, {turn: which, k: k - which * size})
-    earlier = terms.variable("i")
-    before = summation(substitute(size, {turn: earlier}), earlier, turn, inside)
-    length = summation(size, turn, loop.length, facts)
-    try:
-        here = facts.given(within(k, length))
-        _, which = last(within(k - before, size), turn, loop.length, here)
-    except NotLinearError:
+    if size.mentions(turn):
+        length = summation(size, turn, loop.length, facts)
+        found = _turn_at(k, size, turn, loop.length, facts.given(within(k, length)))
+    else:
+        length, which = loop.length * size, terms.div(k, size)
+        is_lost = any(x.vague for h in everything(item) if isinstance(h, Handle) for x in h.index)
+        found = None if is_lost and size.atoms else {turn: which, k: k - which * size}
+    if found is None:
         # Some turn made the item, at some place among its own, but no formula says which.
-        around = (terms.bare(a) for a in terms.atoms_of(size, "var") if a is not turn.atom)
-        depends = (k, *around)
-        return length, put(item, {turn: terms.unknown(*depends), k: terms.unknown(*depends)})
-    return length, put(item, {turn: which, k: k - substitute(before, {turn: which})})
+        around = [terms.bare(a) for a in terms.atoms_of(size, "var") if a is not turn.atom]
+        found = {turn: terms.unknown(k, *around), k: terms.unknown(k, *around)}
+    return length, put(item, found)
+
+
+def _turn_at(k: Term, size: Term, turn: Term, count: Term, facts: Facts) -> dict[Term, Term] | None:
+    """The turn that makes item `k`, and the item's place among that turn's `size` items."""
+    earlier, inside = terms.variable("i"), facts.given(within(turn, count))
+    with contextlib.suppress(NotLinearError), facts.effort(_EFFORT_TO_PLACE):
+        before = summation(substitute(size, {turn: earlier}), earlier, turn, inside)
+        _, which = last(within(k - before, size), turn, count, facts)
+        if len(terms.atoms_of(which, "div", "ite")) <= _MOST_FLOORS:
+            return {turn: which, k: k - substitute(before, {turn: which})}
+    return None
 
 
 def extended(base: Value, stream: Items, facts: Facts) -> Value:

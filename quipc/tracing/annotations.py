@@ -63,11 +63,21 @@ def _has_size(hint: object, inside: tuple[object, ...] = ()) -> bool:
     )
 
 
+def _plain_fields(hint: object) -> tuple[type, ...]:
+    """The classes of a named tuple's fields, if each is a number, a string or a wire."""
+    if not isinstance(hint, type) or not issubclass(hint, tuple):
+        return ()
+    kinds = tuple(_fields(hint).values())
+    return kinds if all(kind in (int, float, str, bool, Qubit, Bit) for kind in kinds) else ()
+
+
 def _quick(hint: Any) -> Test:
     """A test that passes only what typeguard would, and spares the common cases its cost."""
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if hint is Any:
         return lambda value: True
+    if origin is None and (fields := _plain_fields(hint)):
+        return lambda value: type(value) is hint and tuple(map(type, value)) == fields
     if origin is None:
         exact = (int, float) if hint is float else (hint,)
         # A named tuple's fields have annotations of their own.

@@ -161,7 +161,8 @@ class Memo:
             self._charge(made, start, str(error))
             return Recording(self._share(made), result)
         # Hashing a body takes time, and plain new arguments seldom give an old one.
-        circ = self._share(made) if cause or arguments.roots or self._bodies else made
+        is_plain = all(isinstance(root.value, type) for root in arguments.roots.values())
+        circ = self._share(made) if cause or not is_plain or self._bodies else made
         if circ is not made:
             self._limit_repeats(key)
             if cause:

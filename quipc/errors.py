@@ -12,6 +12,8 @@ from itertools import islice
 from types import CodeType, FrameType, ModuleType
 from typing import Any, NamedTuple, TypeAlias
 
+from quipc.notebooks import file_of, position
+
 
 class Place(NamedTuple):
     """A span in a file. Lines and columns count from 1; a column of 0 is not known."""
@@ -33,6 +35,7 @@ _LIBRARY = os.path.join(_PACKAGE, "stdlib", "")
 # Modules that only ever call quipc on the user's behalf.
 _TRANSPARENT = frozenset({"quipc", "contextlib", "copy", "dataclasses", "pickle"})
 _WIDEST_LINE = 120
+_CALLS_AT_EACH_END = 5
 # The files of the machinery that have been met, since every call of a circuit passes several.
 _machinery: set[str] = set()
 
@@ -65,7 +68,7 @@ def locate(site: Site | None) -> Place | None:
     if site is None or isinstance(site, Place):
         return site
     code, offset = site
-    file = code.co_filename
+    file = file_of(code)
     if file.startswith(_PACKAGE) and not file.startswith(_LIBRARY):
         return None
     if offset < 0:
@@ -84,7 +87,7 @@ def locate(site: Site | None) -> Place | None:
 
 
 def _definition(code: CodeType) -> Place:
-    file, first = code.co_filename, code.co_firstlineno
+    file, first = file_of(code), code.co_firstlineno
     lines = linecache.getlines(file)
     if code.co_name != "<lambda>":
         # The first line of a decorated function is that of its first decorator.
@@ -95,8 +98,7 @@ def _definition(code: CodeType) -> Place:
 
 
 def _excerpt(place: Place) -> list[str]:
-    position = f"{place.file}:{place.line}"
-    lines = [f"  --> {position}"]
+    lines = [f"  --> {position(place.file, place.line)}"]
     if not place.text.strip():
         return lines
     text, start = place.text, max(place.column - 1, 0)
@@ -180,6 +182,21 @@ class QuipcError(Exception):
         if self.help:
             lines.append(f"help: {self.help}")
         return "\n".join(lines)
+
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows in place of a traceback: the user's own calls, and then the error."""
+        lines, step = [], self.__traceback__
+        while step is not None:
+            place = locate((step.tb_frame.f_code, step.tb_lasti))
+            home = str(step.tb_frame.f_globals.get("__name__")).partition(".")[0]
+            if place is not None and place != self.at and home not in {*_TRANSPARENT, "IPython"}:
+                lines.append(f"{position(place.file, place.line)}: {place.text.strip()}")
+            step = step.tb_next
+        if len(lines) > 2 * _CALLS_AT_EACH_END:
+            lines[_CALLS_AT_EACH_END:-_CALLS_AT_EACH_END] = ["..."]
+        if (cause := self.__cause__) is not None:
+            lines.append(f"caused by {type(cause).__name__}: {cause}")
+        return [*lines, f"\x1b[31m{type(self).__name__}\x1b[0m: {self}"]
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Skips `__init__`, which would locate the error anew in the receiving process.

@@ -14,7 +14,7 @@ import quipc
 
 ROOT = Path(__file__).resolve().parents[1]
 LAYERS = {
-    "errors": 0,
+    **dict.fromkeys(["errors", "notebooks"], 0),
     "ir": 1,
     **dict.fromkeys(["algebra", "passes"], 2),
     **dict.fromkeys(["tracing", "gates", "formats", "drawing", "simulation"], 3),

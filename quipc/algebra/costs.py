@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from typing import Any, overload
+from typing import Any, Literal, TypeAlias, overload
 
 from quipc.algebra.base import Algebra, as_algebra
 from quipc.algebra.count import Count
@@ -40,6 +40,11 @@ def _is_undecomposed(op: Op) -> bool:
     return op.is_gate and not (op.is_clifford or counted)
 
 
+# For editors to offer. Any `str` passes a type checker, since a name may well be computed.
+CostName: TypeAlias = Literal[
+    "gates", "layers", "depth", "width", "qubits", "bits", "t_count", "t_depth",
+    "toffoli_count", "toffoli_depth", "rotations", "measurements", "undecomposed",
+]  # fmt: skip
 # In the order in which tables list them. `COSTS[name].operation(op)` is what one operation adds to
 # a count.
 COSTS: dict[str, Algebra[Any]] = {
@@ -75,7 +80,7 @@ def named_cost(name: object) -> Algebra[Any]:
 
 
 @overload
-def cost(c: Circ, name: str) -> int: ...
+def cost(c: Circ, name: CostName | str) -> int: ...
 @overload
 def cost(c: Circ, name: Algebra[Any]) -> Any: ...
 def cost(c: Circ, name: str | Algebra[Any]) -> Any:

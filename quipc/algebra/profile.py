@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from quipc.algebra.base import Algebra, UnknownCostError, as_algebra, grows_without_limit
-from quipc.algebra.costs import ADDITIVE, cost, named_cost
+from quipc.algebra.costs import ADDITIVE, CostName, cost, named_cost
 from quipc.algebra.count import Count
 from quipc.algebra.fold import effect_of_leaf, has_shortcut
 from quipc.algebra.remarks import HIDDEN_FROM, hidden_gates
@@ -132,7 +132,7 @@ class Profile:
         return self._table().html()
 
 
-def profile(c: Circ, name: str | Algebra[Any] = "gates") -> Profile:
+def profile(c: Circ, name: CostName | str | Algebra[Any] = "gates") -> Profile:
     """Splits an additive cost by box: calls, own cost and total cost. It prints as a table.
 
     Each row has `.name`, `.calls`, `.own` and `.total`. The first is `c` itself. Two different

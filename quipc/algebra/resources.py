@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from quipc.algebra.base import UnknownCostError
 from quipc.algebra.costs import ADDITIVE, COSTS, cost
@@ -13,6 +13,9 @@ from quipc.algebra.tables import Table, figure, printable
 from quipc.algebra.views import View, census
 from quipc.ir.circ import Circ, as_circ
 from quipc.ir.nodes import Op, Opaque, is_endless
+
+# An int, or None where it is unknown. That is rare, so type checkers allow arithmetic on it.
+Figure: TypeAlias = int | Any
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,21 +28,21 @@ class Resources:
             In both, what runs in a loop with no limit has None.
     """
 
-    gates: int | None
-    layers: int | None
-    depth: int | None
-    width: int | None
-    qubits: int | None
-    bits: int | None
-    t_count: int | None
-    t_depth: int | None
-    toffoli_count: int | None
-    toffoli_depth: int | None
-    rotations: int | None
-    measurements: int | None
-    undecomposed: int | None
-    counts: dict[str, int | Any]
-    opaque: dict[str, int | Any]
+    gates: Figure
+    layers: Figure
+    depth: Figure
+    width: Figure
+    qubits: Figure
+    bits: Figure
+    t_count: Figure
+    t_depth: Figure
+    toffoli_count: Figure
+    toffoli_depth: Figure
+    rotations: Figure
+    measurements: Figure
+    undecomposed: Figure
+    counts: dict[str, Figure]
+    opaque: dict[str, Figure]
 
     def as_dict(self) -> dict[str, Any]:
         """The costs by name, then `counts`, then `opaque` if there are any. Ready for JSON."""
@@ -144,7 +147,7 @@ def _tally(circ: Circ) -> _Tally:
 
 def _by_name(
     tally: list[tuple[Op, int]] | list[tuple[Opaque, int]], looping: set[tuple[type, str]]
-) -> dict[str, int | Any]:
+) -> dict[str, Figure]:
     counts: Counter[str] = Counter()
     for leaf, runs in tally:
         counts[leaf.name] += runs

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from itertools import accumulate
 from typing import NamedTuple
 
-from quipc.drawing.labels import Label
+from quipc.drawing.labels import Label, words
 from quipc.ir.types import WireType
 
 
@@ -114,13 +114,30 @@ class Figure:
         """The frames that reach into these columns."""
         return [f for f in self.frames if f.first < sheet.stop and f.last >= sheet.start]
 
-    def inputs_at(self, column: int) -> dict[int, Label]:
-        """The labels of the inputs whose wires last until `column`: a row may be used again."""
-        return {
+    def labels_at(self, column: int) -> dict[int, Label]:
+        """The label of each wire that enters `column`. One that is no input is an ancilla."""
+        labels = {
             row: label
             for row, label in self.inputs.items()
             if all(self.wires[row][: column + 1]) or not any(self.wires[row])
         }
+        # A row may be used again, so ancillas are numbered as they start.
+        starts = [
+            row
+            for k in range(column)
+            for row, kinds in enumerate(self.wires)
+            if kinds[k] is None and kinds[k + 1] is not None
+        ]
+        started = {row: k for k, row in enumerate(starts) if self.wires[row][column] is not None}
+        return labels | {row: words(f"anc {k}") for row, k in started.items()}
+
+    def rows_in(self, sheet: range) -> list[bool]:
+        """Whether each row has anything in these columns. One that has not takes no room."""
+        edges = {row for frame in self.frames_in(sheet) for row in (frame.top, frame.bottom)}
+        return [
+            row in edges or any(kinds[sheet.start : sheet.stop + 1]) or not any(kinds)
+            for row, kinds in enumerate(self.wires)
+        ]
 
     def lanes(self, sheet: range) -> tuple[list[int], list[int]]:
         """For each row, how many frame edges run above it in these columns, and how many below."""
@@ -175,6 +192,18 @@ class Ruler:
                 start, used = column, 0
             used += width
         yield range(start, len(self.widths))
+
+    def folded(
+        self, figure: Figure, room: int, width: Callable[[Label], int], least: int = 0
+    ) -> tuple[int, list[range]]:
+        """The margin that the labels on the left need, and the sheets that fit beside it."""
+        margin = max([least, *map(width, figure.inputs.values())])
+        while True:
+            sheets = list(self.sheets(room - margin))
+            labels = [label for s in sheets[1:] for label in figure.labels_at(s.start).values()]
+            if (needed := max(map(width, labels), default=0)) <= margin:
+                return margin, sheets
+            margin = needed
 
     def positions(self, sheet: range, start: int) -> dict[int, int]:
         """Where each of these columns begins, and the one after them."""

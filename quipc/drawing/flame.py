@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from html import escape
 from itertools import accumulate
 from typing import NamedTuple
 
 from quipc.algebra.costs import ADDITIVE
-from quipc.algebra.profile import Profile
+from quipc.algebra.profile import Profile, Row
 from quipc.algebra.tables import figure
 from quipc.drawing.labels import printable
 from quipc.drawing.markup import FAINT, caption, document, element, text_width
@@ -21,7 +21,7 @@ from quipc.ir.walk import stored_bodies
 
 _WIDTH, _BORDER, _HEADING, _LEVEL, _FONT = 1000, 10, 34, 22, 12
 _DEEPEST = 48
-# More boxes of one name than this, under one caller, share a frame.
+# Under one caller, boxes of one name share a frame if they take more types than this.
 _MOST_APART = 8
 _COLOURS = ("#f6c177", "#f2a679", "#f7d794", "#eeb08f", "#f4b860", "#f0997d", "#f9cf9b", "#e9b872")
 
@@ -82,13 +82,16 @@ def _varying(profile: Profile) -> set[str]:
     return {name for name, depth in by_name.items() if depth is None}
 
 
-def _named(name: str, boxes: dict[int, _Share]) -> Iterator[_Frame]:
-    """The frames of the boxes of one name under one caller."""
-    name, groups = printable(name), [{row: share} for row, share in boxes.items()]
-    if len(boxes) > _MOST_APART:
-        name, groups = f"{name} ({len(boxes):,} boxes)", [boxes]
-    for shares in groups:
-        yield _Frame(name, shares, sum((share.total for share in shares.values()), Fraction(0)))
+def _named(name: str, boxes: dict[int, _Share], rows: Sequence[Row]) -> Iterator[_Frame]:
+    """The frames of the boxes of one name under one caller: one for each type that they take."""
+    by_type: dict[str, dict[int, _Share]] = {}
+    for row, share in boxes.items():
+        by_type.setdefault(str(rows[row].body.input_type), {})[row] = share
+    is_split = 1 < len(by_type) <= _MOST_APART
+    for taken, shares in by_type.items() if is_split else [("", boxes)]:
+        label = printable(name) + f" on {printable(taken)}" * is_split
+        label += f" ({len(shares):,} boxes)" * (len(shares) > 1)
+        yield _Frame(label, shares, sum((share.total for share in shares.values()), Fraction(0)))
 
 
 class _Graph:
@@ -138,7 +141,7 @@ class _Graph:
                     known.total + part * Fraction(callee.total),
                     known.exact and exact,
                 )
-        frames = [frame for name, boxes in by_name.items() for frame in _named(name, boxes)]
+        frames = [frame for name, boxes in by_name.items() for frame in _named(name, boxes, rows)]
         frames.sort(key=lambda frame: -frame.total)
         starts = accumulate((frame.total for frame in frames), initial=caller.start)
         return [frame._replace(start=start) for frame, start in zip(frames, starts)]
@@ -152,7 +155,7 @@ class _Graph:
         rounded = round(frame.total) if kind is int else kind(frame.total)
         total = "≈" * (not exact) + figure(rounded)
         details = f"{frame.name}: {total} ({share:.1%}) in {figure(calls)} call{'s' * (calls != 1)}"
-        colour = _COLOURS[zlib.crc32(frame.name.encode()) % len(_COLOURS)]
+        colour = _COLOURS[zlib.crc32(frame.name.partition(" ")[0].encode()) % len(_COLOURS)]
         size = {"x": x, "y": y, "width": width, "height": _LEVEL}
         parts = [
             element("title", escape(details)),

@@ -98,7 +98,7 @@ class _Sheet:
                 self._mark(mark)
         for frame in figure.frames_in(sheet):
             self._frame(frame)
-        for row, label in figure.inputs_at(sheet.start).items():
+        for row, label in figure.labels_at(sheet.start).items():
             cells[row][0] += rf"\lstick{{${label.latex}$}}"
         for row, kinds in enumerate(figure.wires):
             if sheet.stop < len(figure.columns):
@@ -107,6 +107,7 @@ class _Sheet:
                 cells[row][-1] += rf"\rstick{{${figure.outputs[row].latex}$}}"
         above, below = figure.lanes(sheet)
         gaps = [b * _LANE_BELOW + a * _LANE_ABOVE for b, a in zip(below, above[1:])]
+        gaps = [gap - _PITCH * (not is_used) for gap, is_used in zip(gaps, figure.rows_in(sheet))]
         ends = [*(rf" \\[{gap}pt]" if gap else r" \\" for gap in gaps), ""]
         extras = [self._ruler.widths[c] - self._ruler.natural[c] for c in sheet]
         tabs = [" ", *(f"&[{extra}pt]" if extra else "&" for extra in extras), "&"]

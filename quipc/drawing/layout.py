@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from itertools import accumulate
 
 from quipc.drawing.figure import Figure, Mark, Shape
+from quipc.drawing.inputs import input_labels
 from quipc.drawing.labels import Label, joined, words
 from quipc.drawing.packing import Block
 from quipc.drawing.symbols import Rows, Symbols, loop_title, title
@@ -19,7 +20,7 @@ from quipc.ir.nodes import Call, Computed, Forms, Node, Op, Opaque, Parallel, Wh
 from quipc.ir.opening import opened
 from quipc.ir.routes import node_routes
 from quipc.ir.table import STARTS
-from quipc.ir.types import Qubit, WireType
+from quipc.ir.types import WireType
 from quipc.ir.walk import Task, finish
 
 ROWS = Limit("rows", 64, "QUIPC_MAX_DRAWN_ROWS")
@@ -59,7 +60,7 @@ class _Layout:
             columns[mark.column].append(mark)
         kinds = self._circ.inputs[: self._rest]
         wires = _wires(columns, [*kinds, *[None] * (self._height - len(kinds))])
-        inputs, outputs = _input_labels(kinds), {}
+        inputs, outputs = input_labels(self._circ, len(kinds)), {}
         if self._cut:
             outputs = {row: Label("⋯", r"\cdots") for row, on in enumerate(wires) if on[-1]}
         elif any(row != min(k, self._rest) for k, row in enumerate(results)):
@@ -254,13 +255,3 @@ def _wires(columns: list[list[Mark]], first: list[WireType | None]) -> list[list
             for k, kind in mark.leaves.items():
                 wires[k][-1] = kind
     return wires
-
-
-def _input_labels(kinds: tuple[WireType, ...]) -> dict[int, Label]:
-    counts = {"q": 0, "c": 0}
-    labels = {}
-    for row, kind in enumerate(kinds):
-        letter = "q" if kind is Qubit else "c"
-        labels[row] = Label(f"{letter}{counts[letter]}", f"{letter}_{{{counts[letter]}}}")
-        counts[letter] += 1
-    return labels

@@ -29,10 +29,12 @@ def render(figure: Figure) -> str:
     ruler = Ruler(
         figure, lambda g: _width(g) + _GAP, lambda t: text_width(t.text, _SMALL) + 12, _EDGE
     )
-    left, after = _BORDER + _room(figure.inputs), _room(figure.outputs) + _BORDER
+    after = max([_EDGE, *map(_room, figure.outputs.values())]) + _BORDER
+    margin, sheets = ruler.folded(figure, _FOLD - _BORDER - after, _room, _EDGE)
+    left = _BORDER + margin
     elements: list[str] = []
     width, y = 0, _BORDER
-    for columns in ruler.sheets(_FOLD - left - after) if figure.wires else ():
+    for columns in sheets if figure.wires else ():
         sheet = _Sheet(figure, ruler, columns, left, y + _PITCH // 2 * bool(columns.start))
         elements += sheet.elements()
         width, y = max(width, sheet.right + after), sheet.bottom
@@ -42,8 +44,8 @@ def render(figure: Figure) -> str:
     return document(elements, width, y + _BORDER)
 
 
-def _room(labels: dict[int, Label]) -> int:
-    return max([14, *(text_width(label.text, _FONT) + 6 for label in labels.values())])
+def _room(label: Label) -> int:
+    return text_width(label.text, _FONT) + 6
 
 
 def _width(glyph: Glyph) -> int:
@@ -66,9 +68,10 @@ class _Sheet:
         self._figure, self._ruler, self._sheet, self._left = figure, ruler, sheet, left
         self._x = ruler.positions(sheet, left + _GAP // 2)
         self._y: list[int] = []
-        for above, below in zip(*figure.lanes(sheet)):
+        for above, below, is_used in zip(*figure.lanes(sheet), figure.rows_in(sheet)):
             self._y.append(top + above * _LANE_ABOVE + _PITCH // 2)
-            top = self._y[-1] + _PITCH // 2 + below * _LANE_BELOW
+            if is_used:
+                top = self._y[-1] + _PITCH // 2 + below * _LANE_BELOW
         self.right, self.bottom = self._x[sheet.stop] + _GAP // 2, top
 
     def elements(self) -> Iterator[str]:
@@ -81,7 +84,7 @@ class _Sheet:
                 yield caption("»", self.right + 4, y - 1, _FONT, "start", FAINT)
             elif sheet.stop == len(figure.columns) and row in figure.outputs:
                 yield caption(figure.outputs[row].text, self.right + 6, y, _FONT, "start")
-        for row, label in figure.inputs_at(sheet.start).items():
+        for row, label in figure.labels_at(sheet.start).items():
             yield caption(label.text, self._left - 6, self._y[row], _FONT, "end")
         for column in sheet:
             for mark in figure.columns[column]:

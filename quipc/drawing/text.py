@@ -28,11 +28,11 @@ _EDGE = 2
 def render(figure: Figure, width: int) -> str:
     """The figure, folded into lines of at most `width` cells wherever its columns allow."""
     ruler = Ruler(figure, lambda g: _width(g) + 2, lambda label: cell_len(label.text) + 6, _EDGE)
-    margin = max((cell_len(label.text) + 1 for label in figure.inputs.values()), default=0)
     after = max((cell_len(label.text) + 1 for label in figure.outputs.values()), default=0)
     parts = []
     if figure.wires:
-        sheets = ruler.sheets(width - margin - max(after, 1) - 2)
+        room = width - max(after, 1) - 2
+        margin, sheets = ruler.folded(figure, room, lambda label: cell_len(label.text) + 1)
         parts = [_Sheet(figure, ruler, sheet, margin).text() for sheet in sheets]
     if figure.notes:
         lines = [textwrap.fill(note.text, width, subsequent_indent="  ") for note in figure.notes]
@@ -59,17 +59,21 @@ class _Sheet:
         self._over: dict[tuple[int, int], str] = {}
         self._x = ruler.positions(sheet, margin + 1)
         above, below = figure.lanes(sheet)
-        self._y = [above[0] + 1]
-        for lanes in map(sum, zip(below, above[1:])):
-            # With no frame between them, boxes on neighbouring rows share an edge.
-            self._y.append(self._y[-1] + (lanes + 3 if lanes else 2))
+        self._y: list[int] = []
+        y = lanes = 0
+        for row, is_used in enumerate(figure.rows_in(sheet)):
+            if is_used:
+                # With no frame between them, boxes on neighbouring rows share an edge.
+                y += lanes + above[row] + 3 if lanes + above[row] else 2
+                lanes = below[row]
+            self._y.append(y)
 
     def text(self) -> str:
         for frame in self._figure.frames_in(self._sheet):
             self._frame(frame)
         for row in range(len(self._y)):
             self._wire(row)
-        for row, name in self._figure.inputs_at(self._sheet.start).items():
+        for row, name in self._figure.labels_at(self._sheet.start).items():
             self._write(self._y[row], self._margin - 1 - cell_len(name.text), name.text)
         for column in self._sheet:
             for mark in self._figure.columns[column]:

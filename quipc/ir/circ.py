@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 Wires: TypeAlias = tuple[int, ...]
 Step: TypeAlias = "tuple[Node, Wires, Wires]"
 
+# The fact that names the inputs. It is for display, and no part of equality or of any file.
+ARGUMENTS = "arguments"
+
 
 class Circ:
     """A circuit: immutable data, made by `box`, `trace`, a reader or a pass.
@@ -88,7 +91,19 @@ class Circ:
 
     def _replace(self, **changes: object) -> Circ:
         """A circuit that shares all of this one's storage but for `changes`."""
-        return Circ._of(self._fields() | changes)
+        return Circ._of(self._fields() | changes)._labelled_as(self)
+
+    @property
+    def _arguments(self) -> tuple[tuple[str, BundleType], ...]:
+        """The names and types of the function's arguments that its inputs came from, if known."""
+        found: tuple[tuple[str, BundleType], ...] = self.facts.get(ARGUMENTS, ())
+        return found
+
+    def _labelled_as(self, source: Circ) -> Circ:
+        """This circuit, which takes the names of the inputs of `source` if it has the same."""
+        if source._arguments and self.input_type == source.input_type:
+            self.facts.setdefault(ARGUMENTS, source._arguments)
+        return self
 
     def named(self, name: str) -> Circ:
         """The same circuit under another name."""

@@ -29,7 +29,7 @@ def flatten(c: Circ) -> Circ:
         True
     """
     with building:
-        return walk(_flatten, as_circ(c, "flatten"))
+        return walk(_flatten, as_circ(c, "flatten"))._labelled_as(c)
 
 
 def _flatten(circ: Circ) -> Generator[Circ, Circ, Circ]:

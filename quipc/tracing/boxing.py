@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from quipc.errors import TraceError, user_site
-from quipc.ir.circ import Circ, as_circ
+from quipc.ir.circ import ARGUMENTS, Circ, as_circ
 from quipc.ir.collector import building
 from quipc.ir.nodes import Call
 from quipc.ir.slot import CURRENT
@@ -15,7 +15,15 @@ from quipc.ir.types import UNIT, BundleType, TupleType, Wire, as_type
 from quipc.tracing.bundles import bundle, replace_wires, shape_of, type_of, wires_of
 from quipc.tracing.calls import record
 from quipc.tracing.recorder import Recorder, require_open
-from quipc.tracing.signatures import Arguments, annotated_types, arrange, as_function, name_of
+from quipc.tracing.scopes import is_core
+from quipc.tracing.signatures import (
+    Arguments,
+    annotated_types,
+    arrange,
+    as_function,
+    by_name,
+    name_of,
+)
 
 
 def _joined(types: Sequence[BundleType]) -> BundleType:
@@ -115,19 +123,42 @@ def box(f: Callable[..., object], /, *types: object, **params: object) -> Circ:
     name = name_of(as_function(f, "box"))
     shapes = [as_type(written) for written in types] or annotated_types(f, params)
 
+    labels: list[tuple[str, BundleType]] = []
+
     def arguments(wires: Iterator[Wire]) -> Arguments:
-        return arrange(f, tuple([bundle(shape, wires) for shape in shapes]), params)
+        given = arrange(f, tuple([bundle(shape, wires) for shape in shapes]), params)
+        labels[:] = _labels(f, given, params)
+        return given
 
     def type_result(result: object) -> BundleType:
         return UNIT if result is None else type_of(result, f"what the boxed `{name}` returns")
 
     recording = record(f, _joined(shapes), arguments, name, type_result)
-    circ, call = recording.circ, recording.call(f)
+    circ = _unwrapped(recording.circ, recording.call(f))
+    if labels:
+        circ.facts.setdefault(ARGUMENTS, tuple(labels))
+    return circ
+
+
+def _unwrapped(circ: Circ, call: Call) -> Circ:
+    """The box that `circ` only calls, with the types of `circ`; or else `circ` itself."""
     if call.label != Call(circ).label or call.body is circ:
         return circ
     if (call.body.input_type, call.body.output_type) == (circ.input_type, circ.output_type):
         return call.body
     return call.body._replace(input_type=circ.input_type, output_type=circ.output_type)
+
+
+def _labels(
+    f: Callable[..., object], given: Arguments, params: Mapping[str, object]
+) -> list[tuple[str, BundleType]]:
+    """The names and types of the wire arguments, in flat order, if they are a user's."""
+    if isinstance(f, Circ) or is_core(str(getattr(f, "__module__", ""))):
+        return []
+    named = {name: value for name, value in by_name(f, *given).items() if name not in params}
+    wires = {name: found for name, value in named.items() if (found := wires_of(value))}
+    order = sorted(wires, key=lambda name: wires[name][0]._wire)
+    return [(name, shape_of(named[name])) for name in order]
 
 
 def apply(c: Circ, *wires: object) -> Any:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec, Protocol, TypeVar, overload
 
 from quipc.errors import BundleTypeError, Site, plural, user_site
 from quipc.ir import limits
 from quipc.ir.builder import Builder, unwrap, wrap
-from quipc.ir.circ import Circ, Wires, as_circ
+from quipc.ir.circ import ARGUMENTS, Circ, Wires, as_circ
 from quipc.ir.nodes import Call, Computed, Op, While
 from quipc.ir.obstacles import obstacles, require_inverse
 from quipc.ir.opening import variant
@@ -17,12 +17,27 @@ from quipc.ir.table import GATES
 from quipc.ir.types import Bit, BundleType, Qubit, TupleType, agree, type_of_wires
 from quipc.tracing.blocks import control
 from quipc.tracing.boxing import box
-from quipc.tracing.bundles import describe, fits, replace_wires, wires_of
+from quipc.tracing.bundles import Q, describe, fits, replace_wires, wires_of
 from quipc.tracing.calls import Inline, record_like
 from quipc.tracing.decorator import record_part
 from quipc.tracing.parameters import as_count, as_pattern
 from quipc.tracing.recorder import DERIVED, active
 from quipc.tracing.signatures import Function, arrange, as_function, definition_of, name_of
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeVarTuple, Unpack
+
+    Ts = TypeVarTuple("Ts")
+
+P = ParamSpec("P")
+R = TypeVar("R")
+T = TypeVar("T")
+
+
+class _Layer(Protocol):
+    """A gate on any bundle. A type checker could not tell what its inverse returns."""
+
+    def __call__(self, q: Q) -> Q: ...
 
 
 class KeepsType(NamedTuple):
@@ -115,8 +130,8 @@ class ControlledFunction:
 def controlled(f: Circ, n: int = 1, on: int | Sequence[int] | None = None) -> Circ: ...
 @overload
 def controlled(
-    f: Function, n: int = 1, on: int | Sequence[int] | None = None
-) -> Callable[..., tuple[list[Qubit], Any]]: ...
+    f: Callable[..., R], n: int = 1, on: int | Sequence[int] | None = None
+) -> Callable[..., tuple[list[Qubit], R]]: ...
 def controlled(f: Function, n: int = 1, on: int | Sequence[int] | None = None) -> Function:
     """`f` under `n` control qubits: from `(controls, T)` to `(controls, U)`.
 
@@ -137,7 +152,10 @@ def controlled(f: Function, n: int = 1, on: int | Sequence[int] | None = None) -
     function = ControlledFunction(as_function(f, "controlled"), n, tuple(as_pattern(on, n)))
     if not isinstance(f, Circ):
         return function
-    return _derived(box(function, Qubit**n, f.input_type), function.__name__)
+    made = _derived(box(function, Qubit**n, f.input_type), function.__name__)
+    if f._arguments:
+        made.facts[ARGUMENTS] = (("control", Qubit**n), *f._arguments)
+    return made
 
 
 @dataclass(frozen=True)
@@ -169,7 +187,9 @@ class InverseFunction:
 @overload
 def inverse(f: Circ) -> Circ: ...
 @overload
-def inverse(f: Function) -> Function: ...
+def inverse(f: _Layer) -> Function: ...
+@overload
+def inverse(f: Callable[..., R]) -> Callable[..., R]: ...
 def inverse(f: Function) -> Function:
     """What undoes `f`. A function gives a function, and a `Circ` gives a `Circ`.
 
@@ -189,9 +209,13 @@ def inverse(f: Function) -> Function:
         undoing = wrap(Call(f, inverted=True), f.output_type, f.input_type)
     elif (node := unwrap(undoing := variant(f, True))) and node.label == Call(f).label:
         return node.bodies[0]
-    return _derived(undoing, f"inverse({f.name})")
+    return _derived(undoing, f"inverse({f.name})")._labelled_as(f)
 
 
+@overload
+def repeat(times: int, f: Callable[P, R], /, *wires: P.args, **params: P.kwargs) -> R: ...
+@overload
+def repeat(times: int, f: Function, /, *wires: Any, **params: Any) -> Any: ...
 def repeat(times: int, f: Function, /, *wires: Any, **params: Any) -> Any:
     """Applies `f` to `wires`, `times` times over. `f` is stored once, whatever `times` is.
 
@@ -222,6 +246,14 @@ def repeat(times: int, f: Function, /, *wires: Any, **params: Any) -> Any:
     return recording.run(trace, given, build)
 
 
+@overload
+def repeat_until(
+    f: Callable[[T], tuple[R, Bit]], wires: T, /, *, limit: int | None = None
+) -> tuple[R, Bit]: ...
+@overload
+def repeat_until(
+    f: Function, /, *wires: Any, limit: int | None = None, **params: Any
+) -> tuple[Any, Bit]: ...
 def repeat_until(
     f: Function, /, *wires: Any, limit: int | None = None, **params: Any
 ) -> tuple[Any, Bit]:
@@ -274,6 +306,10 @@ def never_runs() -> BundleTypeError:
     )
 
 
+@overload
+def with_computed(compute: Function, action: Function, a: T, /) -> T: ...
+@overload
+def with_computed(compute: Function, action: Function, *wires: Unpack[Ts]) -> tuple[Unpack[Ts]]: ...
 def with_computed(compute: Function, action: Function, *wires: Any) -> Any:
     """Runs `compute`, `action`, and then the inverse of `compute`. Returns `wires`, renewed.
 

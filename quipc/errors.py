@@ -12,7 +12,7 @@ from itertools import islice
 from types import CodeType, FrameType, ModuleType
 from typing import Any, NamedTuple, TypeAlias
 
-from quipc.notebooks import file_of, position
+from quipc.notebooks import file_of, line_number, position
 
 
 class Place(NamedTuple):
@@ -108,7 +108,7 @@ def _excerpt(place: Place) -> list[str]:
         text, start = head + text[left : left + _WIDEST_LINE] + tail, start - left + len(head)
     # A file's control characters must not reach the terminal, and a tab would shift the caret.
     text = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
-    number = f"{place.line:>4}"
+    number = f"{line_number(place.file, place.line):>4}"
     lines.append(f"{number} | {text}")
     if place.column:
         carets = "^" * max(min(place.length, len(text) - start), 1)

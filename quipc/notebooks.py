@@ -30,10 +30,15 @@ def _shell() -> Any:
     return ipython.get_ipython() if hasattr(ipython, "get_ipython") and ipython else None
 
 
+def line_number(file: str, line: int) -> int:
+    """The number of a line as the user sees it: Python does not count the line of a magic."""
+    return line + _recovered[file].lines_above if file in _recovered else line
+
+
 def position(file: str, line: int) -> str:
     """A line as an error cites it: by its cell, if it is in one."""
     if cell := _recovered.get(file):
-        return f"Cell In[{cell.number}], line {line + cell.lines_above}"
+        return f"Cell In[{cell.number}], line {line_number(file, line)}"
     name_of = getattr(getattr(_shell(), "compile", None), "format_code_name", None)
     label = name_of(file) if name_of else None
     return f"{' '.join(label)}, line {line}" if label else f"{file}:{line}"

@@ -114,9 +114,9 @@ def draw(c: Circ | Profile, expand: int = 0) -> Drawing:
 
     Examples:
         >>> print(quipc.draw(quipc.box(lambda q: quipc.repeat(1000, t, q), Qubit)))
-             ┌─────────┐
-        q0 ──┤ t ×1000 ├──
-             └─────────┘
+            ┌─────────┐
+        q ──┤ t ×1000 ├──
+            └─────────┘
     """
     if not hasattr(expand, "__index__") or operator.index(expand) < 0:
         raise BundleTypeError(

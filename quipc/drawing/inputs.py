@@ -7,7 +7,7 @@ from itertools import count, islice
 
 from quipc.drawing.labels import Label, printable, words
 from quipc.ir.circ import Circ
-from quipc.ir.types import Bit, BundleType, ListType, Qubit, RecordType, TupleType
+from quipc.ir.types import BundleType, ListType, Qubit, RecordType, TupleType
 
 _ROOM = 16
 
@@ -18,9 +18,10 @@ def input_labels(circ: Circ, rows: int) -> dict[int, Label]:
     if sum([shape.wire_count for _, shape in arguments]) == len(circ.inputs):
         paths = (path for name, shape in arguments for path in _paths(_short(name), shape))
         return dict(enumerate(map(words, islice(paths, rows))))
-    numbers, labels = {Qubit: count(), Bit: count()}, {}
+    numbers, labels = {"q": count(), "c": count()}, {}
     for row, kind in enumerate(circ.inputs[:rows]):
-        letter, k = "q" if kind is Qubit else "c", next(numbers[kind])
+        letter = "q" if kind is Qubit else "c"
+        k = next(numbers[letter])
         labels[row] = Label(f"{letter}{k}", f"{letter}_{{{k}}}")
     return labels
 

@@ -7,6 +7,7 @@ import textwrap
 from rich.cells import cell_len
 
 from quipc.drawing.figure import OUTLINED, Figure, Frame, Glyph, Mark, Ruler, Shape
+from quipc.drawing.labels import printable
 from quipc.ir.types import Bit
 
 _LEFT, _RIGHT, _UP, _DOWN, _DOUBLE_ACROSS, _DOUBLE_DOWN = 1, 2, 4, 8, 16, 32
@@ -22,7 +23,7 @@ _SIGNS = {
     Shape.DISCARD: "discard",
     Shape.BARRIER: "░",
 }
-_EDGE = 2
+_EDGE, _SHORTEST_TITLE = 2, 20
 
 
 def render(figure: Figure, width: int) -> str:
@@ -33,7 +34,7 @@ def render(figure: Figure, width: int) -> str:
     if figure.wires:
         room = width - max(after, 1) - 2
         margin, sheets = ruler.folded(figure, room, lambda label: cell_len(label.text) + 1)
-        parts = [_Sheet(figure, ruler, sheet, margin).text() for sheet in sheets]
+        parts = [_Sheet(figure, ruler, sheet, margin, width).text() for sheet in sheets]
     if figure.notes:
         lines = [textwrap.fill(note.text, width, subsequent_indent="  ") for note in figure.notes]
         parts.append("\n".join(lines))
@@ -52,8 +53,9 @@ def _width(glyph: Glyph) -> int:
 class _Sheet:
     """Some of a figure's columns, on a grid of terminal cells."""
 
-    def __init__(self, figure: Figure, ruler: Ruler, sheet: range, margin: int) -> None:
+    def __init__(self, figure: Figure, ruler: Ruler, sheet: range, margin: int, width: int) -> None:
         self._figure, self._ruler, self._sheet, self._margin = figure, ruler, sheet, margin
+        self._width = width
         self._joints: dict[tuple[int, int], int] = {}
         self._under: dict[tuple[int, int], str] = {}
         self._over: dict[tuple[int, int], str] = {}
@@ -166,4 +168,5 @@ class _Sheet:
                 self._under.update({(y, x): "╎" for y in range(top, bottom)})
                 self._under[top, x], self._under[bottom, x] = corners[0], corners[1]
         if opens:
-            self._write(top, left + 2, f" {frame.label.text} ")
+            room = max(self._width - left - 4, _SHORTEST_TITLE)
+            self._write(top, left + 2, f" {printable(frame.label.text, room)} ")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec, Protocol, TypeVar, overload
+from typing import Any, NamedTuple, ParamSpec, Protocol, TypeVar, overload
 
 from quipc.errors import BundleTypeError, Site, plural, user_site
 from quipc.ir import limits
@@ -23,11 +23,6 @@ from quipc.tracing.decorator import record_part
 from quipc.tracing.parameters import as_count, as_pattern
 from quipc.tracing.recorder import DERIVED, active
 from quipc.tracing.signatures import Function, arrange, as_function, definition_of, name_of
-
-if TYPE_CHECKING:
-    from typing_extensions import TypeVarTuple, Unpack
-
-    Ts = TypeVarTuple("Ts")
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -309,7 +304,9 @@ def never_runs() -> BundleTypeError:
 @overload
 def with_computed(compute: Function, action: Function, a: T, /) -> T: ...
 @overload
-def with_computed(compute: Function, action: Function, *wires: Unpack[Ts]) -> tuple[Unpack[Ts]]: ...
+def with_computed(compute: Function, action: Function, a: T, b: R, /) -> tuple[T, R]: ...
+@overload
+def with_computed(compute: Function, action: Function, *wires: Any) -> Any: ...
 def with_computed(compute: Function, action: Function, *wires: Any) -> Any:
     """Runs `compute`, `action`, and then the inverse of `compute`. Returns `wires`, renewed.
 

@@ -52,8 +52,8 @@ def test_a_notebook_shows_the_svg():
 
 def test_latex_is_plain_quantikz():
     assert BELL.latex(document=False).splitlines()[1:] == [
-        r"  \lstick{$q_{0}$} & \gate{H} & \control{} \vqw{1} & \qw \\",
-        r"  \lstick{$q_{1}$} & \qw & \targ{} & \qw",
+        r"  \lstick{$\text{a}$} & \gate{H} & \control{} \vqw{1} & \qw \\",
+        r"  \lstick{$\text{b}$} & \qw & \targ{} & \qw",
         r"\end{quantikz}",
     ]
     assert BELL.latex(document=False) in BELL.latex()

@@ -137,3 +137,16 @@ def test_text_is_the_table_and_there_is_no_latex(tmp_path):
     assert str(drawing) == str(profile)
     with pytest.raises(quipc.ExportError, match="no LaTeX form"):
         drawing.save(tmp_path / "a.tex")
+
+
+def test_boxes_of_one_name_are_told_apart_by_type_or_share_a_frame():
+    @quipc.circuit(boxed=True)
+    def spin(qs, angle):
+        return quipc.gates.rz(angle, qs)
+
+    def both(qs):
+        qs[:1] = spin(spin(qs[:1], 0.1), 0.2)
+        return spin(qs, 0.1)
+
+    titles = [bar[0].partition(":")[0] for bar in bars(quipc.box(both, Qubit**3))]
+    assert titles == ["both", "spin on Qubit**3", "spin on Qubit**1 (2 boxes)"]

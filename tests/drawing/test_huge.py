@@ -66,7 +66,7 @@ def test_a_gate_that_reaches_a_hidden_wire_shows_it(monkeypatch):
 
     monkeypatch.setenv("QUIPC_MAX_DRAWN_ROWS", "1")
     lines = str(quipc.draw(quipc.box(reach, Qubit**3))).splitlines()
-    assert lines[:3] == ["q0 ──⊕──", "     │", " ⋮   ⋮"]
+    assert lines[:3] == ["qs[0] ──⊕──", "        │", "    ⋮   ⋮"]
 
 
 def test_the_limits_are_exact_and_can_be_raised(monkeypatch):

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from typing import NamedTuple
 
 import pytest
 from hypothesis import given
@@ -19,7 +20,12 @@ from tests.programs import programs
 
 
 def drawn(f, *types, expand=0):
-    return str(quipc.draw(quipc.box(f, *types), expand))
+    return str(quipc.draw(nameless(quipc.box(f, *types)), expand))
+
+
+def nameless(c):
+    """The circuit as a file has it, without the names of its arguments."""
+    return quipc.from_json(quipc.to_json(c))
 
 
 def picture(text):
@@ -74,7 +80,7 @@ def test_a_box_on_scattered_wires_numbers_them_and_lets_the_others_pass():
 
 def test_a_controlled_box_that_reorders_runs_straight_through_when_off():
     circ = quipc.controlled(quipc.box(gallery.turn, Qubit, Qubit), on=0)
-    assert str(quipc.draw(circ)) == picture("""
+    assert str(quipc.draw(nameless(circ))) == picture("""
         q0 ──────○───────○──
              ┌───┴────┐  │
         q1 ──┤0      1├──×──
@@ -237,3 +243,52 @@ def test_folding_fits_the_terminal_and_loses_nothing(width, monkeypatch):
 def test_random_programs_fit_the_terminal(program, expand):
     text = str(quipc.draw(program.circuit(), expand))
     assert max(map(cell_len, text.splitlines())) <= 100
+
+
+def labels(c):
+    return [
+        line.split()[0] for line in str(quipc.draw(c)).splitlines() if "─" in line or "═" in line
+    ]
+
+
+class State(NamedTuple):
+    data: list[Qubit]
+    flag: Bit
+
+
+def test_wires_are_labelled_by_the_arguments():
+    def kept(a: Qubit, state: State):
+        return a, state
+
+    c = quipc.box(lambda a, b, pair: (a, b, pair), Qubit**2, Qubit, Qubit * Bit)
+    assert labels(c) == ["a[0]", "a[1]", "b", "pair[0]", "pair[1]"]
+    assert labels(quipc.box(lambda left, right: [left, right], Qubit**2)) == ["left", "right"]
+    held = quipc.box(lambda s: State(s[0], s[1]), (Qubit**1, Bit)).output_type
+    assert labels(quipc.box(kept, Qubit, held)) == ["a", "state.data[0]", "state.flag"]
+    assert labels(nameless(c)) == ["q0", "q1", "q2", "q3", "c0"]
+    assert nameless(c) == c and "pair" not in quipc.to_json(c)
+
+
+def test_the_labels_last_through_passes_and_combinators():
+    c = quipc.box(lambda x, y: quipc.repeat(2, lambda x, y: g.cz(*g.cz(x, y)), x, y), Qubit, Qubit)
+    made = [quipc.flatten(c), quipc.optimize(c), quipc.decompose(c, "cx+u"), quipc.recycle(c)]
+    for each in *made, quipc.find_ands(c), quipc.inverse(c), c.named("other"):
+        assert {"x", "y"} <= set(labels(each))
+    assert {"control[0]", "x", "y"} <= set(labels(quipc.controlled(c)))
+
+
+def test_after_a_fold_ancillas_are_labelled_and_ended_rows_take_no_room(monkeypatch):
+    def f(q):
+        first, second = g.qinit(), g.qinit()
+        q, first, second = g.ccx(q, first, second)
+        g.qterm(first)
+        for _ in range(9):
+            q, second = g.cx(q, second)
+        return q, second
+
+    monkeypatch.setenv("COLUMNS", "30")
+    assert str(quipc.draw(quipc.box(f, Qubit))).split("\n\n")[-1] == picture("""
+            q «─●──●──●── out 0
+                │  │  │
+        anc 1 «─⊕──⊕──⊕── out 1
+    """)

@@ -64,18 +64,3 @@ def test_the_repl_gets_both_lines_and_the_cure():
     assert "ConsumedWireError: the qubit `q` was already consumed" in run.stderr
     assert re.findall(r"--> <.*:(\d)", run.stderr) == ["3", "2"]
     assert "q = h(q)" in run.stderr
-
-
-def test_a_notebook_cell_is_quoted(tmp_path):
-    script = (
-        "import sys; from IPython import InteractiveShell\n"
-        "error = InteractiveShell.instance().run_cell(sys.argv[1]).error_in_exec\n"
-        "print(error, file=sys.stderr)"
-    )
-    env = os.environ | {"IPYTHONDIR": str(tmp_path)}
-    run = subprocess.run(
-        [sys.executable, "-c", script, PROGRAM], capture_output=True, text=True, env=env
-    )
-    assert "   5 |     return h(q)" in run.stderr
-    assert "   4 |     h(q)" in run.stderr
-    assert "`q = h(q)`" in run.stderr

@@ -82,7 +82,7 @@ def test_an_and_is_drawn_with_a_corner():
         both, q = cz(both, q)
         return *unand(a, b, both, on=0b01), q
 
-    assert str(quipc.draw(box(use, Qubit**3))).splitlines() == [
+    assert str(quipc.draw(quipc.from_json(quipc.to_json(box(use, Qubit**3))))).splitlines() == [
         "q0 ──●─────●──",
         "     │     │",
         "q1 ──○─────○──",

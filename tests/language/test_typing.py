@@ -1,17 +1,21 @@
-"""A user's annotated program passes `mypy --strict`, and its mistakes do not."""
+"""A user's annotated program passes mypy and pyright, and its mistakes do not."""
 
+import os
 import re
 import subprocess
 import sys
-from pathlib import Path
+
+import pytest
 
 PROGRAM = """\
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import quipc
 from quipc import Bit, Circ, Qubit, circuit
-from quipc.gates import cx, discard, h, mcx, measure, qinit, rz
+from quipc.gates import cx, discard, h, mcx, measure, qinit, rz, s
+from quipc.stdlib import qft
 
 class Pair(NamedTuple):
     a: Qubit
@@ -41,8 +45,31 @@ depth: int = quipc.cost(c, "depth")
 with quipc.trace(Qubit) as t:
     t.output(h(t.inputs))
 text: str = quipc.to_qasm3(t.circuit)
+r = quipc.resources(c)
+weighted: int = r.t_count + 4 * r.toffoli_count + r.counts["h"]
+figures = {name: quipc.cost(c, name) for name in "gates depth".split() if r.depth is not None}
 
-def mistakes(q: Qubit, b: Bit) -> None:
+def attempt(q: Qubit) -> tuple[Qubit, Bit]:
+    return rz(2 * quipc.Parameter("theta"), q), measure(qinit())
+
+def combined(q: Qubit, other: Qubit, qs: list[Qubit]) -> list[Bit]:
+    undo: Callable[[Qubit], Qubit] = quipc.inverse(s)
+    q, other = quipc.inverse(cx)((undo(q), other))
+    q, other = quipc.with_computed(cx, cx, quipc.repeat(3, rz, 0.5, q), other)
+    q, other = quipc.with_computed(cx, cx, *qs)
+    q, _ = quipc.repeat_until(attempt, q, limit=3)
+    [q], qs = quipc.controlled(qft)([q], qs, cutoff=2)
+    for step in [qft, quipc.inverse(qft)]:
+        qs = quipc.repeat(2, c, step(qs))
+    return measure(quipc.inverse(qft)(qs))
+
+def mistakes(q: Qubit, b: Bit, qs: list[Qubit]) -> None:
+    b = measure(quipc.inverse(qft)(qs))  # wrong
+    q = quipc.repeat(3, qft, qs)  # wrong
+    b = quipc.with_computed(h, s, qs)  # wrong
+    b = quipc.controlled(qft)(qs, qs)[1]  # wrong
+    b = quipc.repeat_until(attempt, qinit())[0]  # wrong
+    text: str = r.t_count  # wrong
     h(b)  # wrong
     h([b])  # wrong
     cx(q, b)  # wrong
@@ -52,11 +79,17 @@ def mistakes(q: Qubit, b: Bit) -> None:
 """
 
 
-def test_mypy_finds_the_mistakes_and_nothing_else(tmp_path):
-    (path := tmp_path / "program.py").write_text(PROGRAM)
-    command = [sys.executable, "-m", "mypy", "--strict", str(path)]
-    root = Path(__file__).resolve().parents[2]
-    output = subprocess.run(command, capture_output=True, text=True, cwd=root).stdout
-    flagged = {int(line) for line in re.findall(r"program.py:(\d+): error", output)}
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    "checker", [["mypy", "--strict"], ["pyright", "--pythonpath", sys.executable]]
+)
+def test_a_checker_finds_the_mistakes_and_nothing_else(checker, tmp_path):
+    """It runs outside the clone, so the checker must find quipc as it is installed."""
+    pytest.importorskip(checker[0], reason="it comes with the extra `dev`")
+    (tmp_path / "program.py").write_text(PROGRAM)
+    command = [sys.executable, "-m", *checker, "program.py"]
+    quiet = os.environ | {"PYRIGHT_PYTHON_IGNORE_WARNINGS": "1"}
+    output = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=quiet).stdout
+    flagged = {int(line) for line in re.findall(r"program.py:(\d+)(?::|:\d+ -) error", output)}
     lines = enumerate(PROGRAM.splitlines(), 1)
     assert flagged == {number for number, line in lines if line.endswith("# wrong")}, output

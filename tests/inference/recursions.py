@@ -1,5 +1,7 @@
 """Random recursive families as source text, with a `@bounded` that may be true or false."""
 
+import re
+
 from tests.inference.bookkeeping import indented
 
 WORK = [
@@ -62,3 +64,71 @@ def recursion(random):
     decorator = pick(["@circuit", "@circuit", "@circuit(boxed=True)"])
     source = "\n".join([decorator, "def r(qs, k):", *indented(body), *top])
     return f"@bounded({', '.join(claims)})\n" if claims else "", source
+
+
+HELPERS = """@circuit
+def turned(a, b):
+    return b, t(a)
+@circuit(inverse=lambda q: tdg(h(h(q))), controlled=lambda c, q: cx(c, t(q)))
+def formed(q):
+    return t(q)
+"""
+# Each acts on the qubit `c`, and on the list `qs` from `lo` to below `hi`, which is not empty.
+STEPS = [
+    [],
+    ["c = x(c)"],
+    ["c = t(h(c))"],
+    ["qs[lo] = t(qs[lo])"],
+    ["qs[0] = h(qs[0])"],
+    ["c, qs[lo] = cx(c, qs[lo])"],
+    ["c, qs[lo] = turned(c, qs[lo])", "qs[lo], c = turned(qs[lo], c)"],
+    ["qs[hi - 1] = formed(qs[hi - 1])"],
+    ["if hi - lo > 1: qs[lo], qs[hi - 1] = cx(qs[lo], qs[hi - 1])"],
+    ["for i in range(lo, hi): qs[i] = t(qs[i])"],
+    ["for i in range(lo, hi - 1): qs[i], qs[i + 1] = cz(qs[i], qs[i + 1])"],
+    ["c, qs[lo], w = qand(c, qs[lo])", "c, qs[lo], w = ccx(c, qs[lo], w)", "qterm(w)"],
+    ["qterm(t(h(qinit(size=hi - lo))))"],
+    ["if extra: c = h(c)"],
+    ["for _ in range(m): c = t(c)"],
+]
+# The first value of a plain argument, and what an inner call may be given for it.
+EXTRAS = [
+    ("1", ["extra"]),
+    ("0.5", ["extra / 2", "-extra"]),
+    ("True", ["False", "extra"]),
+    ("m", ["extra + 1", "extra // 2"]),
+    ("[1] * len(qs)", ["extra[1:]", "extra[: len(extra) // 2]"]),
+]
+
+
+def branching(random):
+    """The source of an `f(qs, m)` whose `r` calls itself several times, on slices or on indices."""
+    pick, by_indices = random.choice, random.random() < 0.5
+    first, later = pick(EXTRAS)
+    halves, third = [("lo", "mid"), ("mid", "hi")], "lo + (hi - lo + 2) // 3"
+    ranges = pick([halves] * 3 + [[*halves, ("mid", "hi")], [("lo", third), (third, "hi")]])
+    ranges = pick([ranges] * 3 + [[("lo + 1", "hi"), ("lo", "hi - 1")]])
+    threads_c = random.random() < 0.6
+    steps = [step for step in STEPS if threads_c or not re.search(r"\bc\b", " ".join(step))]
+
+    def call(lo, hi):
+        wires, bounds = (f"qs[{lo}:{hi}]", f"0, {hi} - ({lo})")
+        wires, bounds = ("qs", f"{lo}, {hi}") if by_indices else (wires, bounds)
+        wires = f"c, {wires}" if threads_c else wires
+        lo, hi = bounds.split(", ")
+        rest = f"lo={lo}, hi={hi}, m=m, extra={pick(later)}"
+        line = f"{wires} = r({wires}, {rest})"
+        forms = [[line]] * 6 + [[f"{wires} = inverse(r)({wires}, {rest})"]]
+        forms += [["w = qinit()", f"with control(w, on={pick('01')}):", f"    {line}", "qterm(w)"]]
+        forms += [["with ancillas(1):", f"    {line}"], [f"if (hi - lo) % 2: {line}"]]
+        return [*pick(forms), *pick(steps)]
+
+    wires = "c, qs" if threads_c else "qs"
+    base = [f"if hi - lo <= {pick('112')}:", *indented([*pick(steps), f"return {wires}"])]
+    body = [*base, "mid = (lo + hi) // 2", *pick(steps)]
+    body += [line for lo, hi in ranges for line in call(lo, hi)]
+    start = f"{wires} = r({wires}, 0, len(qs), m, {first})"
+    top = pick([[start]] * 3 + [["w = qinit()", "with control(w):", f"    {start}", "qterm(w)"]])
+    lines = [*pick([[], ["@circuit"], ["@circuit"]]), f"def r({wires}, lo, hi, m, extra):"]
+    lines += [*indented([*body, f"return {wires}"]), "def f(c, qs, m):"]
+    return HELPERS + "\n".join([*lines, *indented([*top, "return c, qs"])])

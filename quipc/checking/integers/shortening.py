@@ -21,7 +21,8 @@ _SAMPLES_AT_EACH = {6: 10, 20: 30, 70: 30}
 
 def shortest(value: Term, facts: Facts) -> Term:
     """A term that is equal to this one wherever the facts hold, and is no longer."""
-    if not atoms_of(value, "div", "ite", "bits") or value.vague or atoms_of(value, "sum", "call"):
+    is_plain = not atoms_of(value, "div", "ite", "bits") and len(atoms_of(value, "pow")) < 2
+    if is_plain or value.vague or atoms_of(value, "sum", "call"):
         return value
     with facts.effort(_EFFORT), contextlib.suppress(OverflowError):
         return _shortest(value, facts)

@@ -25,9 +25,11 @@ _ALLOWED = f"use numbers, parameters, `+ - * / **`, and sympy's pi, sqrt, {', '.
 _FLOAT_BITS = 53
 # sympy works a power of a number out in full, wherever it comes upon one.
 _LARGEST_EXPONENT = 1000
+# Type checkers then let a parameter, and arithmetic on it, pass for a float.
+_Symbol: Any = sympy.Symbol
 
 
-class Parameter(sympy.Symbol):  # type: ignore[misc]
+class Parameter(_Symbol):  # type: ignore[misc]
     """An angle that has no value yet, as a real sympy symbol. `bind` gives it one.
 
     Any angle may be an expression in parameters. Two parameters with one name are the same.

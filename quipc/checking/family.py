@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from quipc.algebra.base import Algebra
-from quipc.algebra.costs import COSTS
+from quipc.algebra.costs import COSTS, CostName
 from quipc.algebra.remarks import HIDDEN_FROM, hidden_gates, reuse_may_add_depth
 from quipc.checking import claims
 from quipc.checking.costing.counting import UndeclaredError
@@ -99,7 +99,7 @@ class Family:
             lines.append(f"{text} ({os.path.basename(place.file)}:{place.line})" if place else text)
         return tuple(dict.fromkeys(lines))
 
-    def bound(self, name: str | Algebra[Any]) -> Bound:
+    def bound(self, name: CostName | str | Algebra[Any]) -> Bound:
         """The bound on a named cost, or on a `Count`, a `Depth` or a `Width` with your weights.
 
         Raises:

@@ -4,7 +4,6 @@ import math
 
 from quipc import ancillas, circuit, control, inverse, repeat
 from quipc.gates import ccx, cswap, cx, h, mcx, qand, qinit, rx, ry, rz, rzz, t, unand, x, z
-from quipc.stdlib import qrom
 
 
 @circuit
@@ -126,16 +125,6 @@ def multiplexor_with_a_flag(selects, target, last=True):
 
 
 @circuit
-def shannon(qs):
-    if len(qs) == 1:
-        return rz(0.1, ry(0.2, rz(0.3, qs)))
-    *rest, top = qs
-    for _ in range(3):
-        rest, top = multiplexor_with_a_flag(shannon(rest), top)
-    return [*shannon(rest), top]
-
-
-@circuit
 def butterfly(qs):
     if len(qs) == 1:
         return qs
@@ -248,7 +237,3 @@ def swap_tree(address, data):
 @circuit
 def doubled(q, k):
     return t(q) if k == 0 else h(repeat(2, doubled, q, k=k - 1))
-
-
-def read_a_table(address, length, size):
-    return qrom(address, table=[3 * k % 2**size for k in range(length)], size=size)

@@ -200,7 +200,7 @@ class _System:
         for each in narrow:
             each.rule = self.counter.worst(each.rule, self.anything.given(each.domain), level.place)
         closed = closed_forms(narrow, self.anything)
-        return {old: closed[new] for old, new in zip(group, narrow)} if closed else calls
+        return {old: inlined(call, closed or {}, self.anything) for old, call in calls.items()}
 
     def _as_declared(self, group: list[Recurrence]) -> Formulas | None:
         """The limits of a `@bounded`, if they hold of a level when they hold of its calls."""

@@ -27,6 +27,8 @@ _MOST_SETTINGS = 4
 _MOST_IRREGULAR = 5
 _MOST_SAMPLES, _VALUES_FOR_A_SAMPLE = 90, 600
 Formulas = dict[Recurrence, Term]
+# An old parameter in terms of a new one, and the new one in terms of the old ones.
+_Change = tuple[dict[Term, Term], dict[Term, Term]]
 
 
 def inlined(value: Term, formulas: Mapping[Recurrence, Term], facts: Facts) -> Term:
@@ -41,20 +43,44 @@ def inlined(value: Term, formulas: Mapping[Recurrence, Term], facts: Facts) -> T
 
 def narrowed(group: Sequence[Recurrence], anything: Facts) -> Formulas:
     """Each recurrence as a call of one that has only the parameters on which it depends."""
+    calls = _narrowed(dict.fromkeys(group, ({}, {})), anything)
+    narrow: list[Recurrence] = [call.atom.args[0] for call in calls.values()]
+    # It may depend on `hi - lo` alone. The variants of one level keep the same parameters.
+    changes = {each.measures: _by_measure(each) for each in narrow}
+    if not any(change for change, _ in changes.values()):
+        return calls
+    further = _narrowed({each: changes[each.measures] for each in narrow}, anything)
+    return {old: inlined(call, further, anything) for old, call in calls.items()}
+
+
+def _narrowed(changes: Mapping[Recurrence, _Change], anything: Facts) -> Formulas:
     needed: set[Term] = set()
     while True:
-        made = {}
-        for old in group:
-            params = [name for name in old.params if name in needed]
-            measures = [x for x in old.measures if set(_variables(x)) <= needed]
-            made[old] = Recurrence(params, old.domain, measures)
-        calls = {old: new.call({}) for old, new in made.items()}
+        made, calls = {}, {}
+        for old, (change, meaning) in changes.items():
+            params = [x for x in (*meaning, *old.params) if x in needed and x not in change]
+            measures = (substitute(x, change) for x in old.measures)
+            measures = (x for x in measures if needed.issuperset(_variables(x)))
+            made[old] = Recurrence(params, substitute(old.domain, change), list(measures))
+            calls[old] = made[old].call(meaning)
         for old, new in made.items():
-            new.rule = inlined(old.rule, calls, anything.given(old.domain))
+            rule = inlined(old.rule, calls, anything.given(old.domain))
+            new.rule = substitute(rule, changes[old][0])
         found = {name for new in made.values() for name in _variables(new.rule)}
         if found <= needed:
             return calls
         needed |= found
+
+
+def _by_measure(function: Recurrence) -> _Change:
+    """Makes the first measure a parameter, in place of one of its variables."""
+    for measure in function.measures[:1]:
+        for name in _variables(measure) if len(measure.atoms) > 1 else ():
+            line = terms.linear(measure, name)
+            if line and line[0] in (ONE, -ONE) and not terms.is_size(name.atom):
+                size = terms.variable("size")
+                return {name: (size - line[1]) * line[0]}, {size: measure}
+    return {}, {}
 
 
 def _variables(node: terms.Node) -> list[Term]:

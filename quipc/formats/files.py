@@ -87,6 +87,8 @@ def load(path: str | os.PathLike[str] | IO[str] | IO[bytes]) -> Circ:
         raise source.error(0, message, f"it reads {_FORMATS}")
     # Each reader is imported only for a file of its own.
     if _JSON.match(source.text):
+        if not re.search('"(format|circuits)"', source.text):
+            raise _unknown_format(source)
         from quipc.formats.json.read import read_json
 
         return read_json(source)
@@ -110,7 +112,7 @@ def _unknown_format(source: Source) -> ParseError:
     advice = "export the circuit as OpenQASM"
     if "```" in source.text:
         advice = "if this is Markdown, keep only what is between the lines of ```"
-    elif re.search("OPENQASM|qreg|qubit", source.text):
+    elif re.search("OPENQASM|qreg|qubit", source.text) and not _JSON.match(source.text):
         advice = "if this is OpenQASM, remove what is above its first statement, or mend that"
     start = len(source.text) - len(source.text.lstrip())
     return source.error(start, f"this is in no format that quipc reads: {_FORMATS}", advice)

@@ -96,6 +96,7 @@ def test_quippers_qft_is_the_fourier_transform(circuits):
     assert np.allclose(plain_unitary(circuits["quipper/qft.quip"]), fourier)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("format", ["json", "quipper", "qasm3", "qasm2", "qiskit"])
 def test_every_file_survives_a_round_trip(circuits, format):
     write, read = getattr(quipc, f"to_{format}"), getattr(quipc, f"from_{format.rstrip('23')}")

@@ -98,6 +98,7 @@ def test_stim_is_written_but_not_read(bell, tmp_path):
         ("Bell pair\nOPENQASM 2.0;", "above its first statement"),
         ("H 0\nCNOT 0 1\n", "export"),
         ("<svg></svg>", "export"),
+        ('{"cirq_type": "Circuit", "moments": [{"qubits": []}]}', "export"),
         ("\x89PNG\x1a", "export"),
     ],
 )

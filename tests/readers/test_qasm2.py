@@ -200,6 +200,7 @@ def test_gates_that_double_200_times_are_costed_at_once(angle):
         quipc.flatten(circ)
 
 
+@pytest.mark.thorough
 def test_definitions_nest_5000_deep():
     assert quipc.cost(read(nest(5000, "{0}(t) a;", "(t)")), "gates") == 1
 

@@ -256,6 +256,7 @@ def test_names_survive_and_stay_distinct():
     assert operations(from_quipper(text)) == operations(circ)
 
 
+@pytest.mark.thorough
 def test_deep_boxes_and_huge_repeats_stay_compact():
     circ = quipc.box(lambda q: quipc.repeat(10**5000, g.t, q), Qubit)
     for _ in range(2000):

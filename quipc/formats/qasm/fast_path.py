@@ -68,10 +68,12 @@ class PlainGates:
         self._qubits = _Qubits(evaluator.scopes.outermost)
         self._gate: tuple[Definition, _Qubits] | None = None
         self._heads: dict[str, Node] = {}
+        self._built_in: dict[str, KnownGate] = {}
 
     def forget(self) -> None:
         """Call this when a name may have a new meaning."""
         self._heads.clear()
+        self._built_in.clear()
 
     def at_top(self, tokens: Tokens) -> None:
         """Takes and runs the plain statements that come next at the top level of a file."""
@@ -141,19 +143,25 @@ class PlainGates:
             cut = len(statement) - len(operands) - 1
         head, operands = statement[:cut], statement[cut:]
         if (node := self._heads.get(head)) is None:
-            node = self._node(head, operands.count(",") + 1)
+            if (node := self._node(head, operands.count(",") + 1)) is None:
+                raise KeyError
             if len(self._heads) > _LARGEST_CHUNK:
                 self.forget()
             self._heads[head] = node
         return node, operands
 
-    def _node(self, head: str, operands: int) -> Node:
+    def _look_up(self, name: str) -> KnownGate | None:
+        if not isinstance(gate := self._vocabulary.gate(name), KnownGate):
+            return None
+        self._built_in[name] = gate
+        return gate
+
+    def _node(self, head: str, operands: int) -> Node | None:
         if found := _PLAIN_ANGLES.fullmatch(head):
-            gate = self._vocabulary.gate(found[1])
+            gate = self._built_in.get(found[1]) or self._look_up(found[1])
             angles = list(map(float, found[2].split(",")))
-            fits = gate is not None and gate.angles == len(angles) and math.isfinite(sum(angles))
-            if fits and isinstance(gate, KnownGate) and (node := gate.make(*angles)):
-                return node
+            if gate and gate.angles == len(angles) and math.isfinite(sum(angles)):
+                return gate.make(*angles)
         if not _FIXED_HEAD.fullmatch(head):
             raise KeyError
         tokens = Tokens(_Excerpt(head))
@@ -161,6 +169,4 @@ class PlainGates:
         application = parser.application()
         if tokens.next.text or parser.terms.mentioned.keys() - {"pi"}:
             raise KeyError
-        if (node := gate_node(self._evaluator, application, operands)) is None:
-            raise KeyError
-        return node
+        return gate_node(self._evaluator, application, operands)

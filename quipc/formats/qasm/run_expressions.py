@@ -61,12 +61,12 @@ class Evaluator:
                         value = self._select(value, selector, at)
                     return value
                 case syntax.Chain():
-                    reaches = _ARITHMETIC if use == "exponent" else (*_ARITHMETIC, "**")
-                    if use and any(symbol not in reaches for symbol, _, _ in expression.rest):
-                        use = None
+                    for symbol, _, _ in expression.rest if use else ():
+                        if symbol not in _ARITHMETIC and (symbol != "**" or use == "exponent"):
+                            use = None
                     value = self.evaluate(expression.first, use)
                     for symbol, at, operand in expression.rest:
-                        if isinstance(value, int | float) and symbol == ("||" if value else "&&"):
+                        if symbol == ("||" if value else "&&") and isinstance(value, int | float):
                             value = bool(value)
                             continue
                         start = len(self.tape)
@@ -207,12 +207,20 @@ class Evaluator:
 
     def _select(self, value: Value, selector: Selector, at: Token) -> Value:
         parts: Sequence[Any]
+        if isinstance(value, Register):
+            if value.single:
+                message = f"{at} is a single wire here, and cannot be indexed"
+                raise at.error(message, "remove the index")
+            wires = value.wires
+            if isinstance(where := self._positions(selector, len(wires)), int):
+                return Register((wires[where],), value.quantum, True)
+            if len(set(chosen := [wires[k] for k in where])) < len(chosen):
+                raise selector.at.error("this set names a wire twice", "name each wire once")
+            return Register(chosen, value.quantum)
         if isinstance(value, values.Unknown):
             return value
-        if isinstance(value, Register) and value.single:
-            raise at.error(f"{at} is a single wire here, and cannot be indexed", "remove the index")
-        if isinstance(value, Register | tuple):
-            parts = value.wires if isinstance(value, Register) else value
+        if isinstance(value, tuple):
+            parts = value
         elif isinstance(value, Word):
             parts = value.bits
         else:
@@ -223,10 +231,6 @@ class Evaluator:
             parts = conditions.digits(known, size)
         where = self._positions(selector, len(parts))
         picked: list[Any] = [parts[where]] if isinstance(where, int) else [parts[k] for k in where]
-        if isinstance(value, Register):
-            if len(picked) > 1 and len(set(picked)) < len(picked):
-                raise selector.at.error("this set names a wire twice", "name each wire once")
-            return Register(picked, value.quantum, isinstance(where, int))
         if isinstance(value, tuple):
             item: Value = picked[0] if isinstance(where, int) else tuple(picked)
             if item is None:

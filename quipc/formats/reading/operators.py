@@ -93,6 +93,7 @@ def _on_numbers(function: Callable[..., Any]) -> Callable[..., Value]:
     return lambda *values: function(*map(number, values))
 
 
+_PLAIN = (int, float)
 _BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor, ">>": operator.rshift}
 _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": divide, "%": _remainder},
@@ -158,6 +159,8 @@ def unary(tape: Tape, symbol: str, value: Value) -> Value:
 
 def binary(tape: Tape, symbol: str, a: Value, b: Value) -> Value:
     """The result of an infix operator."""
+    if type(a) in _PLAIN and type(b) in _PLAIN and symbol in _ARITHMETIC:
+        return _known(symbol, a, b)
     if symbol == "++":
         return _joined(a, b)
     if symbol in ("&&", "||"):
@@ -178,7 +181,11 @@ def binary(tape: Tape, symbol: str, a: Value, b: Value) -> Value:
         return _on_bits(tape, symbol, a, b)
     if isinstance(a, Angle) and (exact := _on_angle(symbol, a, b)) is not None:
         return exact
-    result = _ARITHMETIC[symbol](number(a), number(b))
+    return _known(symbol, number(a), number(b))
+
+
+def _known(symbol: str, a: Any, b: Any) -> Value:
+    result = _ARITHMETIC[symbol](a, b)
     if type(result) is int:
         if result.bit_length() > 64:
             INTEGER_BITS.check(result.bit_length(), "this number")

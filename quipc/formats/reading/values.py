@@ -141,7 +141,7 @@ def length(items: Sequence[object]) -> int:
 
 def number(value: Value) -> int | float:
     """A value that must be a number, known now."""
-    if isinstance(value, int | float):
+    if isinstance(value, (int, float)):
         return value
     if is_measured(value):
         raise Fault(
@@ -233,6 +233,8 @@ def boolean(found: Truth) -> Value:
 
 def cast(tape: Tape, value: Value, name: str, width: int | None) -> Value:
     """A value as the classical type `name`."""
+    if name == "int" and width is None and type(value) is int:
+        return value
     if name in ("duration", "stretch"):
         return DURATION
     if isinstance(value, Unknown):

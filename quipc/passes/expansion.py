@@ -132,6 +132,9 @@ class Expansion(Stepper):
         self._limit = room if room == _HEAVIEST else self._heaviest_that_fits(circ, room)
         self._levels = [_Level(None, self.entries, room == _HEAVIEST)]
         for node, ins, outs in self:
+            # Where the numbers are the circuit's own, its tuple saves a copy.
+            if outs is ins and len(self._levels) == 1 and ins == circ.ins[len(self.entries)]:
+                ins = outs = circ.ins[len(self.entries)]
             self.leaves.append(leaf := self._entry(node, ins))
             leaf.outs = outs
 

@@ -153,7 +153,7 @@ class Optimiser:
         inputs = start(logic)
         sweep, inner = Sweep(logic, inputs, expansion.wires, mode), mode._replace(exact=self._exact)
         for item in items:
-            prover.credit += 1
+            prover.gates += 1
             if isinstance(node := item.node, Op):
                 operation(sweep, item, node)
             else:

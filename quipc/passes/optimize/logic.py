@@ -16,9 +16,9 @@ from quipc.passes.optimize.proofs import AND, LONG_SUM, SUM, VARIABLE, Graph, Pr
 
 FALSE, TRUE = 0, 1
 
-_SAMPLES = 1024
+_SAMPLES = 512
 _ALL = (1 << _SAMPLES) - 1
-_FEWEST_SAMPLES = 96
+_FEWEST_SAMPLES = 48
 # A longer sum is named and used as one term, so that a gate takes constant time.
 _MOST_TERMS = 32
 _MOST_CONSTRAINTS = 48

@@ -11,6 +11,7 @@ from quipc.ir.nodes import Call, Computed, Node, Op, Parallel, is_barrier
 from quipc.ir.obstacles import node_obstacles
 from quipc.ir.opening import invert_node, last_item_first
 from quipc.ir.walk import anywhere
+from quipc.passes.optimize.rebuild import like
 
 
 def has_barrier(node: Node) -> bool:
@@ -59,44 +60,50 @@ def _joined(earlier: Node, later: Node) -> Node | None:
     return Computed(later.compute, builder.finish(later.action.output_type, wires), later.controls)
 
 
+def _mirrored(
+    circ: Circ, nodes: list[Node], position: int, kept: list[Step], renamed: dict[int, int]
+) -> int:
+    """How many steps from `position` on undo the last ones kept. Their wires are renamed."""
+    # Starts and ends go only if a gate beyond them does, since joining two wires adds depth.
+    reach = cancelled = 0
+    trial: dict[int, int] = {}
+    while reach < min(len(kept), len(nodes) - position):
+        node, (earlier, taken, left) = nodes[position + reach], kept[-1 - reach]
+        ins, outs = circ.ins[position + reach], circ.outs[position + reach]
+        if renamed or trial:
+            ins = tuple([trial.get(wire, renamed.get(wire, wire)) for wire in ins])
+        if isinstance(node, Parallel) and (ins != left or not _undoes(node, earlier)):
+            node, (ins, outs) = Parallel(node.items[::-1]), last_item_first(node, ins, outs)
+        if ins != left or not _undoes(node, earlier):
+            break
+        trial.update(zip(outs, taken))
+        reach += 1
+        if not isinstance(node, Op) or node.is_gate:
+            cancelled = reach
+            renamed.update({new: old for new, old in trial.items() if new != old or new in renamed})
+            trial.clear()
+    return cancelled
+
+
 def without_mirrors(circ: Circ, nodes: list[Node]) -> Circ:
     """`circ` with `nodes` for its own, less each stretch that the next one undoes."""
     kept: list[Step] = []
     renamed: dict[int, int] = {}
     position = 0
     while position < len(nodes):
-        # Starts and ends go only if a gate beyond them does, since joining two wires adds depth.
-        reach = cancelled = 0
-        trial: dict[int, int] = {}
-        while reach < min(len(kept), len(nodes) - position):
-            node, (earlier, taken, left) = nodes[position + reach], kept[-1 - reach]
-            ins, outs = circ.ins[position + reach], circ.outs[position + reach]
-            if renamed or trial:
-                ins = tuple([trial.get(wire, renamed.get(wire, wire)) for wire in ins])
-            if isinstance(node, Parallel) and (ins != left or not _undoes(node, earlier)):
-                node, (ins, outs) = Parallel(node.items[::-1]), last_item_first(node, ins, outs)
-            if ins != left or not _undoes(node, earlier):
-                break
-            trial.update(zip(outs, taken))
-            reach += 1
-            if not isinstance(node, Op) or node.is_gate:
-                cancelled = reach
-                renamed.update(trial)
-                trial.clear()
-        if cancelled:
-            del kept[-cancelled:]
-            position += cancelled
-            continue
         node, ins, outs = nodes[position], circ.ins[position], circ.outs[position]
         if renamed:
             ins, outs = (tuple([renamed.get(wire, wire) for wire in side]) for side in (ins, outs))
-        if node.bodies and kept and kept[-1][2] == ins and (both := _joined(kept[-1][0], node)):
-            node, ins = both, kept.pop()[1]
+        if kept and (kept[-1][2] == ins or node.bodies):
+            if cancelled := _mirrored(circ, nodes, position, kept, renamed):
+                del kept[-cancelled:]
+                position += cancelled
+                continue
+            if node.bodies and kept[-1][2] == ins and (both := _joined(kept[-1][0], node)):
+                node, ins = both, kept.pop()[1]
         kept.append((node, ins, outs))
         position += 1
     if len(kept) == len(nodes) and all(a is b for a, b in zip(nodes, circ.nodes)):
         return circ
-    builder = Builder(circ.input_type)
     results = tuple([renamed.get(wire, wire) for wire in circ.results])
-    results = builder.replay(kept, builder.inputs, results, builder.inputs)
-    return builder.finish(circ.output_type, results, circ.name)
+    return like(circ, circ.name, kept, tuple(range(len(circ.inputs))), results)

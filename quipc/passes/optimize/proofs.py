@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from heapq import heapify, heappop, heappush
@@ -9,15 +10,17 @@ from typing import NamedTuple
 
 from quipc.ir.smt import Budget, Solver
 
-# The most nodes and inputs of a truth table, and of one made when there is no credit.
-_TABLE, _CHEAP_TABLE = (48, 12), (12, 8)
-_SOLVER_NODES = (64, 2000)
+# The most nodes and inputs of the truth tables that are tried, in turn.
+_TABLES = (12, 8), (48, 12), (160, 16), (400, 18)
 # In z3's own count of steps, which unlike time is the same on every run.
 _RESOURCE_LIMIT = 300_000
-# Each gate seen earns one credit and each call of z3 is paid for, so that time stays linear.
+_SOLVER_NODES = 64, 2000
+# Each gate seen earns one credit for each way of proving, which pays for its own attempts. So time
+# stays linear, and a way that keeps failing cannot starve the others.
 _FIRST_CREDIT = 25_000
-_COSTS = {"unsat": 32, "sat": 128, "unknown": 2500}
-
+_COSTS = {"unsat": 128, "sat": 1000, "unknown": 10_000}
+# The nodes that one credit buys: in a table, and in a question.
+_TABLE_RATE, _SOLVER_RATE = 32, 4
 
 # What a node is. A long sum differs from a sum only in that it counts as one term of another.
 VARIABLE, AND, SUM, LONG_SUM = range(4)
@@ -89,33 +92,44 @@ def _question(graph: Graph, claims: list[int], inner: list[int], inputs: list[in
 
 
 class Prover:
-    """The prover for one run of the optimiser. The same questions always get the same answers."""
+    """The prover for one run of the optimiser. The same questions always get the same answers.
+
+    Attributes:
+        gates: How many gates the optimiser has seen, which is what pays for proofs.
+    """
 
     def __init__(self) -> None:
-        self.credit = _FIRST_CREDIT
+        self.gates = 0
+        self._spent: Counter[int] = Counter()
         self._solver: Solver | None = None
         self._verdicts: dict[str, str] = {}
 
     def never(self, graph: Graph, goal: int, given: Sequence[int]) -> bool:
         """Whether it can prove `goal` false wherever the literals `given` are all true."""
-        inner, inputs = _window(graph, [goal], *(_TABLE if self.credit > 0 else _CHEAP_TABLE))
-        if _is_false_in_table(graph, goal, inner, inputs):
-            return True
-        claims = [goal, *given]
-        for most_nodes in _SOLVER_NODES:
+        credit, spent, whole = _FIRST_CREDIT + self.gates, self._spent, False
+        for way, size in enumerate(_TABLES):
+            if whole or (way and spent[way] > credit):
+                continue
+            inner, inputs = _window(graph, [goal], *size)
+            if _is_false_in_table(graph, goal, inner, inputs):
+                return True
+            spent[way] += len(inner) // _TABLE_RATE
             whole = not any(graph.operands[node] for node in inputs)
-            if self.credit <= 0 or (whole and (not given or most_nodes != _SOLVER_NODES[0])):
+        claims, whole = [goal, *given], whole and not given
+        for way, most_nodes in enumerate(_SOLVER_NODES, len(_TABLES)):
+            if whole or spent[way] > credit:
                 break
             inner, inputs = _window(graph, claims, most_nodes, float("inf"))
             question = _question(graph, claims, inner, inputs)
             if (verdict := self._verdicts.get(question)) is None:
                 verdict = self._verdicts[question] = self._solve(question)
-                self.credit -= _COSTS[verdict]
-            self.credit -= len(inner) // 4
+                spent[way] += _COSTS[verdict]
+            spent[way] += len(inner) // _SOLVER_RATE
             if verdict == "unsat":
                 return True
+            whole = not any(graph.operands[node] for node in inputs)
         return False
 
     def _solve(self, question: str) -> str:
-        self._solver = self._solver or Solver(Budget(_RESOURCE_LIMIT), "QF_FD")
+        self._solver = self._solver or Solver(Budget(_RESOURCE_LIMIT), "incremental")
         return self._solver.ask(question)

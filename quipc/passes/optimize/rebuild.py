@@ -24,7 +24,7 @@ def rebuild(circ: Circ, expansion: Expansion) -> Circ:
     if all(entry.replacement is None for entry in expansion.entries):
         return circ
     inputs = tuple(range(len(circ.inputs)))
-    return _like(circ, circ.name, _steps(expansion.entries), inputs, expansion.results)
+    return like(circ, circ.name, _steps(expansion.entries), inputs, expansion.results)
 
 
 def _steps(entries: list[Entry]) -> list[Step]:
@@ -47,9 +47,15 @@ def _steps(entries: list[Entry]) -> list[Step]:
     return [step for step in steps if step is not None]
 
 
-def _like(model: Circ, name: str, steps: list[Step], ins: Wires, results: Wires) -> Circ:
+def like(model: Circ, name: str, steps: list[Step], ins: Wires, results: Wires) -> Circ:
+    """The circuit with the types of `model` that leads by `steps` from `ins` to `results`."""
     builder = Builder(model.input_type)
-    results = builder.replay(steps, ins, results, builder.inputs)
+    if ins == builder.inputs and all(taken is left for _, taken, left in steps):
+        # Every wire keeps its number, so the tuples of wires can be shared.
+        builder.nodes = [step[0] for step in steps]
+        builder.ins = builder.outs = [step[1] for step in steps]
+    else:
+        results = builder.replay(steps, ins, results, builder.inputs)
     return builder.finish(model.output_type, results, name)
 
 
@@ -57,7 +63,7 @@ def _body(model: Circ, part: Entry) -> Circ:
     """What takes the place of `model`, a body of a larger node, which was opened as `part`."""
     if part.replacement is None:
         return model
-    return _like(model, "", _steps([part]), part.ins, part.outs)
+    return like(model, "", _steps([part]), part.ins, part.outs)
 
 
 def _closed(group: Entry, parts: list[Entry], boxes: dict[tuple[str, Circ], Circ]) -> list[Step]:
@@ -80,7 +86,7 @@ def _closed(group: Entry, parts: list[Entry], boxes: dict[tuple[str, Circ], Circ
         return _rolled(steps)
     if node.inline or len(steps) < 2:
         return steps
-    box = _like(opened(node), name_when_opened(node), steps, group.ins, group.outs)
+    box = like(opened(node), name_when_opened(node), steps, group.ins, group.outs)
     return [(Call(boxes.setdefault((box.name, box), box)), group.ins, group.outs)]
 
 

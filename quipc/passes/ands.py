@@ -40,7 +40,8 @@ def find_ands(c: Circ) -> Circ:
     """
     request = _Request(as_circ(c, "find_ands"), _Edges())
     with building:
-        return walk(_visit, request, key=lambda asked: (id(asked.body), asked.edges)).body
+        found = walk(_visit, request, key=lambda asked: (id(asked.body), asked.edges))
+    return found.body._labelled_as(c)
 
 
 class _Edges(NamedTuple):

@@ -39,4 +39,4 @@ def optimize(c: Circ, assume: str | Mapping[int, int] | Set[int] | None = None) 
     c = as_circ(c, "optimize")
     start = start_from(assume, len(c.inputs))
     with building:
-        return Optimiser(c).run(start)
+        return Optimiser(c).run(start)._labelled_as(c)

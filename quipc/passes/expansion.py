@@ -102,6 +102,11 @@ class Entry:
         self.parts: list[Entry] | None = None
         self.replacement: list[Step] | None = None
 
+    @property
+    def edges(self) -> tuple[Wires, Wires]:
+        """The wires that it took and left when it was expanded."""
+        return self.ins, self.outs
+
 
 class _Level(NamedTuple):
     """An entry that is being opened, its parts so far, and whether all within it is opened too."""
@@ -119,11 +124,13 @@ class Expansion(Stepper):
 
     Attributes:
         entries: Its own steps.
-        leaves: The steps that were not opened, in program order.
+        leaves: The steps that were not opened, in program order, as entries of the given `kind`.
         groups: Those that were, each before any within it.
     """
 
-    def __init__(self, circ: Circ, room: int, dissolve: bool = True) -> None:
+    def __init__(
+        self, circ: Circ, room: int, dissolve: bool = True, kind: type[Entry] = Entry
+    ) -> None:
         super().__init__(circ)
         self.entries: list[Entry] = []
         self.leaves: list[Entry] = []
@@ -135,12 +142,12 @@ class Expansion(Stepper):
             # Where the numbers are the circuit's own, its tuple saves a copy.
             if outs is ins and len(self._levels) == 1 and ins == circ.ins[len(self.entries)]:
                 ins = outs = circ.ins[len(self.entries)]
-            self.leaves.append(leaf := self._entry(node, ins))
+            self.leaves.append(leaf := self._entry(kind, node, ins))
             leaf.outs = outs
 
-    def _entry(self, node: Node, ins: Wires) -> Entry:
+    def _entry(self, kind: type[Entry], node: Node, ins: Wires) -> Entry:
         level = self._levels[-1]
-        level.parts.append(entry := Entry(node, ins, level.group is None))
+        level.parts.append(entry := kind(node, ins, level.group is None))
         return entry
 
     def _can_open(self, node: Node) -> bool:
@@ -176,7 +183,7 @@ class Expansion(Stepper):
         light = level.light or _inside(node)[1] <= self._limit
         if not light and (level.group is not None or isinstance(node, Call)):
             return None
-        self.groups.append(group := self._entry(node, ins))
+        self.groups.append(group := self._entry(Entry, node, ins))
         group.parts = []
         self._levels.append(_Level(group, group.parts, light))
         if isinstance(node, Call) and node.times > 1:

@@ -23,7 +23,7 @@ def conjunction(sweep: Sweep, item: Item) -> None:
     wire = (item.outs if starts else item.ins)[-1]
     if starts:
         sweep.write((wire,), [value])
-        sweep.ands[wire], item.after = item, [value]
+        sweep.ands[wire], item.values = item, [value]
     elif (start := sweep.ands.get(wire)) is not None and _is_unused(sweep, start, item, value):
         sweep.replace(start, [(Op.of("qinit", 0), (), (wire,))])
         sweep.replace(item, [(Op.of("qterm", 0), (wire,), ())])
@@ -52,4 +52,4 @@ def _as_flip(item: Item, needless: int | None) -> Iterator[Step]:
 def _is_unused(sweep: Sweep, start: Item, end: Item, value: int) -> bool:
     """Whether an AND is erased with nothing having touched it."""
     untouched = sweep.last[end.ins[-1]] is None and not sweep.separated(start, end)
-    return untouched and sweep.logic.simplest(start.after[0]) == value
+    return untouched and sweep.logic.simplest(start.values[0]) == value

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from quipc.ir.circ import Circ
 from quipc.ir.nodes import Computed, Forms, Node, Op
@@ -128,8 +128,9 @@ class Optimiser:
 
     def _optimise(self, body: Circ, start: Start, mode: Mode, outermost: bool) -> Asking[Result]:
         while True:
-            expansion = Expansion(body, self._budget.room(body, outermost), not mode.controlled)
-            items = [Item(entry, index) for index, entry in enumerate(expansion.leaves)]
+            room = self._budget.room(body, outermost)
+            expansion = Expansion(body, room, not mode.controlled, Item)
+            items = cast("list[Item]", expansion.leaves)
             price = sum([len(entry.ins) + 1 for entry in expansion.leaves + expansion.groups])
             while True:
                 self._budget.left -= 0 if outermost else price
@@ -152,14 +153,15 @@ class Optimiser:
         logic, prover = Logic(self._prover), self._prover
         inputs = start(logic)
         sweep, inner = Sweep(logic, inputs, expansion.wires, mode), mode._replace(exact=self._exact)
-        for item in items:
+        for index, item in enumerate(items):
             prover.gates += 1
+            item.index = index
             if isinstance(node := item.node, Op):
                 operation(sweep, item, node)
             else:
                 yield from closed_node(sweep, item, inner)
         for item in items:
-            item.runs = item.before = item.after = ()
+            item.runs = item.values = ()
         known = {wire: value for wire, value in enumerate(inputs) if value in (FALSE, TRUE)}
         pattern = pattern_of(map(logic.simplest, [*inputs, *sweep.read(expansion.results)]))
         return _Pass(known, pattern[len(inputs) :], sweep.changed, sweep.outdated, sweep.unseen)

@@ -77,9 +77,9 @@ def closed_node(sweep: Sweep, item: Item, mode: Mode) -> Asking[None]:
             if node.times == other.source.times and opposite(node, other.source):
                 sweep.remove(item)
                 sweep.remove(other)
-                sweep.write(targets, other.before)
+                sweep.write(targets, other.values)
                 return
-    item.before = before
+    item.values = before
     if isinstance(node, Leaf):
         after = [logic.variable() for _ in outs]
     elif condition == FALSE and None not in routes and len(routes) == len(targets):

@@ -89,7 +89,7 @@ def phase_gate(sweep: Sweep, item: Item) -> None:
     """Optimises `z`, `t`, `p` and the like, and `gphase`."""
     op = item.op
     # A bare phase is no gate, and not worth changing a box for.
-    if not (op.inputs or item.entry.outermost or item.entry.replacement or sweep.mode.controlled):
+    if not (op.inputs or item.outermost or item.replacement or sweep.mode.controlled):
         return
     target = sweep.read(item.targets)
     condition = sweep.condition(item, target)
@@ -123,7 +123,7 @@ def z_rotation(sweep: Sweep, item: Item) -> None:
 
 def _fold(sweep: Sweep, item: Item, condition: int, literal: int) -> None:
     """Merges a gate that, under `condition`, turns the paths where `literal` holds by its angle."""
-    item.after = (literal,)
+    item.values = (literal,)
     sweep.place(item, "z" * len(item.targets))
     waiting = sweep.phases.setdefault((condition, literal >> 1), [])
     while waiting and not item.gone:
@@ -134,7 +134,7 @@ def _fold(sweep: Sweep, item: Item, condition: int, literal: int) -> None:
             if sweep.cut_off(earlier, later):
                 continue
             keeper, spare = sorted([earlier, later], key=lambda gate: len(gate.ins))
-            if merge(sweep, keeper, spare, opposed=keeper.after != spare.after):
+            if merge(sweep, keeper, spare, opposed=keeper.values != spare.values):
                 del waiting[-back]
                 item = keeper
                 break

@@ -34,31 +34,33 @@ class Run:
         self.axis, self.earlier, self.size = axis, earlier, 1
 
 
-class Item:
+class Item(Entry):
     """A step as it now stands.
 
     Attributes:
         angle: After a merge, the exact angle, which its node only approximates.
-        before: The values of its targets before it.
-        after: And after it.
+        index: Its place in program order.
+        values: What the sweep needs to take it back: for a gate, its targets before and after it.
         earlier: The last step before it that waits for the same partners.
         source: For a call, the node as it was before its body was optimised.
     """
 
-    __slots__ = (
-        *("after", "angle", "before", "earlier", "entry", "gone", "index"),
-        *("ins", "node", "outs", "runs", "source"),
-    )
-    before: Sequence[int]
-    after: Sequence[int]
+    __slots__ = ("angle", "earlier", "given", "gone", "index", "runs", "source", "values")
     earlier: Item | None
+    given: tuple[Wires, Wires]
+    index: int
     source: Call
+    values: Sequence[int]
 
-    def __init__(self, entry: Entry, index: int) -> None:
-        self.entry, self.index, self.gone = entry, index, False
-        self.node, self.ins, self.outs = entry.node, entry.ins, entry.outs
+    def __init__(self, node: Node, ins: Wires, outermost: bool) -> None:
+        super().__init__(node, ins, outermost)
+        self.gone = False
         self.angle: Angle | None = None
         self.runs: Sequence[Run] = ()
+
+    @property
+    def edges(self) -> tuple[Wires, Wires]:
+        return getattr(self, "given", (self.ins, self.outs))
 
     @property
     def targets(self) -> Wires:
@@ -91,13 +93,14 @@ class Edits:
 
     def rewrite(self, item: Item, node: Node, ins: Wires, outs: Wires | None = None) -> None:
         """Changes a step. If it has been placed, its wires must stay as they are."""
+        item.given = item.edges
         item.node, item.ins, item.outs = node, ins, ins if outs is None else outs
-        item.entry.replacement = [(node, item.ins, item.outs)]
+        item.replacement = [(node, item.ins, item.outs)]
         self.changed = True
 
     def replace(self, item: Item, steps: list[Step]) -> None:
         """Puts other steps in the place of one. They are optimised in the next pass."""
-        item.entry.replacement = steps
+        item.replacement = steps
         self.changed = self.outdated = True
         self.unseen += 1
 
@@ -115,7 +118,7 @@ class Edits:
 
     def remove(self, item: Item) -> None:
         self.lift(item)
-        item.gone, item.entry.replacement = True, []
+        item.gone, item.replacement = True, []
         self.changed = True
 
     def fence(self, item: Item) -> None:

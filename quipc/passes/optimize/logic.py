@@ -27,6 +27,11 @@ _LOWER_HALF = (1 << 64) - 1
 _PRIME = 2**59 - 55
 
 
+def _pair(a: int, b: int) -> int:
+    """One number for two, in either order."""
+    return a * a + b if a > b else b * b + a
+
+
 class Logic:
     """A growing graph of Boolean functions, and what has been assumed about them.
 
@@ -43,7 +48,7 @@ class Logic:
         self._values = [0]
         self._sums: dict[tuple[int, ...], int] = {(): FALSE}
         self._products: dict[tuple[int, ...], int] = {}
-        self._differences: dict[tuple[int, int], int] = {}
+        self._differences: dict[int, int] = {}
         # By a digest of its samples, the first literal that had them.
         self._lookalikes: dict[int, int] = {0: FALSE}
         self._verdicts: dict[int, int] = {}
@@ -88,14 +93,14 @@ class Logic:
         if a < 2 or b < 2 or a ^ b < 2:
             return a ^ b
         sign, one, other = (a ^ b) & 1, a >> 1, b >> 1
-        if self._differences and (known := self._differences.get((one, other))) is not None:
+        if (known := self._differences.get(_pair(one, other))) is not None:
             return known ^ sign
         terms = {*self._terms(a)}
         terms.symmetric_difference_update(self._terms(b))
         known = self._sum(terms, self._values[one] ^ self._values[other])
         if len(terms) > _MOST_TERMS:
             for this, that in (one, other), (other, one):
-                self._differences[known >> 1, this] = self._differences[this, known >> 1] = 2 * that
+                self._differences[_pair(known >> 1, this)] = 2 * that
         return known ^ 1 if sign else known
 
     def _sum(self, literals: Iterable[int], values: int | None = None) -> int:

@@ -51,12 +51,14 @@ def _gate(sweep: Sweep, item: Item, op: Op, condition: int) -> None:
     for other in sweep.partners(item, key, targets):
         if _are_kin(gate, other.op.gate) and _merge(sweep, other, item):
             # Whatever came between commutes with the pair, and its flips stay.
-            other.before = _undone(logic, before, other)
-            other.after = other.before if other.gone else _after(logic, item.op, before, flips)
-            sweep.write(targets, other.after)
+            before = _undone(logic, before, other)
+            after = before if other.gone else _after(logic, item.op, before, flips)
+            other.values = (*before, *after)
+            sweep.write(targets, after)
             return
-    item.before, item.after = before, _after(logic, item.op, before, flips)
-    sweep.write(targets, item.after)
+    after = _after(logic, item.op, before, flips)
+    item.values = (*before, *after)
+    sweep.write(targets, after)
     sweep.place(item, gate.axes, key)
 
 
@@ -68,7 +70,7 @@ def _are_kin(a: Gate, b: Gate) -> bool:
 def _undone(logic: Logic, values: Sequence[int], item: Item) -> list[int]:
     return [
         old if now == new else logic.simplest(logic.xor(now, logic.xor(old, new)))
-        for now, old, new in zip(values, item.before, item.after)
+        for now, old, new in zip(values, item.values, item.values[len(values) :])
     ]
 
 
@@ -81,7 +83,7 @@ def _after(logic: Logic, op: Op, before: Sequence[int], where: int) -> Sequence[
     if flips is False:
         return before
     if flips is None and where == TRUE and len(before) == 1 and gate.axes != "z":
-        return (logic.variable(),)
+        return [logic.variable()]
     # A flip that no sample shows would set the prover looking for a difference it cannot have.
     shown = flips and logic.samples(where)
     change, after = where, []
@@ -92,7 +94,7 @@ def _after(logic: Logic, op: Op, before: Sequence[int], where: int) -> Sequence[
         if gate.axes[k : k + 1] != "z":
             value = logic.xor(value, change)
         after.append(logic.simplest(value) if shown else value)
-    return tuple(after)
+    return after
 
 
 def _merge(sweep: Sweep, earlier: Item, later: Item) -> bool:

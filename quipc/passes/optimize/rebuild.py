@@ -63,7 +63,7 @@ def _body(model: Circ, part: Entry) -> Circ:
     """What takes the place of `model`, a body of a larger node, which was opened as `part`."""
     if part.replacement is None:
         return model
-    return like(model, "", _steps([part]), part.ins, part.outs)
+    return like(model, "", _steps([part]), *part.edges)
 
 
 def _closed(group: Entry, parts: list[Entry], boxes: dict[tuple[str, Circ], Circ]) -> list[Step]:
@@ -73,8 +73,8 @@ def _closed(group: Entry, parts: list[Entry], boxes: dict[tuple[str, Circ], Circ
         busy = [(item, part) for item, part in zip(node.items, parts) if part.replacement != []]
         if len(busy) < 2:
             return _steps(parts)
-        ins = tuple([wire for _, part in busy for wire in part.ins])
-        outs = tuple([wire for _, part in busy for wire in part.outs])
+        ins = tuple([wire for _, part in busy for wire in part.edges[0]])
+        outs = tuple([wire for _, part in busy for wire in part.edges[1]])
         return [(Parallel([_body(item, part) for item, part in busy]), ins, outs)]
     if isinstance(node, Computed):
         compute = None if node.controls else _whole_compute(node.compute, parts[0], parts[2])

@@ -42,10 +42,10 @@ class Sweep(Edits):
         # The last barrier that any of a wire's value has come through.
         self._crossed: dict[int, int] = {}
 
-    def read(self, wires: Wires) -> tuple[int, ...]:
+    def read(self, wires: Wires) -> list[int]:
         """What the wires hold."""
-        values = tuple(map(self.values.__getitem__, wires))
-        return tuple(map(self.logic.simplest, values)) if self.logic.solved else values
+        values = [*map(self.values.__getitem__, wires)]
+        return list(map(self.logic.simplest, values)) if self.logic.solved else values
 
     def write(self, wires: Wires, literals: Sequence[int]) -> None:
         for wire, literal in zip(wires, literals):

@@ -63,6 +63,7 @@ def circuit(n, text):
             "assume_zero 2; ccx 0 1 2; assume_zero 2; cz 0 1",
             "assume_zero 2; ccx 0 1 2; assume_zero 2",
         ),
+        ("assume_zero 0; sxdg 0; x 0; cx 0 1", "assume_zero 0; sx 0; cx 0 1"),
         ("assume_zero 0; x 0; ccz 1 2 0", "assume_zero 0; x 0; cz 1 2"),
     ],
 )

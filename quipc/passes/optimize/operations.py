@@ -51,9 +51,9 @@ def _gate(sweep: Sweep, item: Item, op: Op, condition: int) -> None:
     for other in sweep.partners(item, key, targets):
         if _are_kin(gate, other.op.gate) and _merge(sweep, other, item):
             # Whatever came between commutes with the pair, and its flips stay.
-            before = _undone(logic, before, other)
-            after = before if other.gone else _after(logic, item.op, before, flips)
-            other.values = (*before, *after)
+            first = _undone(logic, before, other)
+            after = first if other.gone else _after(logic, item.op, before, flips)
+            other.values = (*first, *after)
             sweep.write(targets, after)
             return
     after = _after(logic, item.op, before, flips)

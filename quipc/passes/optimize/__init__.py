@@ -16,9 +16,10 @@ def optimize(c: Circ, assume: str | Mapping[int, int] | Set[int] | None = None) 
     """A circuit of the same types, with no more gates, that acts alike on every state allowed.
 
     It removes gates that do not act, drops controls that always hold, cancels inverse pairs and
-    merges rotations. It knows what `qinit`, `assume_zero`, `assume_equal` and `assume` tell it, and
-    removes a gate only with a proof. The phase is kept, so the result may be controlled or
-    inverted. Boxes stay boxes, each call optimised for its own facts, and no huge one is unrolled.
+    merges rotations, also through Clifford gates. It knows what `qinit`, `assume_zero`,
+    `assume_equal` and `assume` tell it, and removes a gate only with a proof. The phase is kept, so
+    the result may be controlled or inverted. Boxes stay boxes, each call optimised for its own
+    facts, and no huge one is unrolled.
 
     Args:
         c: The circuit.

@@ -2,16 +2,17 @@
 
 import math
 from random import Random
+from unittest.mock import patch
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import quipc
 from quipc import Qubit, box, cost, effect
 from quipc import gates as g
 from quipc.algebra import Dependencies, Depth
-from quipc.algebra.depth import dense, paths, stages
+from quipc.algebra.depth import dense, paths, repeats, stages
 from quipc.algebra.fold import fold
 from quipc.ir.builder import wrap
 from quipc.ir.nodes import Call
@@ -69,21 +70,86 @@ def random_paths(random, inputs, outputs, base, spread):
     return paths.Paths(inputs, tuple(column() for _ in range(outputs + 1)))
 
 
-@given(seeds, st.sampled_from([0, 2**70, 2**2000]), st.sampled_from([5, 2**49, 2**54]))
-def test_dense_products_are_exact_or_decline(seed, base, spread):
-    def spelled(column):
-        return {source: length + column[1] for source, length in column[0].items()}
+def spelled(matrix):
+    return [{k: length + extra for k, length in row.items()} for row, extra in matrix.columns]
 
+
+# Each is at the edge of a width of integer.
+spreads = st.sampled_from([1, 5, 2**6, 2**7, 2**14, 2**15, 2**30, 2**31, 2**58, 2**60, 2**63])
+
+
+@settings(max_examples=300)
+@given(seeds, st.sampled_from([0, 2**70, 2**2000]), spreads)
+def test_dense_products_are_exact_or_decline(seed, base, spread):
     random = Random(seed)
-    first, second = (random_paths(random, 6, 6, base, spread) for _ in range(2))
-    terms = paths.terms(first.columns[:-1], second)
-    merged = dense.merge_all(terms, 6)
-    assert merged is not None or base or spread > 2**51
-    for key, column in (merged or {}).items():
-        assert spelled(column) == spelled(paths.longest(terms[key]))
-    times = [base + random.randrange(spread) for _ in range(6)]
-    declined = [None] * (spread > 2**51)
-    assert dense.Dense(first).arrivals(times) in [paths.arrivals(first, times), *declined]
+    inputs, middle, outputs = (random.randint(0, 6) for _ in range(3))
+    first = random_paths(random, inputs, middle, base, spread)
+    second = random_paths(random, middle, outputs, base, spread)
+    left, right = dense.Dense.of(first), dense.Dense.of(second)
+    if left is None or right is None:
+        assert spread > 2**60
+        return
+    assert spelled(left.paths()) == spelled(first)
+    times = [base + random.randrange(spread) for _ in range(inputs)]
+    assert left.arrivals(times) in [paths.arrivals(first, times), *[None] * (spread > 2**60)]
+    expected = spelled(paths.then(first, second))
+    if (product := left.then(right)) is None:
+        assert base or spread > 2**58 or not any(expected[:-1])
+    else:
+        assert spelled(product.paths()) == expected
+
+
+def test_dense_products_hold_parts_that_are_far_apart():
+    apart = paths.Paths(2, (({0: 0}, 1), ({1: 0}, 10**40), paths.NOWHERE))
+    once = dense.Dense.of(apart)
+    assert spelled(once.then(once).paths()) == [{0: 2}, {1: 2 * 10**40}, {}]
+
+
+@given(seeds, algebras, st.integers(2, 10**25))
+def test_repeats_that_are_squared_densely_in_many_tries(seed, algebra, times):
+    random = Random(seed)
+    body = step(random, random.randint(1, 10), random.randint(0, 25), renew=seed % 2)
+    with (
+        patch.object(stages, "_FEWEST_DENSE", 0),
+        patch.object(stages, "_NUMPY_IMPORT", 0),
+        patch.object(repeats, "_SHORTEST_LEAP", math.inf),
+    ):
+        assert_same_as_fold(wrap(Call(body, times)), algebra)
+
+
+def test_nested_repeats_of_a_layer_that_rotates_its_wires():
+    def layer(qs):
+        qs = brickwork(g.h(qs[:1]) + qs[1:])
+        return qs[1:] + qs[:1]
+
+    def outer(qs, inner):
+        qs = quipc.repeat(10**4 + 1, inner, qs)
+        return [*qs[:-1], g.t(qs[-1])]
+
+    c = box(outer, Qubit**48, inner=box(outer, Qubit**48, inner=box(layer, Qubit**48)))
+    with patch.object(stages, "_NUMPY_IMPORT", 0):
+        assert_same_as_fold(c, Depth())
+
+
+@given(seeds, st.sampled_from(["", "t_", "toffoli_"]))
+def test_inverses_and_computed_blocks_cost_what_their_flat_forms_do(seed, kind):
+    random = Random(seed)
+
+    def gates(qs):
+        for _ in range(random.choice([2, 12])):
+            gate, arity = random.choice([(g.t, 1), (g.s, 1), (g.cx, 2), (g.ccx, 3)])
+            places = random.sample(range(4), arity)
+            left = gate(*[qs[k] for k in places])
+            for k, q in zip(places, left if arity > 1 else [left]):
+                qs[k] = q
+        return random.choice([qs, qs, qs[::-1]])
+
+    parts = [box(gates, Qubit**4) for _ in range(3)]
+    for _ in range(4):
+        a, b, c = (random.choice([p, quipc.inverse(p)]) for p in random.choices(parts, k=3))
+        parts.append(box(lambda qs, a=a, b=b, c=c: c(quipc.with_computed(a, b, qs)), Qubit**4))
+    weigh = COUNTED[f"{kind}count" if kind else "gates"]
+    assert cost(parts[-1], f"{kind}depth") == max(plain_paths(quipc.flatten(parts[-1]), weigh))
 
 
 def test_a_deep_box_called_often_becomes_a_dense_matrix(monkeypatch):

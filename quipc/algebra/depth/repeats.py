@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from operator import sub
+from typing import TYPE_CHECKING
 
-from quipc.algebra.depth.paths import Paths, compact
-from quipc.algebra.depth.stages import Stage
-from quipc.algebra.fold import power
+from quipc.algebra.depth.paths import Paths
+from quipc.algebra.depth.stages import Stage, as_paths
 from quipc.ir.walk import Task
+
+if TYPE_CHECKING:
+    from quipc.algebra.depth.dense import Dense
 
 _FIRST_WINDOW = 4
 # A leap must be this many periods long to be worth checking.
@@ -21,6 +24,8 @@ class Repeat(Stage):
         super().__init__(body.meter, body.inputs, body.starts)
         self.body: Stage = body.body if isinstance(body, Repeat) else body
         self.times: int = times * body.times if isinstance(body, Repeat) else times
+        # The matrix of some of the runs, so that a try that runs out of budget is not wasted.
+        self._squared: tuple[Paths | Dense, int] | None = None
 
     def _step_through(self, times: list[int]) -> Task[list[int]]:
         meter, began = self.meter, self.meter.running
@@ -80,13 +85,17 @@ class Repeat(Stage):
         return now, good + 1
 
     def _build(self) -> Task[Paths]:
-        def then(first: Paths, second: Paths) -> Paths:
-            *outputs, ended = self.meter.product(first.columns[:-1], first.inputs, second)
-            ending = self.meter.merge([first.columns[-1], ended])
-            return compact(Paths(first.inputs, (*outputs, ending)))
-
         once: Paths = yield self.body.paths()
-        return power(once, self.times, then)
+        total, runs = self._squared or (once, 1)
+        while runs < self.times:
+            # The runs so far are the leading binary digits of `times`, or one fewer.
+            if runs == self.times >> (self.times.bit_length() - runs.bit_length()):
+                total, runs = self.meter.then(total, total), 2 * runs
+            else:
+                total, runs = self.meter.then(total, once), runs + 1
+            self._squared = total, runs
+        self._squared = None
+        return as_paths(total)
 
 
 def _period(items: list[int]) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -16,11 +17,14 @@ from quipc.algebra.depth.stages import Meter, Stage
 from quipc.algebra.views import View, census
 from quipc.algebra.weights import Number
 from quipc.ir.circ import Circ, Wires
-from quipc.ir.nodes import Leaf, Node, While, is_assumption, is_endless
-from quipc.ir.walk import Task, finish
+from quipc.ir.nodes import Call, Computed, Leaf, Nested, Node, Run, While, is_assumption, is_endless
+from quipc.ir.opening import variant
+from quipc.ir.walk import Task, finish, stored_bodies
 
 # A body of at most this many gates costs less to copy into its callers than to call.
 _MOST_COPIED = 6
+# A body that runs no more often than this has no use for its earlier answers.
+_SELDOM = 2
 
 
 class _Call(NamedTuple):
@@ -50,7 +54,7 @@ class _Body(Stage):
         """Whether its outputs are all of its slots, in order."""
         return self.results == tuple(range(self.slots))
 
-    @property
+    @cached_property
     def is_small(self) -> bool:
         """Whether it is a few gates that leave every wire in its place."""
         few = len(self.wires) <= _MOST_COPIED and self.slots == self.inputs and not self.calls
@@ -132,21 +136,41 @@ class Schedule:
     def __init__(self, circ: Circ, view: View, weight: Callable[[Leaf], Number]) -> None:
         self._view, self._meter = view, Meter()
         self._outputs = len(circ.outputs)
-        self._bodies = view.bodies(circ)
+        self._parts: dict[int, list[Run]] = {}
+        self._bodies = stored_bodies(circ, self._callees)
         leaves = {id(leaf): leaf for body in self._bodies for leaf, _ in census(body).leaves}
         exact = {key: weight(view.show(leaf)) for key, leaf in leaves.items()}
         # Finding a rhythm needs exact sums, so time is counted in a unit that divides every weight.
         self._scale = scale = math.lcm(*{value.denominator for value in exact.values()})
         self._durations = {key: int(value * scale) for key, value in exact.items()}
-        self._stages: dict[int, Stage] = {}
+        self._stages: dict[tuple[int, bool], Stage] = {}
         self._repeats: dict[tuple[int, int], Stage] = {}
+
+    def _callees(self, circ: Circ) -> list[Circ]:
+        nested = census(circ).nested
+        self._parts.update({id(node): self._open(node) for node, _ in nested})
+        return [run.body for node, _ in nested for run in self._parts[id(node)]]
+
+    def _open(self, node: Nested) -> list[Run]:
+        """The bodies that one run of `node` goes through, each on all its wires."""
+        in_turn = isinstance(node, Computed) and node.compute.outputs == node.inputs
+        if node.controls or not (in_turn or isinstance(node, Call)):
+            return [Run(self._view.open(node))]
+        # A named cost weighs a gate and its inverse alike, so plain gates can just run backwards.
+        named = self._view is View.BLIND
+        return [
+            Run(body, inverted)
+            if named and inverted and _is_flat(body)
+            else Run(variant(body, inverted))
+            for body, inverted, _ in node.runs
+        ]
 
     def endless_loop(self) -> While | None:
         """A loop with no limit whose runs take time, if there is one."""
         for body in self._bodies:
             for node, _ in census(body).nested:
                 if is_endless(node):
-                    for inner in self._view.bodies(self._view.open(node)):
+                    for inner in stored_bodies(self._view.open(node), self._callees):
                         if any(self._durations[id(leaf)] for leaf, _ in census(inner).leaves):
                             return node
         return None
@@ -155,12 +179,12 @@ class Schedule:
         """The depth at each output, and then that of the whole circuit."""
         if not any(self._durations.values()):
             return [0] * (self._outputs + 1)
-        root = self._root()
+        root = self._root
         return list(map(self._in_units, finish(root.run([0] * root.inputs))))
 
     def paths(self) -> Paths:
         """The longest path from each input to each output."""
-        paths = finish(self._root().paths())
+        paths = finish(self._root.paths())
         if self._scale == 1:
             return paths
         columns = [
@@ -172,63 +196,78 @@ class Schedule:
     def _in_units(self, time: int) -> Number:
         return time if self._scale == 1 else Fraction(time, self._scale)
 
+    @cached_property
     def _root(self) -> Stage:
-        for body in self._bodies:
-            if id(body) not in self._stages:
-                self._stages[id(body)] = self._stage(body)
-        return self._stages[id(self._bodies[-1])]
+        runs = self._count_runs()
+        for circ in self._bodies:
+            for backwards in False, True:
+                if (count := runs.get((id(circ), backwards))) is not None:
+                    body = _Body(self._meter, circ)
+                    body.recurs = count > _SELDOM
+                    stage = (
+                        self._flat(body, circ, backwards)
+                        if _is_flat(circ)
+                        else self._mixed(body, circ)
+                    )
+                    self._stages[id(circ), backwards] = stage
+        return self._stages[id(self._bodies[-1]), False]
 
-    def _stage(self, circ: Circ) -> Stage:
-        body, durations = _Body(self._meter, circ), self._durations
-        leaves, nested = census(circ)
-        unusual = {id(leaf) for leaf, _ in leaves if not _is_plain(leaf)}
-        if nested or unusual:
-            return self._mixed(body, circ, unusual)
-        body.wires = circ.ins
-        if len(alike := {durations[id(leaf)] for leaf, _ in leaves}) == 1:
+    def _count_runs(self) -> Counter[tuple[int, bool]]:
+        """How often each body runs in each direction, or some count above `_SELDOM`."""
+        runs = Counter({(id(self._bodies[-1]), False): 1})
+        for circ in reversed(self._bodies):
+            outer = min(runs[id(circ), False], _SELDOM + 1)
+            for node, count in census(circ).nested:
+                for body, backwards, _ in self._parts[id(node)]:
+                    runs[id(body), backwards] += outer * count * _times(node)
+        return runs
+
+    def _flat(self, body: _Body, circ: Circ, backwards: bool) -> Stage:
+        """The stage of a body of gates that keep their wires."""
+        durations, step = self._durations, -1 if backwards else 1
+        body.wires = circ.ins[::step]
+        if len(alike := {durations[id(leaf)] for leaf, _ in census(circ).leaves}) == 1:
             body.actions = list(repeat(alike.pop(), len(circ.nodes)))
         else:
-            body.actions = list(map(durations.__getitem__, map(id, circ.nodes)))
+            body.actions = list(map(durations.__getitem__, map(id, circ.nodes[::step])))
         return body
 
-    def _mixed(self, body: _Body, circ: Circ, unusual: set[int]) -> Stage:
-        """The stage of a body that has more than gates which keep their wires."""
+    def _mixed(self, body: _Body, circ: Circ) -> Stage:
+        """The stage of any other body."""
         actions, durations = body.actions, self._durations
-        callees = {id(n): self._stages[id(self._view.open(n))] for n, _ in census(circ).nested}
-        small = {
-            key: stage
-            for key, stage in callees.items()
-            if isinstance(stage, _Body) and stage.is_small
-        }
         wires: list[Wires] = []
+        unusual = {id(leaf) for leaf, _ in census(circ).leaves if not _is_plain(leaf)}
+        body.wires = wires
         for node, ins, outs in circ.steps():
             key = id(node)
-            if key in small and node.times == 1 and outs == ins:
-                actions += small[key].actions
-                wires += [tuple([ins[a] for a in gate]) for gate in small[key].wires]
-            elif key in callees:
-                stage, times = callees[key], 2 if is_endless(node) else node.times
-                if wires and not wires[-1] and outs == ins == actions[-1].ins == actions[-1].outs:
-                    (earlier, before), (again, now) = _runs(actions[-1].stage), _runs(stage)
-                    if earlier is again:
-                        del actions[-1], wires[-1]
-                        stage, times = again, before + now * times
-                actions.append(_Call(self._repeated(stage, times), ins, outs))
-                wires.append(())
-                body.calls = True
-                body.starts |= stage.starts
-            elif key not in unusual:
-                actions.append(durations[key])
-                wires.append(ins)
-            elif slots := _slots(body, node, ins, outs, durations[key]):
+            if node.bodies:
+                for part, backwards, _ in self._parts[key]:
+                    call = _Call(self._stages[id(part), backwards], ins, outs)
+                    self._add_call(body, wires, call, _times(node))
+            elif slots := _slots(body, node, ins, outs, durations[key]) if key in unusual else ins:
                 actions.append(durations[key])
                 wires.append(slots)
-        body.wires = wires
         body.starts |= bool(body.started)
         if wires == [()] and actions[0][1:] == (tuple(range(body.inputs)), body.results):
             only: Stage = actions[0].stage
             return only
         return body
+
+    def _add_call(self, body: _Body, wires: list[Wires], call: _Call, times: int) -> None:
+        actions, (stage, ins, outs) = body.actions, call
+        if times == 1 and isinstance(stage, _Body) and stage.is_small and outs == ins:
+            actions += stage.actions
+            wires += [tuple([ins[a] for a in gate]) for gate in stage.wires]
+            return
+        if wires and not wires[-1] and outs == ins == actions[-1].ins == actions[-1].outs:
+            (earlier, before), (again, now) = _runs(actions[-1].stage), _runs(stage)
+            if earlier is again:
+                del actions[-1], wires[-1]
+                stage, times = again, before + now * times
+        actions.append(_Call(self._repeated(stage, times), ins, outs))
+        wires.append(())
+        body.calls = True
+        body.starts |= stage.starts
 
     def _repeated(self, stage: Stage, times: int) -> Stage:
         if times == 1:
@@ -241,6 +280,21 @@ class Schedule:
 
 def _runs(stage: Stage) -> tuple[Stage, int]:
     return (stage.body, stage.times) if isinstance(stage, Repeat) else (stage, 1)
+
+
+def _times(node: Node) -> int:
+    # The runs of a loop with no limit take no time, or it is refused. Two join all that more would.
+    return 2 if is_endless(node) else node.times
+
+
+def _is_flat(circ: Circ) -> bool:
+    """Whether it is only gates that keep their wires, and returns those in order."""
+    known: bool | None = circ.facts.get(_is_flat)
+    if known is None:
+        leaves, nested = census(circ)
+        plain = not nested and all(_is_plain(leaf) for leaf, _ in leaves)
+        known = circ.facts[_is_flat] = plain and circ.results == tuple(range(len(circ.kinds)))
+    return known
 
 
 def _is_plain(leaf: Leaf) -> bool:

@@ -10,11 +10,13 @@ Work is counted in units of about one gate.
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from quipc.algebra.depth.paths import (
+    NOWHERE,
     Column,
     Paths,
     arrivals,
@@ -36,6 +38,9 @@ _NUMPY_CALL = 100
 _NUMPY_SPEEDUP = 50
 _NUMPY_IMPORT = 2_000_000
 _FEWEST_DENSE = 1000
+# An entry in a dict costs as much as this many in an array.
+_SPARSEST_DENSE = 32
+_PRODUCT_SPEEDUP = 1000
 _RUNS_BEFORE_MATRIX = 4
 _MOST_REMEMBERED = 64
 
@@ -76,16 +81,56 @@ class Meter:
         self.charge(_CALL + len(paths.columns) + 3 * _entries(paths))
         wanted = terms(given, paths)
         sparse = sum([len(c[0]) for columns in wanted.values() if columns[1:] for c in columns])
-        dense = (len(given) + len(wanted)) * (_NUMPY_CALL + inputs)
-        dense += sum(map(len, wanted.values())) * (1 + inputs // _NUMPY_SPEEDUP)
+        first = Paths(inputs, (*given, NOWHERE))
+        converting = _entries(first) + _entries(paths)
+        dense = converting + _product_work(len(given), len(wanted), inputs)
         if sparse > max(dense, 10 * _FEWEST_DENSE) and self.affords_numpy(sparse):
-            from quipc.algebra.depth.dense import merge_all
-
-            self.charge(dense)
-            if (merged := merge_all(wanted, inputs)) is not None:
-                return placed(merged, paths)
+            self.charge(converting)
+            if (merged := self._dense_product(first, paths)) is not None:
+                return list(merged.paths().columns)
         self.charge(sparse + 10 * len(wanted))
         return placed({key: longest(columns) for key, columns in wanted.items()}, paths)
+
+    def then(self, first: Paths | Dense, second: Paths | Dense) -> Paths | Dense:
+        """The paths through both. Once they are dense they stay so, as converting is the cost."""
+        full = not isinstance(first, Paths) or (_is_full(first) and self.affords_numpy())
+        if full and (both := self._dense_product(first, second)) is not None:
+            return both
+        first, second = as_paths(first), as_paths(second)
+        *outputs, ended = self.product(first.columns[:-1], first.inputs, second)
+        return compact(Paths(first.inputs, (*outputs, self.merge([first.columns[-1], ended]))))
+
+    def _dense_product(self, first: Paths | Dense, second: Paths | Dense) -> Dense | None:
+        from quipc.algebra.depth.dense import Dense
+
+        (given, inputs), (wanted, _) = _size(first), _size(second)
+        self.charge(_product_work(given, wanted, inputs))
+        left, right = (
+            Dense.of(part) if isinstance(part, Paths) else part for part in (first, second)
+        )
+        return left.then(right) if left and right else None
+
+
+def as_paths(paths: Paths | Dense) -> Paths:
+    """`paths` in their sparse form."""
+    return paths if isinstance(paths, Paths) else paths.paths()
+
+
+def _size(paths: Paths | Dense) -> tuple[int, int]:
+    """How many distinct rows and how many inputs the paths have."""
+    if isinstance(paths, Paths):
+        return len(shared_lengths(paths.columns)), paths.inputs
+    return len(paths.rows), paths.rows.shape[1] - 1
+
+
+def _is_full(paths: Paths) -> bool:
+    return _entries(paths) > max(_FEWEST_DENSE, math.prod(_size(paths)) // _SPARSEST_DENSE)
+
+
+def _product_work(given: int, wanted: int, inputs: int) -> int:
+    cells = (given + wanted) * inputs
+    cubic = given * wanted * inputs // _PRODUCT_SPEEDUP
+    return 10 * _NUMPY_CALL + _CALL * wanted + cells // _NUMPY_SPEEDUP + cubic
 
 
 def _entries(paths: Paths) -> int:
@@ -118,8 +163,8 @@ class _Matrix:
         if self._is_dense:
             from quipc.algebra.depth.dense import Dense
 
-            self._dense = self._dense or Dense(self.paths)
-            result = self._dense.arrivals(times)
+            self._dense = self._dense or Dense.of(self.paths)
+            result = self._dense.arrivals(times) if self._dense else None
             self._suits_numpy = result is not None
         result = result or arrivals(self.paths, times)
         self._meter.running += self.work
@@ -141,10 +186,12 @@ class Stage:
     Attributes:
         inputs: How many wires it takes.
         starts: Whether a wire starts anywhere inside. Such a wire is ready at time 0.
+        recurs: Whether it may run often enough to gain by remembering answers, or by a matrix.
     """
 
     def __init__(self, meter: Meter, inputs: int, starts: bool) -> None:
         self.meter, self.inputs, self.starts = meter, inputs, starts
+        self.recurs = True
         self._answers: dict[tuple[int, ...], _Answer] = {}
         self._matrix: _Matrix | None = None
         self._runs = self._spent = self._last_work = self._failed_budget = 0
@@ -169,7 +216,7 @@ class Stage:
         before = meter.running
         result = yield from self._step_through(times)
         self._last_work = work = meter.running - before
-        if work > 2 * (_CALL + self.inputs):
+        if self.recurs and work > 2 * (_CALL + self.inputs):
             self._remember(times, result)
             self._runs += 1
             self._spent += work

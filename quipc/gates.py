@@ -12,7 +12,7 @@ from quipc.ir.nodes import Op
 from quipc.ir.table import GATES
 from quipc.ir.types import Qubit
 from quipc.tracing.bundles import Q
-from quipc.tracing.emit import caller, fixed, many, one, parametrised, three, two
+from quipc.tracing.emit import Parametrised, caller, fixed, many, one, three, two
 from quipc.tracing.lifecycle import (
     assume_equal,
     assume_zero,
@@ -47,33 +47,33 @@ _T = Op.of("t")
 _TDG = Op.of("tdg")
 _SX = Op.of("sx")
 _SXDG = Op.of("sxdg")
-_RX = parametrised(Op.of("rx"))
-_RY = parametrised(Op.of("ry"))
-_RZ = parametrised(Op.of("rz"))
-_P = parametrised(Op.of("p"))
-_RK = parametrised(Op.of("rk"))
+_RX = Parametrised(Op.of("rx"))
+_RY = Parametrised(Op.of("ry"))
+_RZ = Parametrised(Op.of("rz"))
+_P = Parametrised(Op.of("p"))
+_RK = Parametrised(Op.of("rk"))
 _CX = Op.of("x", on=(1,))
 _CY = Op.of("y", on=(1,))
 _CZ = Op.of("z", on=(1,))
 _CH = Op.of("h", on=(1,))
-_CP = parametrised(Op.of("p", on=(1,)))
-_CRX = parametrised(Op.of("rx", on=(1,)))
-_CRY = parametrised(Op.of("ry", on=(1,)))
-_CRZ = parametrised(Op.of("rz", on=(1,)))
-_CRK = parametrised(Op.of("rk", on=(1,)))
+_CP = Parametrised(Op.of("p", on=(1,)))
+_CRX = Parametrised(Op.of("rx", on=(1,)))
+_CRY = Parametrised(Op.of("ry", on=(1,)))
+_CRZ = Parametrised(Op.of("rz", on=(1,)))
+_CRK = Parametrised(Op.of("rk", on=(1,)))
 _SWAP = Op.of("swap")
 _ISWAP = Op.of("iswap")
 _ECR = Op.of("ecr")
-_RXX = parametrised(Op.of("rxx"))
-_RYY = parametrised(Op.of("ryy"))
-_RZZ = parametrised(Op.of("rzz"))
-_RZX = parametrised(Op.of("rzx"))
+_RXX = Parametrised(Op.of("rxx"))
+_RYY = Parametrised(Op.of("ryy"))
+_RZZ = Parametrised(Op.of("rzz"))
+_RZX = Parametrised(Op.of("rzx"))
 _CCX = Op.of("x", on=(1, 1))
 _CCZ = Op.of("z", on=(1, 1))
 _CSWAP = Op.of("swap", on=(1,))
 _QAND = Op.of("qand")
 _UNAND = Op.of("unand")
-_GPHASE = parametrised(Op.of("gphase"))
+_GPHASE = Parametrised(Op.of("gphase"))
 
 
 def _angles(gate: str, **angles: object) -> list[float]:
@@ -187,7 +187,7 @@ def rx(angle: float, q: Q) -> Q:
         >>> quipc.box(rx, Qubit, angle=0.5)
         Circ(Qubit, Qubit)
     """
-    return one(_RX(angle), q)
+    return one(_RX, q, angle)
 
 
 def ry(angle: float, q: Q) -> Q:
@@ -197,7 +197,7 @@ def ry(angle: float, q: Q) -> Q:
         >>> quipc.box(ry, Qubit, angle=0.5)
         Circ(Qubit, Qubit)
     """
-    return one(_RY(angle), q)
+    return one(_RY, q, angle)
 
 
 def rz(angle: float, q: Q) -> Q:
@@ -207,7 +207,7 @@ def rz(angle: float, q: Q) -> Q:
         >>> quipc.box(rz, Qubit, angle=0.5)
         Circ(Qubit, Qubit)
     """
-    return one(_RZ(angle), q)
+    return one(_RZ, q, angle)
 
 
 def p(angle: float, q: Q) -> Q:
@@ -217,7 +217,7 @@ def p(angle: float, q: Q) -> Q:
         >>> quipc.box(p, Qubit, angle=0.5)
         Circ(Qubit, Qubit)
     """
-    return one(_P(angle), q)
+    return one(_P, q, angle)
 
 
 def rk(k: int, q: Q) -> Q:
@@ -227,7 +227,7 @@ def rk(k: int, q: Q) -> Q:
         >>> quipc.box(rk, Qubit, k=2000)
         Circ(Qubit, Qubit)
     """
-    return one(_RK(k), q)
+    return one(_RK, q, k)
 
 
 def u(theta: float, phi: float, lam: float, q: Q) -> Q:
@@ -287,7 +287,7 @@ def cp(angle: float, c: Qubit, q: Qubit) -> tuple[Qubit, Qubit]:
         >>> quipc.box(cp, Qubit, Qubit, angle=0.5)
         Circ(Qubit * Qubit, Qubit * Qubit)
     """
-    return two(_CP(angle), c, q)
+    return two(_CP, c, q, angle)
 
 
 def crx(angle: float, c: Qubit, q: Qubit) -> tuple[Qubit, Qubit]:
@@ -297,7 +297,7 @@ def crx(angle: float, c: Qubit, q: Qubit) -> tuple[Qubit, Qubit]:
         >>> quipc.box(crx, Qubit, Qubit, angle=0.5)
         Circ(Qubit * Qubit, Qubit * Qubit)
     """
-    return two(_CRX(angle), c, q)
+    return two(_CRX, c, q, angle)
 
 
 def cry(angle: float, c: Qubit, q: Qubit) -> tuple[Qubit, Qubit]:
@@ -307,7 +307,7 @@ def cry(angle: float, c: Qubit, q: Qubit) -> tuple[Qubit, Qubit]:
         >>> quipc.box(cry, Qubit, Qubit, angle=0.5)
         Circ(Qubit * Qubit, Qubit * Qubit)
     """
-    return two(_CRY(angle), c, q)
+    return two(_CRY, c, q, angle)
 
 
 def crz(angle: float, c: Qubit, q: Qubit) -> tuple[Qubit, Qubit]:
@@ -317,7 +317,7 @@ def crz(angle: float, c: Qubit, q: Qubit) -> tuple[Qubit, Qubit]:
         >>> quipc.box(crz, Qubit, Qubit, angle=0.5)
         Circ(Qubit * Qubit, Qubit * Qubit)
     """
-    return two(_CRZ(angle), c, q)
+    return two(_CRZ, c, q, angle)
 
 
 def crk(k: int, c: Qubit, q: Qubit) -> tuple[Qubit, Qubit]:
@@ -327,7 +327,7 @@ def crk(k: int, c: Qubit, q: Qubit) -> tuple[Qubit, Qubit]:
         >>> quipc.box(crk, Qubit, Qubit, k=3)
         Circ(Qubit * Qubit, Qubit * Qubit)
     """
-    return two(_CRK(k), c, q)
+    return two(_CRK, c, q, k)
 
 
 def cu(
@@ -381,7 +381,7 @@ def rxx(angle: float, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
         >>> quipc.box(rxx, Qubit, Qubit, angle=0.5)
         Circ(Qubit * Qubit, Qubit * Qubit)
     """
-    return two(_RXX(angle), a, b)
+    return two(_RXX, a, b, angle)
 
 
 def ryy(angle: float, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
@@ -391,7 +391,7 @@ def ryy(angle: float, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
         >>> quipc.box(ryy, Qubit, Qubit, angle=0.5)
         Circ(Qubit * Qubit, Qubit * Qubit)
     """
-    return two(_RYY(angle), a, b)
+    return two(_RYY, a, b, angle)
 
 
 def rzz(angle: float, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
@@ -401,7 +401,7 @@ def rzz(angle: float, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
         >>> quipc.box(rzz, Qubit, Qubit, angle=0.5)
         Circ(Qubit * Qubit, Qubit * Qubit)
     """
-    return two(_RZZ(angle), a, b)
+    return two(_RZZ, a, b, angle)
 
 
 def rzx(angle: float, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
@@ -411,7 +411,7 @@ def rzx(angle: float, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
         >>> quipc.box(rzx, Qubit, Qubit, angle=0.5)
         Circ(Qubit * Qubit, Qubit * Qubit)
     """
-    return two(_RZX(angle), a, b)
+    return two(_RZX, a, b, angle)
 
 
 def ccx(a: Qubit, b: Qubit, q: Qubit) -> tuple[Qubit, Qubit, Qubit]:
@@ -502,7 +502,7 @@ def gphase(angle: float) -> None:
         >>> quipc.box(gphase, angle=0.5)
         Circ((), ())
     """
-    fixed(_GPHASE(angle), (), caller())
+    fixed(_GPHASE.at(angle), (), caller())
 
 
 # The operation that each gate of fixed arity records, without its parameters. Of the two rows

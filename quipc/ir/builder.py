@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Sequence
+from operator import is_
 
 from quipc.ir.circ import Circ, Step, Wires
 from quipc.ir.nodes import Call, Node, Parallel
@@ -92,6 +93,7 @@ class Builder:
             return clean.finish(output_type, results, name)
         kinds = tuple(self.kinds)
         inputs, outputs = kinds[: len(self.inputs)], tuple([kinds[wire] for wire in results])
+        ins = tuple(self.ins)
         return Circ._of(
             {
                 "name": name,
@@ -100,8 +102,8 @@ class Builder:
                 "inputs": inputs,
                 "outputs": inputs if outputs == inputs else outputs,
                 "nodes": tuple(self.nodes),
-                "ins": tuple(self.ins),
-                "outs": tuple(self.outs),
+                "ins": ins,
+                "outs": ins if all(map(is_, ins, self.outs)) else tuple(self.outs),
                 "results": tuple(results),
                 "kinds": kinds,
             }

@@ -92,12 +92,11 @@ class Op(_Node):
 
     Attributes:
         name: The row's name with its quantum controls, of either sign: `cx`, `ccx`, `mcx`.
-        params: Angles as floats, or as expressions in parameters; a `k` or a value as an int.
         is_gate: Whether it counts as a gate.
         site: For what a later error may have to point at, such as a `qterm`, the line it came from.
     """
 
-    __slots__ = ("gate", "is_gate", "name", "params", "site")
+    __slots__ = ("_params", "gate", "is_gate", "name", "site")
 
     def __init__(
         self,
@@ -112,7 +111,7 @@ class Op(_Node):
         self._wire(controls, inputs, inputs if gate.outputs is None else gate.outputs)
         quantum = qubit_controls(controls) if gate.matrix or gate.name in ANDS else 0
         self.gate = gate
-        self.params = params
+        self._params = _packed(params)
         self.name: str = ("c" * quantum if quantum < 3 else "mc") + (gate.stem or gate.name)
         self.is_gate = gate.counted or quantum > 0
         self.site = site
@@ -128,12 +127,18 @@ class Op(_Node):
         op = object.__new__(Op)
         op.gate, op.name, op.is_gate = self.gate, self.name, self.is_gate
         op.controls, op.inputs, op.outputs = self.controls, self.inputs, self.outputs
-        op.params, op.site = params, site
+        op._params, op.site = _packed(params), site
         return op
 
     def with_controls(self, controls: Controls) -> Op:
         """The same operation with these controls in place of its own."""
         return Op(self.gate, self.params, controls, self.targets, self.site)
+
+    @property
+    def params(self) -> Params:
+        """Angles as floats, or as expressions in parameters; a `k` or a value as an int."""
+        params = self._params
+        return params if isinstance(params, tuple) else (params,)
 
     @property
     def targets(self) -> Kinds:
@@ -158,6 +163,11 @@ class Op(_Node):
             show_number(p).replace(",", "") if isinstance(p, int) else repr(p) for p in self.params
         ]
         return f"{self.name}({', '.join(shown)})" if shown else self.name
+
+
+def _packed(params: Params) -> Params | float:
+    """A lone angle is kept without its tuple, which would be a quarter of a gate's memory."""
+    return params[0] if len(params) == 1 and type(params[0]) is float else params
 
 
 @lru_cache(maxsize=4096)

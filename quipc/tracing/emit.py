@@ -7,9 +7,10 @@ since a call is where Python may switch threads, and none should come between ch
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import repeat, starmap
 from sys import _getframe
-from typing import Any
+from typing import Any, Protocol
 
 from quipc.errors import BundleTypeError, Site
 from quipc.ir.builder import wrap
@@ -21,7 +22,8 @@ from quipc.tracing.parameters import as_angle, as_count, as_pattern
 from quipc.tracing.recorder import Recorder, active
 
 _current = CURRENT.get
-_new = object.__new__
+# Quicker than calling `object.__new__`, which packs its arguments anew each time.
+_fresh: Iterator[Qubit] = starmap(object.__new__, repeat((Qubit,)))
 _MOST_REMEMBERED = 8192
 
 
@@ -31,9 +33,39 @@ def caller(depth: int = 1) -> Site:
     return frame.f_code, frame.f_lasti
 
 
-def _one(op: Op, q: Any) -> Any:
+class Parametrised:
+    """A gate with one parameter. Equal parameters share one operation, to save memory."""
+
+    __slots__ = ("_convert", "_name", "_prototype", "exact", "known")
+
+    def __init__(self, prototype: Op) -> None:
+        takes_k = prototype.gate.params == ("k",)
+        self.exact, self._convert = (int, as_count) if takes_k else (float, as_angle)
+        self._name = f"{'`k`' if takes_k else 'the angle'} of `{prototype.name}`"
+        self._prototype = prototype
+        self.known: dict[object, Op] = {}
+
+    def at(self, value: object) -> Op:
+        """The operation for a parameter, which is checked."""
+        value = self._convert(value, self._name)
+        if type(value) is not self.exact:
+            return self._prototype.with_params((value,))
+        if (op := self.known.get(value)) is None:
+            if len(self.known) >= _MOST_REMEMBERED:
+                self.known.clear()
+            op = self.known[value] = self._prototype.with_params((value,))
+        return op
+
+
+class _OneQubit(Protocol):
+    def __call__(self, op: Op | Parametrised, q: Q, value: object = None, /) -> Q: ...
+
+
+def _one(op: Any, q: Any, value: object = None) -> Any:
     """Records a one-qubit gate on a qubit, or on each qubit of a bundle."""
-    frame, r = _getframe(2), _new(Qubit)
+    if type(op) is not Op:
+        op = (type(value) is op.exact and op.known.get(value)) or op.at(value)
+    frame, r = _getframe(2), next(_fresh)
     trace = _current().fast
     if type(q) is not Qubit or q._owner is not trace:
         return layer(op, q, caller(2))
@@ -41,21 +73,36 @@ def _one(op: Op, q: Any) -> Any:
     r._owner = trace
     r._wire = wire = q._wire
     trace.live[wire] = r
-    wires = (wire,)
+    shared = trace.shared
+    if wire not in shared:
+        shared[wire] = (wire,)
+    wires = shared[wire]
     trace.nodes.append(op)
     trace.ins.append(wires)
     trace.outs.append(wires)
     return r
 
 
-one: Callable[[Op, Q], Q] = _one
+one: _OneQubit = _one
 
 
-def two(op: Op, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
-    """Records a gate on two qubits."""
-    frame, c, d = _getframe(2), _new(Qubit), _new(Qubit)
+def two(gate: Any, a: Qubit, b: Qubit, value: object = None) -> tuple[Qubit, Qubit]:
+    """Records an `Op` on two qubits, or a `Parametrised` at `value`."""
+    if type(gate) is Op:
+        op = known = gate
+    else:
+        known = gate.known.get(value) if type(value) is gate.exact else None
+        op = gate.at(value) if known is None else known
+    frame = _getframe(2)
+    c, d = next(_fresh), next(_fresh)
     trace = _current().fast
-    if not (type(a) is type(b) is Qubit and a._owner is b._owner is trace and a is not b):
+    if (
+        type(a) is not Qubit
+        or type(b) is not Qubit
+        or a._owner is not trace
+        or b._owner is not trace
+        or a is b
+    ):
         a, b = fixed(op, (a, b), caller(2))
         return a, b
     a._owner = b._owner = c._made = d._made = frame.f_code, frame.f_lasti
@@ -66,6 +113,12 @@ def two(op: Op, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
     live[i] = c
     live[j] = d
     wires = i, j
+    if known is None:
+        # Sharing takes time, so it is only for a gate whose angle has already cost time and memory.
+        shared = trace.shared
+        if wires not in shared:
+            shared[wires] = wires
+        wires = shared[wires]
     trace.nodes.append(op)
     trace.ins.append(wires)
     trace.outs.append(wires)
@@ -75,7 +128,7 @@ def two(op: Op, a: Qubit, b: Qubit) -> tuple[Qubit, Qubit]:
 def three(op: Op, a: Qubit, b: Qubit, c: Qubit) -> tuple[Qubit, Qubit, Qubit]:
     """Records a gate on three qubits."""
     frame = _getframe(2)
-    d, e, f = _new(Qubit), _new(Qubit), _new(Qubit)
+    d, e, f = next(_fresh), next(_fresh), next(_fresh)
     trace = _current().fast
     if not (
         type(a) is type(b) is type(c) is Qubit
@@ -166,26 +219,3 @@ def layer(op: Op, value: object, site: Site) -> Any:
         return replace_wires(value, iter(()))
     node = op if len(handles) == 1 else Parallel([wrap(op)] * len(handles))
     return replace_wires(value, iter(record(trace, node, handles, site)))
-
-
-def parametrised(prototype: Op) -> Callable[[Any], Op]:
-    """From a gate's one parameter to its operation. Equal parameters share one, to save memory."""
-    known: dict[float, Op] = {}
-    takes_k = prototype.gate.params == ("k",)
-    exact, convert = (int, as_count) if takes_k else (float, as_angle)
-    name = f"{'`k`' if takes_k else 'the angle'} of `{prototype.name}`"
-
-    def operation(value: Any) -> Op:
-        if type(value) is not exact:
-            value = convert(value, name)
-            if type(value) is not exact:
-                return prototype.with_params((value,))
-        op = known.get(value)
-        if op is None:
-            if len(known) >= _MOST_REMEMBERED:
-                known.clear()
-            value = convert(value, name)
-            op = known[value] = prototype.with_params((value,))
-        return op
-
-    return operation

@@ -105,6 +105,7 @@ class Recorder(Builder):
 
     Attributes:
         live: The handle of each wire that is alive.
+        shared: For a wire or a pair of wires, the one tuple that gates on them share.
         turn: The one turn that may add steps now.
         items: The parallel block that the next step would be an item of.
         controls: Those of the open `control` blocks. Each is added to its steps as its block ends.
@@ -120,6 +121,7 @@ class Recorder(Builder):
             Opening(frame, block) if not outer or outer.closed else outer.opening
         )
         self.live: dict[int, Wire] = {}
+        self.shared: dict[int | Wires, Wires] = {}
         self.turn = Turn(self, None)
         self._lock = threading.RLock()
         self.items: Items | None = None
@@ -315,6 +317,7 @@ class Recorder(Builder):
         # Its frame would keep the user's variables alive.
         vars(self).pop("opening", None)
         self.nodes, self.ins, self.outs, self.kinds, self.live = [], [], [], [], {}
+        self.shared = {}
 
 
 def require_open(recorder: Recorder, what: str) -> None:

@@ -1,0 +1,54 @@
+"""A flat circuit is small, and what its gates share changes nothing that they mean."""
+
+import gc
+import pickle
+import tracemalloc
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import quipc
+from quipc import Qubit
+from quipc import gates as g
+from quipc.ir.builder import Builder
+from quipc.ir.nodes import Op
+
+
+def turns(qs, steps):
+    for angle, a, b in steps:
+        if a == b:
+            qs[a] = g.rz(angle, qs[a])
+        else:
+            qs[a], qs[b] = g.cp(angle, qs[a], qs[b])
+    return qs
+
+
+@pytest.mark.parametrize("apart", [0, 1])
+def test_a_gate_with_an_angle_of_its_own_takes_at_most_150_bytes(apart):
+    def build(count):
+        steps = ((k / 7, k % 3, k % 3 + apart) for k in range(count))
+        return quipc.box(turns, Qubit**4, steps=steps)
+
+    build(3)
+    tracemalloc.start()
+    c = build(50_000)
+    gc.collect()
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert held / len(c.nodes) <= 150
+
+
+angles = st.sampled_from([0.5, -0.0, 1, np.float64(0.5)]) | st.floats(-9, 9)
+
+
+@given(st.lists(st.tuples(angles, st.integers(0, 3), st.integers(0, 3))))
+def test_the_tracer_records_what_a_plain_builder_does(steps):
+    plain = Builder(Qubit**4)
+    for angle, a, b in steps:
+        op = Op.of("rz", float(angle)) if a == b else Op.of("p", float(angle), on=(1,))
+        plain.add(op, (a,) if a == b else (a, b))
+    c = quipc.box(turns, Qubit**4, steps=steps)
+    assert c == plain.finish(Qubit**4, range(4)) == pickle.loads(pickle.dumps(c))
+    assert [repr(op.params) for op in c.nodes] == [repr((float(a) + 0.0,)) for a, _, _ in steps]

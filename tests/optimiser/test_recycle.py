@@ -9,8 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import quipc
-from quipc import Bit, Qubit
+from quipc import Bit, Qubit, stdlib
 from quipc import gates as g
+from quipc.algebra import Dependencies
+from quipc.ir.nodes import Call
+from quipc.passes.recycle.ties import is_tied
+from tests.algebra.circuits import circuits
 from tests.optimiser.plain import checked, density, gates, long_program, superposition, vector
 
 SECRET = 0x2F5A9C3B1D7E5
@@ -133,9 +137,59 @@ def test_empty_circuits_and_bad_input():
         quipc.recycle(g.h)
 
 
+def as_if_large():
+    """Leaves tied boxes shut, as in a large circuit."""
+    return patch("quipc.passes.recycle._LEAST_BUDGET", 0)
+
+
+def test_a_large_circuit_is_recycled_around_its_arithmetic_and_inside_it():
+    multiply = quipc.box(stdlib.mod_exp, Qubit**2, Qubit**3, base=2, modulus=7)
+
+    def padded(e, x):
+        with quipc.ancillas(5):
+            return multiply(e, x)
+
+    box = quipc.box(padded, Qubit**2, Qubit**3)
+
+    def run(x):
+        exponents = [g.qinit(1, size=2) for _ in range(2)]
+        for k in range(2):
+            exponents[k], x = box(exponents[k], x)
+        return g.measure(exponents), x
+
+    c = quipc.box(run, Qubit**3)
+    with as_if_large():
+        result = checked(quipc.recycle(c))
+    assert qubits(result) == qubits(quipc.recycle(c)) <= qubits(multiply) == qubits(c) - 7
+    assert any(isinstance(node, Call) for node in result.nodes)
+    assert quipc.evaluate(result, 3) == quipc.evaluate(c, 3)
+
+
+def test_a_large_circuit_still_has_its_loose_boxes_opened():
+    plain, held = (from_zero(imported_bernstein_vazirani(8, 0xFF, b)) for b in (False, True))
+    fence = quipc.box(g.barrier, Qubit**8)
+    fenced = quipc.box(lambda: g.measure(fence(g.qinit(size=8))))
+    with as_if_large():
+        assert qubits(quipc.recycle(plain)) == 2
+        assert qubits(quipc.recycle(held, keep_barriers=False)) == 2
+        assert qubits(quipc.recycle(fenced, keep_barriers=False)) == 1
+
+
+@given(circuits())
+def test_a_tied_box_has_a_path_from_each_input_to_each_output(c):
+    paths = quipc.effect(c, Dependencies()).through
+    assumes = any(
+        node.name.startswith("assume") for node in quipc.flatten(c).nodes if not node.bodies
+    )
+    assert not is_tied(Call(c)) or assumes or all(map(all, paths))
+
+
 def recycled(c, room):
     if room is None:
         result = quipc.recycle(c)
+    elif room == "large":
+        with as_if_large():
+            result = quipc.recycle(c)
     else:
         with patch("quipc.passes.expansion.Budget.room", return_value=room):
             result = quipc.recycle(c)
@@ -145,7 +199,7 @@ def recycled(c, room):
     return result
 
 
-@pytest.mark.parametrize("room", [None, 0])
+@pytest.mark.parametrize("room", [None, 0, "large"])
 @settings(max_examples=15)
 @given(st.integers(0, 2**32))
 def test_random_programs_keep_their_outcomes(room, seed):
@@ -158,7 +212,7 @@ def test_random_programs_keep_their_outcomes(room, seed):
     assert np.allclose(np.diag(density(result, {0: 1})), expected)
 
 
-@pytest.mark.parametrize("room", [None, 0])
+@pytest.mark.parametrize("room", [None, 0, "large"])
 @settings(max_examples=15)
 @given(st.integers(0, 2**32))
 def test_random_programs_keep_their_unitary_under_a_later_control(room, seed):

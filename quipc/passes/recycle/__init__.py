@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable
+from operator import is_not
 from typing import NamedTuple, TypeGuard
 
 from quipc.ir.builder import Builder
 from quipc.ir.circ import Circ, Step, Wires, as_circ
+from quipc.ir.collector import building
 from quipc.ir.forms import has_forms
 from quipc.ir.nodes import (
     Call,
@@ -25,6 +27,7 @@ from quipc.ir.types import Bit, Qubit
 from quipc.ir.walk import fact, walk
 from quipc.passes.expansion import Budget, Expansion, own_weight, weight
 from quipc.passes.recycle.schedule import schedules
+from quipc.passes.recycle.ties import UpToTies, can_find_ties
 
 _LEAST_BUDGET = 600_000
 _WRAPPERS = 4
@@ -48,10 +51,14 @@ def recycle(c: Circ, *, keep_barriers: bool = True) -> Circ:
         (50, 1)
     """
     c = as_circ(c, "recycle")
-    recycler = _Recycler(Budget(c, _LEAST_BUDGET), keep_barriers)
-    request = _Request(_unwrapped(c, recycler.budget), outermost=True)
-    result = walk(recycler.visit, request, lambda asked: (id(asked.body), *asked[1:]))
-    return result if _peak(result) < _peak(c) else c
+    budget = Budget(c, _LEAST_BUDGET)
+    shuts_ties = weight(c) > _LEAST_BUDGET and can_find_ties(c, keep_barriers)
+    expand = UpToTies if shuts_ties else Expansion
+    recycler = _Recycler(budget, keep_barriers, expand, shuts_ties and weight(c) <= budget.whole)
+    with building:
+        request = _Request(_unwrapped(c, budget), outermost=True)
+        result = walk(recycler.visit, request, lambda asked: (id(asked.body), *asked[1:]))
+    return result._labelled_as(c) if _peak(result) < _peak(c) else c
 
 
 def _unwrapped(circ: Circ, budget: Budget) -> Circ:
@@ -86,12 +93,16 @@ class _Request(NamedTuple):
 class _Recycler(NamedTuple):
     budget: Budget
     keep_barriers: bool
+    expand: type[Expansion]
+    # Whether the circuit is within budget as a whole, so that a tied box may be opened altogether.
+    affords_all: bool
 
     def visit(self, request: _Request) -> Generator[_Request, Circ, Circ]:
         body, controlled, outermost = request
         if _peak(body) == max(body.inputs.count(Qubit), body.outputs.count(Qubit)):
             return body
-        expansion = Expansion(body, self.budget.room(body, outermost), not controlled)
+        room = self.budget.room(body, outermost or self.affords_all)
+        expansion = self.expand(body, room, not controlled)
         if not outermost:
             self.budget.left -= sum([len(leaf.ins) + 1 for leaf in expansion.leaves])
         steps: list[Step] = []
@@ -101,7 +112,8 @@ class _Recycler(NamedTuple):
                 bodies = []
                 for inner in node.bodies:
                     bodies.append((yield _Request(inner, controlled or bool(node.controls))))
-                node = min(node, node.assemble(node.label, bodies), key=_node_peak)
+                if any(map(is_not, bodies, node.bodies)):
+                    node = min(node, node.assemble(node.label, bodies), key=_node_peak)
             if self.keep_barriers or not is_barrier(node):
                 steps.append((node, leaf.ins, leaf.outs))
         growth = [_growth(node) for node, _, _ in steps]

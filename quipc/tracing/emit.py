@@ -7,7 +7,7 @@ since a call is where Python may switch threads, and none should come between ch
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import repeat, starmap
 from sys import _getframe
 from typing import Any, Protocol
@@ -40,7 +40,8 @@ class Parametrised:
 
     def __init__(self, prototype: Op) -> None:
         takes_k = prototype.gate.params == ("k",)
-        self.exact, self._convert = (int, as_count) if takes_k else (float, as_angle)
+        self.exact: type = int if takes_k else float
+        self._convert: Callable[[object, str], Any] = as_count if takes_k else as_angle
         self._name = f"{'`k`' if takes_k else 'the angle'} of `{prototype.name}`"
         self._prototype = prototype
         self.known: dict[object, Op] = {}
@@ -88,6 +89,7 @@ one: _OneQubit = _one
 
 def two(gate: Any, a: Qubit, b: Qubit, value: object = None) -> tuple[Qubit, Qubit]:
     """Records an `Op` on two qubits, or a `Parametrised` at `value`."""
+    known: Op | None
     if type(gate) is Op:
         op = known = gate
     else:

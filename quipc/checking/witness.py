@@ -20,6 +20,7 @@ from quipc.checking.specialising import Referents, Specialiser
 from quipc.errors import BoundError, LimitError, Place, QuipcError, locate, show_number
 from quipc.ir.circ import Circ
 from quipc.ir.types import BundleType
+from quipc.notebooks import file_of
 from quipc.tracing.boxing import box
 from quipc.tracing.scopes import is_core
 from quipc.tracing.signatures import definition_of, name_of
@@ -167,5 +168,5 @@ def is_tracers(error: BaseException) -> bool:
 
 def is_raised_at(error: BaseException, place: Place | None) -> bool:
     frames = traceback.walk_tb(error.__traceback__)
-    lines = {(frame.f_code.co_filename, line) for frame, line in frames}
+    lines = {(file_of(frame.f_code), line) for frame, line in frames}
     return place is not None and (place.file, place.line) in lines

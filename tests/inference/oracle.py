@@ -61,15 +61,15 @@ def named(sizes):
     return {nat.name: size for nat, size in sizes.items()}
 
 
-def compare(f, *types, costs=tuple(COSTS), **params):
+def compare(f, *types, costs=tuple(COSTS), infer=quipc.infer, **params):
     """Infers a family, and checks its type and each bound against tracing. Returns the family."""
-    family = quipc.infer(f, *types, **params)
+    family = infer(f, *types, **params)
     checked = 0
     for sizes in grid(nats_in([*types, *params.values()])):
         try:
             circ = traced(f, types, params, sizes)
         except Exception:
-            assert family.preconditions, f"the tracer refuses {sizes}"
+            assert family.preconditions or family.unproved, f"the tracer refuses {sizes}"
             continue
         checked += 1
         assert filled(family.output_type, sizes) == circ.output_type

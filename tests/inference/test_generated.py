@@ -13,6 +13,7 @@ from tests.inference.generated import Writer
 from tests.inference.mixing import Mixer
 from tests.inference.numerics import Numerist
 from tests.inference.oracle import compare, compare_unless_refused, compiled, traced
+from tests.inference.structures import Structurer
 
 n, m = Nat("n"), Nat("m")
 COUNTS = ("gates", "layers", "qubits", "t_count", "toffoli_count", "rotations", "undecomposed")
@@ -68,3 +69,21 @@ def test_plain_python_is_mostly_followed_and_never_misread(writer, seeds, least)
 def test_bits_blocks_and_boxes_are_bounded(random):
     f = compiled(Mixer(random, deepest=1).source())
     compare(f, Qubit**n, Qubit, costs=(*COUNTS, "depth", "width", "bits", "measurements"), m=m)
+
+
+def costs_of_structures(seeds):
+    families = (compiled(Structurer(Random(seed)).source()) for seed in seeds)
+    costs, infer = ("gates", "qubits", "t_count", "depth"), quipc.infer_costs
+    return [compare_unless_refused(f, Qubit**n, costs=costs, infer=infer, m=m) for f in families]
+
+
+def test_structures_are_never_misread():
+    assert all(costs_of_structures([1, 2, 3, 9, 10, 11, 12, 26]))
+
+
+# The seeds that are left out take the solver several seconds each.
+@pytest.mark.thorough
+def test_structures_are_mostly_followed():
+    found = costs_of_structures(sorted({*range(13, 45)} - {21, 26, 33, 38}))
+    assert len(found) - found.count(None) >= 24
+    assert sum(bool(family.unproved) for family in found if family) >= 3

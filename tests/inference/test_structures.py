@@ -13,6 +13,7 @@ from tests.inference.oracle import compare, compiled, family_of
 n, m = Nat("n"), Nat("m")
 COUNTS = ("gates", "qubits", "t_count")
 AROUND = """
+import itertools
 import math
 import numpy as np
 from dataclasses import dataclass, field
@@ -146,6 +147,24 @@ FOLLOWED = {
     "a float that rounds down": "qs = repeat(int(0.1 * 3 * m / 0.3 * (1 - 1e-16)), t, qs)",
     "rounding to even": "qs = repeat(round(m / 2) + math.isqrt(n), t, qs)",
     "the side of a square": "qs = repeat(int(math.sqrt(m * m)) + math.isqrt(n * n), t, qs)",
+    "a Pauli string": (
+        "for i, p in zip(range(n), 'X' + 'Z' * m + 'X'):\n"
+        "    if p == 'X':\n        qs[i] = t(qs[i])"
+    ),
+    "addresses in binary": (
+        "for k in range(2**m):\n    for digit in f'{k:0{m}b}':\n"
+        "        qs = repeat(int(digit), t, qs)"
+    ),
+    "ordered pairs": (
+        "for i, j in itertools.permutations(range(n), 2):\n    qs[i], qs[j] = cx(qs[i], qs[j])"
+    ),
+    "a flattened list": (
+        "for i in itertools.chain.from_iterable((j, 0) for j in range(n)):\n    qs[i] = t(qs[i])"
+    ),
+    "rows of an array": (
+        "for layer in np.zeros((m, n, 3)) + 1:\n    for i, angles in enumerate(layer):\n"
+        "        qs[i] = rz(angles[0], qs[i])"
+    ),
     "an angle with no value": "qs = [rz(2 * Parameter(f't{i}'), q) for i, q in enumerate(qs)]",
     "retries": "qs, bit = repeat_until(toss, qs, limit=m + 1)\ndiscard(bit)",
     "retries under a bit": (
@@ -155,7 +174,12 @@ FOLLOWED = {
 }
 
 
-@pytest.mark.parametrize("name", FOLLOWED)
+QUICK = ("a dict as an argument", "a set", "a subclass", "a Pauli string", "retries")
+
+
+@pytest.mark.parametrize(
+    "name", [x if x in QUICK else pytest.param(x, marks=pytest.mark.thorough) for x in FOLLOWED]
+)
 def test_followed_exactly(name):
     found = compare(family_of(FOLLOWED[name], AROUND), Qubit**n, costs=(*COUNTS, "depth"), m=m)
     assert all(found.bound(cost).exact for cost in COUNTS)

@@ -88,6 +88,8 @@ def get_item(m: Machine, holder: Value, index: Value) -> Value:
             m.fail(Fault(BundleTypeError, "this value has no items", "index a list"))
         if is_integer(index) and (length := _foreign_length(held)) is not None:
             lists.locate(m, index, Seq(tuple, length, terms.variable("k"), None))
+            if isinstance(held, Data):
+                return numbers.row_of(m, held)
         try:
             key = _native_index(m, index)
         except NotConcreteError:

@@ -13,16 +13,32 @@ from types import FunctionType, MemberDescriptorType
 from typing import Any
 
 from quipc.checking.integers import terms
-from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, eq, ge
+from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, ge
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.python import access, floats, instances, keys, lists, numbers, operators
-from quipc.checking.reading.python.iteration import collect, for_each, known_items, search
+from quipc.checking.reading.python import (
+    access,
+    floats,
+    instances,
+    keys,
+    lists,
+    numbers,
+    operators,
+    strings,
+)
+from quipc.checking.reading.python.combinatorics import ITERTOOLS, flattened
+from quipc.checking.reading.python.iteration import (
+    collect,
+    fold,
+    for_each,
+    known_items,
+    range_of,
+    search,
+)
 from quipc.checking.reading.python.iterators import (
     backwards,
     eager,
     enumerated,
     forced,
-    listed,
     on_demand,
     zipped,
 )
@@ -38,7 +54,6 @@ from quipc.checking.reading.state.containers import (
 )
 from quipc.checking.reading.state.forms import Float, Logarithm, Partial, Routine, Slice, TypeValue
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.simplifying import position
 from quipc.checking.reading.state.tables import Members, Table
 from quipc.checking.reading.state.values import (
     EMPTY,
@@ -48,9 +63,7 @@ from quipc.checking.reading.state.values import (
     Form,
     Handle,
     Items,
-    Seq,
     Value,
-    as_container,
     expect,
     inner,
     is_integer,
@@ -91,25 +104,6 @@ def _len(m: Machine, value: Value) -> Value:
         return natively(m, lambda: len(export(m, held)))
 
     return m.each(contents(m, value, length_only=True), one)
-
-
-def _range(m: Machine, *args: Value) -> Seq:
-    start, stop, step = (integer(m, arg) for arg in (*([0] * (len(args) == 1)), *args, 1)[:3])
-    m.insist(~eq(step, 0), "ValueError")
-    k = position(m.facts)
-    return Seq(range, lists.range_length(m, start, stop, step), k, start + k * step)
-
-
-def fold(m: Machine, iterable: Value, start: Value, step: Callable[[Value, Value], Value]) -> Value:
-    key = object()
-    m.write(key, start)
-
-    def visit(item: Value) -> Cond:
-        m.write(key, step(m.read(key), item))
-        return FALSE
-
-    for_each(m, iterable, visit, [key])
-    return m.read(key)
 
 
 def _sum(m: Machine, items: Value, start: Value = 0) -> Value:
@@ -236,47 +230,6 @@ def _map(m: Machine, function: Value, *iterables: Value) -> Value:
     return made
 
 
-def _product(m: Machine, *iterables: Value, repeat: Value = 1) -> Value:
-    pools, made = (
-        [collect(m, each) for each in iterables] * export(m, repeat),
-        m.new(Items(list, ())),
-    )
-
-    def nest(chosen: tuple[Value, ...]) -> None:
-        if len(chosen) == len(pools):
-            lists.append(m, made, Items(tuple, chosen))
-        else:
-            fold(m, pools[len(chosen)], None, lambda _, item: nest((*chosen, item)))
-
-    nest(())
-    return listed(m, made)
-
-
-def _combinations(m: Machine, iterable: Value, r: Value) -> Value:
-    pool, size, made = collect(m, iterable), export(m, r), m.new(Items(list, ()))
-
-    def nest(places: tuple[Value, ...]) -> None:
-        if len(places) == size:
-            items = (lists.item_at(m, None, pool, to_term(k)) for k in places)
-            lists.append(m, made, Items(tuple, tuple(items)))
-        else:
-            later = _range(m, to_term(places[-1]) + 1 if places else 0, length_of(pool))
-            fold(m, later, None, lambda _, k: nest((*places, k)))
-
-    nest(())
-    return listed(m, made)
-
-
-def _pairwise(m: Machine, iterable: Value) -> Value:
-    items = eager(m, lambda: collect(m, iterable, tuple))
-    later = lists.sliced(m, as_container(items.items), Slice(1, None, None))
-    return zipped(m, items, later)
-
-
-def _chain(m: Machine, *iterables: Value) -> Value:
-    return eager(m, lambda: lists.joined(m, EMPTY, *(collect(m, each) for each in iterables)))
-
-
 def _reduce(m: Machine, function: Value, items: Value, start: Value = _NOTHING) -> Value:
     if start is _NOTHING:
         held = collect(m, items, tuple)
@@ -299,7 +252,9 @@ def _log2(m: Machine, value: Value) -> Value:
 
 
 def _rounding(way: str) -> Callable[..., Value]:
-    return lambda m, x, *base: m.each(x, lambda v: floats.rounded(m, v, way))
+    return lambda m, x, *base: (
+        m.unknown() if base else m.each(x, lambda v: floats.rounded(m, v, way))
+    )
 
 
 def _round(m: Machine, number: Value, ndigits: Value = None) -> Value:
@@ -322,7 +277,7 @@ def _binary(op: Callable[..., Any]) -> Callable[[Machine, Value, Value], Value]:
 # Those that do not need their arguments to be plain, or that are better not run even if they are.
 ALWAYS: dict[object, Callable[..., Value]] = {
     len: _len,
-    range: _range,
+    range: range_of,
     slice: lambda m, *args: Slice(None, *args) if len(args) == 1 else Slice(*args),
     list: lambda m, items=EMPTY: m.new(collect(m, items)),
     tuple: lambda m, items=EMPTY: collect(m, items, tuple),
@@ -338,6 +293,7 @@ ALWAYS: dict[object, Callable[..., Value]] = {
     callable: lambda m, f: callable(f) or isinstance(f, Closure | Box | Routine),
     type: _type,
     print: lambda m, *args, **named: None,
+    itertools.chain.from_iterable: flattened,
     functools.reduce: _reduce,
     functools.partial: lambda m, f, /, *args, **named: Partial(
         f, Items(tuple, args), Items.of_dict(named)
@@ -368,9 +324,8 @@ SYMBOLIC: dict[object, Callable[..., Value]] = {
     math.gcd: lambda m, *_: numbers.unknown_between(m, ZERO),
     math.comb: _comb,
     operator.index: lambda m, x: plain(integer(m, x)),
-    itertools.product: _product,
-    itertools.combinations: _combinations,
-    itertools.pairwise: _pairwise,
-    itertools.chain: _chain,
+    **ITERTOOLS,
+    bin: strings.with_prefix,
+    format: lambda m, value, spec="": strings.formatted(m, value, spec) or unknown_of(m, value),
     **{op: _binary(op) for op in (operator.add, operator.sub, operator.mul, operator.xor)},
 }

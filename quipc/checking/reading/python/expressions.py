@@ -8,13 +8,14 @@ from functools import partial
 from typing import NoReturn
 
 from quipc.checking.integers import terms
-from quipc.checking.integers.terms import FALSE, Cond, eq, ge
+from quipc.checking.integers.terms import FALSE, Cond, Term, eq, ge
 from quipc.checking.reading.python import access, lists, operators
 from quipc.checking.reading.python.iteration import collect, for_each, known_items
 from quipc.checking.reading.python.iterators import eager, forced, on_demand, transposed
 from quipc.checking.reading.python.methods import SELF_EXTENDING, new_dict, new_set
 from quipc.checking.reading.python.objects import adopt, keys_of
 from quipc.checking.reading.python.source import Function, assigned_names, place_of
+from quipc.checking.reading.python.strings import BinaryFormat
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents, length_of
 from quipc.checking.reading.state.forms import Method, Slice, Super
@@ -264,6 +265,15 @@ class Expressions:
         return rest(self.value(node.left), 0)
 
     def _joinedstr(self, node: ast.JoinedStr) -> Value:
+        match node.values:
+            case [
+                ast.Constant("0"),
+                ast.FormattedValue(ast.Name() as name, -1, None),
+                ast.Constant("b"),
+            ] if isinstance(width := self.value(name), Term):
+                return BinaryFormat(width)
+            case [ast.FormattedValue() as only]:
+                return self.value(only)
         parts = [self.value(part) for part in node.values]
         return (
             "".join(map(str, parts))

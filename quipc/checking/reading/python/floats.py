@@ -192,6 +192,8 @@ def _without_rounding(m: Machine, origin: Origin, way: str) -> Value:
 
 def rounded(m: Machine, value: Value, way: str) -> Value:
     """`math.floor`, `math.ceil`, `int` or `round` of a value that is not known."""
+    if way == "trunc" and type(value) is str and value in ("0", "1"):
+        return int(value)
     if isinstance(value, Logarithm):
         number = to_term(value.argument)
         if way != "round" or binary_log(number, m.facts):

@@ -20,12 +20,14 @@ from quipc.checking.reading.python.iterators import (
     require_current,
     source,
 )
+from quipc.checking.reading.python.numbers import integer
 from quipc.checking.reading.state.containers import contents, length_of, thaw
 from quipc.checking.reading.state.forms import (
     Listed,
     Raising,
 )
 from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.simplifying import position
 from quipc.checking.reading.state.store import Key
 from quipc.checking.reading.state.values import (
     Choice,
@@ -163,6 +165,25 @@ def collect(m: Machine, iterable: Value, kind: type = list, *, drains: bool = Tr
 
     for_each(m, held, add, unroll=False, may_stop=not drains, forces=drains)
     return replace(as_container(contents(m, made)), kind=kind)
+
+
+def fold(m: Machine, iterable: Value, start: Value, step: Callable[[Value, Value], Value]) -> Value:
+    key = object()
+    m.write(key, start)
+
+    def visit(item: Value) -> Cond:
+        m.write(key, step(m.read(key), item))
+        return FALSE
+
+    for_each(m, iterable, visit, [key])
+    return m.read(key)
+
+
+def range_of(m: Machine, *args: Value) -> Seq:
+    start, stop, step = (integer(m, arg) for arg in (*([0] * (len(args) == 1)), *args, 1)[:3])
+    m.insist(~eq(step, 0), "ValueError")
+    k = position(m.facts)
+    return Seq(range, lists.range_length(m, start, stop, step), k, start + k * step)
 
 
 def search(m: Machine, iterable: Value, test: Callable[[Value], Cond]) -> Cond:

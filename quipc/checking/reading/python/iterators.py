@@ -16,7 +16,7 @@ from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, eq, ge
 from quipc.checking.reading.loops.invariants import Guesser
 from quipc.checking.reading.python import keys, lists
-from quipc.checking.reading.python.numbers import integer, unknown_between
+from quipc.checking.reading.python.numbers import integer, row_of, unknown_between
 from quipc.checking.reading.python.objects import (
     adopt_result,
     export,
@@ -258,7 +258,7 @@ def source(m: Machine, value: Value) -> Source:
         return source(m, m.call(method, value))
     if isinstance(held, Data):
         length = held.length or unknown_between(m, ZERO)
-        return Source(lambda: length, lambda _: m.data())
+        return Source(lambda: length, lambda _: row_of(m, held))
     if isinstance(held, Lost):
         m.lost(held)
     if isinstance(held, Choice):
@@ -335,7 +335,7 @@ def drained(m: Machine, iterator: Iterator[object]) -> list[object] | None:
 
 def is_plain_sequence(held: Container) -> bool:
     """Whether iterating a container gives the items that it holds."""
-    return issubclass(held.kind, list | tuple | range) and not own_method(held, "__iter__")
+    return issubclass(held.kind, list | tuple | range | str) and not own_method(held, "__iter__")
 
 
 def _fresh(thing: Iterable[object]) -> Iterator[object]:

@@ -12,6 +12,7 @@ from collections.abc import (
     MutableMapping,
     MutableSequence,
     MutableSet,
+    Sequence,
 )
 from dataclasses import replace
 from types import BuiltinFunctionType, FunctionType
@@ -42,6 +43,8 @@ from quipc.checking.reading.python.objects import (
 from quipc.checking.reading.state.containers import (
     containers_in,
     contents,
+    is_sequence,
+    length_of,
     snapshot,
 )
 from quipc.checking.reading.state.forms import Lazy, is_data
@@ -51,9 +54,11 @@ from quipc.checking.reading.state.values import (
     Data,
     Items,
     Keywords,
+    Seq,
     Value,
     everything,
     expect,
+    is_integer,
     is_plain_class,
 )
 from quipc.ir.circ import Circ
@@ -69,7 +74,8 @@ _READS = {"items", "keys", "values", "get"} | frozenset(
     {"union", "intersection", "difference", "issubset", "issuperset", "isdisjoint"}
 )
 _SIZE_ARGUMENTS = {
-    **dict.fromkeys(("zeros", "ones", "full", "arange", "rand", "randn", "random"), 0),
+    **dict.fromkeys(("zeros", "ones", "full", "arange", "empty", "random"), 0),
+    **dict.fromkeys(("standard_normal", "permutation"), 0),
     **dict.fromkeys(("linspace", "uniform", "normal", "randint", "integers"), 2),
 }
 _MUTATORS = frozenset({"sort", "fill", "put", "resize", "partition"})
@@ -250,19 +256,28 @@ def _is_changed(owner: object, name: str) -> bool:
 def _sized(
     m: Machine, function: Callable[..., object], args: Args, kwargs: Keywords, result: Data
 ) -> Data:
-    """Gives the result of one of numpy's constructors the length that was asked for."""
-    maker = getattr(function, "__self__", None) or function
-    place = _SIZE_ARGUMENTS.get(getattr(function, "__name__", ""))
-    if place is None or not scopes.home_of(maker).startswith("numpy"):
+    """Gives the result of one of numpy's constructors the shape that was asked for."""
+    maker, name = getattr(function, "__self__", None) or function, getattr(function, "__name__", "")
+    if not scopes.home_of(maker).startswith("numpy") or kwargs.keys() & {"retstep", "axis"}:
         return result
-    if function.__name__ == "arange" and len(args) + len(kwargs) > 1:
-        return result
+    sizes = [as_whole(size) for size in _shape_given(m, name, args, kwargs)]
+    shape = [simplify(larger(x, ZERO), m.facts) for x in itertools.takewhile(bool, sizes) if x]
+    return Data(result.number, shape[0], rows=tuple(shape[1:])) if shape else result
+
+
+def _shape_given(m: Machine, name: str, args: Args, kwargs: Keywords) -> Sequence[Value]:
+    if name == "arange" and len(args) + len(kwargs) > 1:
+        is_whole = not kwargs and all(map(is_integer, args))
+        return [expect(m.call(range, *args), Seq).length] if is_whole else []
+    if name in ("array", "asarray") and len(args) == 1 and not kwargs:
+        return [length_of(held)] if is_sequence(held := contents(m, args[0])) else []
+    if name in ("rand", "randn"):
+        return args
+    if (place := _SIZE_ARGUMENTS.get(name)) is None:
+        return []
     named = [kwargs[key] for key in ("size", "shape", "num") if key in kwargs]
     size = next(iter(named or args[place : place + 1]), None)
-    size = size.items[0] if isinstance(size, Items) and size.items else size
-    if (count := as_whole(size)) is None or kwargs.keys() & {"retstep", "axis"}:
-        return result
-    return Data(result.number, simplify(larger(count, ZERO), m.facts))
+    return size.items if isinstance(size, Items) and name != "permutation" else [size]
 
 
 def unknown_call(m: Machine, name: str, args: Args, kwargs: Keywords, changes: bool = True) -> Data:

@@ -147,7 +147,7 @@ def range_length(m: Machine, start: Term, stop: Term, step: Term) -> Term:
 
 
 def sliced(m: Machine, held: Container, cut: Slice) -> Container:
-    kind = held.kind if held.kind in (list, range) else tuple
+    kind = held.kind if held.kind in (list, range, str) else tuple
     if isinstance(held, Items) and all(part is None or type(part) is int for part in cut.parts):
         if cut.step == 0:
             m.raises("ValueError")

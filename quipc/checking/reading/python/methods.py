@@ -10,7 +10,7 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import FALSE, ZERO, Cond
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.python import access, keys, lists, numbers, operators
+from quipc.checking.reading.python import access, keys, lists, numbers, operators, strings
 from quipc.checking.reading.python.effects import CHANGING_METHODS
 from quipc.checking.reading.python.iteration import collect, for_each, known_items
 from quipc.checking.reading.python.iterators import reads
@@ -119,6 +119,8 @@ def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keyword
         lists.extend(m, owner, stream_of(items))
         return None
     held = contents(m, owner)
+    if name == "zfill" and (text := strings.letters(held)) and all(map(is_integer, args)):
+        return strings.zero_filled(m, text, *map(to_term, args))
     if kind_of(held) is tables.Members and name in ("add", "discard"):
         (member,), item = args, None if name == "add" else tables.ABSENT
         keys.assign(m, expect(owner, Ref), expect(held, Items), member, item)
@@ -132,6 +134,11 @@ def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keyword
         return replace(held, items=tuple(fields.values()))
     if isinstance(owner, Ref) and isinstance(held, Container) and name in _LIST_METHODS:
         return _LIST_METHODS[name](m, owner, held, *args)
+    if isinstance(owner, Ref) and isinstance(held, Data) and name not in ("index", "count"):
+        m.refuse(
+            f"cannot follow `{name}` on a container that changes in a way that has no formula",
+            "give each turn of a loop keys of its own, or keep the items in a list",
+        )
     origins: Origins = {}
     try:
         thing, known = export(m, owner, origins), [export(m, arg, origins) for arg in args]

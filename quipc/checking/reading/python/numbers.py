@@ -91,6 +91,11 @@ def unknown_truth(m: Machine) -> Cond:
     return ge(m.unknown(), 1)
 
 
+def row_of(m: Machine, array: Data) -> Data:
+    """Any item of an unknown value, which is a row if that is an array of known shape."""
+    return Data(m.unknown(), array.rows[0] if array.rows else None, rows=array.rows[1:])
+
+
 def absolute(value: Term) -> Term:
     return larger(value, -value)
 

@@ -120,7 +120,7 @@ def export(m: Machine, value: Value, origins: Origins | None = None) -> Any:
             raise NotConcreteError
         items = [export(m, value.at(terms.term(k))) for k in range(int(value.length.constant))]
         if value.kind is not range:
-            return value.kind(items)
+            return "".join(items) if value.kind is str else value.kind(items)
         step = items[1] - items[0] if len(items) > 1 else 1
         return range(items[0], items[-1] + step, step) if items else range(0)
     if is_table(value):
@@ -130,6 +130,8 @@ def export(m: Machine, value: Value, origins: Origins | None = None) -> Any:
         return {key for key, _ in entries} if value.kind is Members else dict(entries)
     if isinstance(value, Items) and not is_object(value):
         items = [export(m, item, origins) for item in value.items]
+        if value.kind is str:
+            return "".join(items)
         if value.kind is dict:
             return dict(zip(value.keys, items))
         return value.kind(items) if value.kind in (list, tuple) else make_record(value.kind, items)

@@ -12,7 +12,7 @@ from typing import Any
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term, all_of, any_of, eq, ge
 from quipc.checking.reading.circuits import shapes
-from quipc.checking.reading.python import floats, keys, lists, numbers, scalars
+from quipc.checking.reading.python import floats, keys, lists, numbers, scalars, strings
 from quipc.checking.reading.python.iteration import search
 from quipc.checking.reading.python.numbers import as_whole
 from quipc.checking.reading.python.objects import (
@@ -54,6 +54,7 @@ from quipc.checking.reading.state.values import (
     is_integer,
     is_known,
     is_object,
+    kind_of,
     plain,
     stream_of,
     to_cond,
@@ -89,7 +90,7 @@ COMPARISONS: dict[type, Callable[..., Any]] = {
     ast.Gt: operator.gt,
     ast.GtE: operator.ge,
 }
-_SIZED = (dict, list, tuple, range, Table)
+_SIZED = (dict, list, tuple, range, str, Table)
 _NO_VALUE = Fault(
     BundleTypeError,
     "a wire has no value while the circuit is being written",
@@ -157,6 +158,12 @@ def _binary(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
         return _type_operation(m, op, a, b)
     if op is operator.add and is_sequence(a) and is_sequence_like(b, a):
         return stored(m, lists.joined(m, a, b))
+    texts = strings.letters(a), strings.letters(b)
+    if op is operator.add and texts[0] and texts[1]:
+        return lists.joined(m, texts[0], texts[1])
+    for text, times in zip(texts, (b, a)):
+        if op is operator.mul and text and is_integer(times):
+            return _repeated(m, text, to_term(times))
     for items, times in ((a, b), (b, a)):
         if op is operator.mul and is_sequence(items) and _is_count(times, items):
             return stored(m, _repeated(m, items, numbers.integer(m, times)))
@@ -245,6 +252,8 @@ def _equal(m: Machine, a: Value, b: Value) -> Cond | None:
             pairs = zip(a.items, b.items)
             return sizes & all_of(matches(m, x, y) for x, y in pairs)
         return sizes & (eq(length_of(a), 0) | numbers.unknown_truth(m))
+    if str in (kind_of(a), kind_of(b)) and a is not None and b is not None:
+        return numbers.unknown_truth(m)
     for ours, other in ((a, b), (b, a)):
         if not isinstance(ours, Data) and (other is None or isinstance(other, str)):
             return FALSE
@@ -277,6 +286,8 @@ def contains(m: Machine, holder: Value, item: Value) -> Value:
             return plain(search(m, holder, lambda item: matches(m, item, sought)))
         if isinstance(held, set | frozenset):
             held = adopt_result(m, tuple(held))
+        if kind_of(held) is str:
+            return numbers.unknown_truth(m)
         if is_table(held):
             return plain(keys.has(m, held, sought))
         if isinstance(held, Items) and not is_object(held):

@@ -84,7 +84,8 @@ def arithmetic(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
     elif x and y and length is None:
         left, right = x.number, y.number
         return m.branch(_is_ordinary(op, right), lambda: _wrapped(m, op, left, right), m.data)
-    return Data(m.unknown(), length, origin=origin_of(op, a, b))
+    rows = next((x.rows for x in (a, b) if isinstance(x, Data) and length), ())
+    return Data(m.unknown(), length, origin=origin_of(op, a, b), rows=rows)
 
 
 def _is_ordinary(op: Callable[..., Any], right: Term) -> Cond:

@@ -14,6 +14,7 @@ from collections.abc import Iterable, Iterator
 from types import CodeType, FunctionType
 
 from quipc.errors import Place
+from quipc.notebooks import file_of
 from quipc.tracing.scopes import (
     codes_in,
 )
@@ -79,7 +80,7 @@ def _first_line(node: Function) -> int:
 def definition(function: FunctionType) -> Function | None:
     """The syntax of a function. None if there is none, or if the file has changed since."""
     code = function.__code__
-    return _definition(code, "".join(linecache.getlines(code.co_filename, function.__globals__)))
+    return _definition(code, "".join(linecache.getlines(file_of(code), function.__globals__)))
 
 
 @functools.lru_cache(maxsize=1024)

@@ -311,12 +311,12 @@ class Statements(Expressions):
             self.m.branch(eq(flag, 0), lambda: self.block(node.orelse), lambda: None)
 
     def _keys(self, node: ast.For | ast.While) -> list[Key]:
-        # `xs += [x]` leaves the variable with the list that it had.
+        # `xs += ys` leaves the variable with the list that it had.
         extended = {
             each.target.id
             for each in walk_scope(node.body)
             if isinstance(each, ast.AugAssign) and isinstance(each.target, ast.Name)
-            if isinstance(each.value, ast.List | ast.ListComp)
+            if isinstance(self.m.store.peek((self.owner(each.target.id), each.target.id)), Ref)
         }
         return [(self.owner(name), name) for name in assigned_names(node.body) - extended]
 

@@ -144,14 +144,15 @@ class Sort(Enum):
 class Data:
     """A plain value that is not followed. `number` is what it is, if it is used as an integer.
 
-    `length` is known for a numpy array that was made with a given size, and `origin` for a float
-    that was worked out from the sizes.
+    `length` is known for a numpy array that was made with a given shape, and `rows` is the rest of
+    that shape. `origin` is known for a float that was worked out from the sizes.
     """
 
     number: Term
     length: Term | None = None
     sort: Sort = Sort.ANY
     origin: Origin | None = None
+    rows: tuple[Term, ...] = ()
 
 
 class Origin(NamedTuple):
@@ -338,7 +339,8 @@ def put(value: Value, mapping: Mapping[Term, Term]) -> Value:
         origin = value.origin and Origin(
             value.origin.function, tuple(put(each, mapping) for each in value.origin.operands)
         )
-        return Data(substitute(value.number, mapping), length, value.sort, origin)
+        rows = tuple(substitute(each, mapping) for each in value.rows)
+        return Data(substitute(value.number, mapping), length, value.sort, origin, rows)
     if isinstance(value, Choice):
         cond = substitute(value.cond, mapping)
         if not cond.atoms:

@@ -1,0 +1,122 @@
+"""The functions of `itertools`, on sequences whose lengths depend on the sizes."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+
+from quipc.checking.integers import terms
+from quipc.checking.integers.terms import ZERO, Term, eq, ge
+from quipc.checking.reading.python import lists
+from quipc.checking.reading.python.iteration import (
+    collect,
+    fold,
+    range_of,
+)
+from quipc.checking.reading.python.iterators import (
+    eager,
+    listed,
+    zipped,
+)
+from quipc.checking.reading.python.objects import NotConcreteError, export
+from quipc.checking.reading.state.containers import (
+    as_seq,
+    length_of,
+)
+from quipc.checking.reading.state.forms import Slice
+from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.values import (
+    EMPTY,
+    Container,
+    Items,
+    Seq,
+    Value,
+    as_container,
+    stream_of,
+    to_term,
+)
+
+
+def _words(m: Machine, pool: Container, length: Term) -> Value:
+    """Each tuple of some length over a few items, which its position gives as digits."""
+    base, k, j = length_of(pool), terms.variable("k"), terms.variable("k")
+    if base.atoms or base.constant < 2:
+        raise NotConcreteError
+    m.insist(ge(length, 0), "ValueError")
+    digit = terms.mod(terms.div(k, terms.power(int(base.constant), length - 1 - j)), base)
+    word = Seq(tuple, length, j, as_seq(pool).at(digit))
+    return listed(m, Seq(tuple, terms.power(int(base.constant), length), k, word))
+
+
+def _product(m: Machine, *iterables: Value, repeat: Value = 1) -> Value:
+    if isinstance(repeat, Term) and len(iterables) == 1:
+        return _words(m, collect(m, iterables[0]), repeat)
+    pools, made = (
+        [collect(m, each) for each in iterables] * export(m, repeat),
+        m.new(Items(list, ())),
+    )
+
+    def nest(chosen: tuple[Value, ...]) -> None:
+        if len(chosen) == len(pools):
+            lists.append(m, made, Items(tuple, chosen))
+        else:
+            fold(m, pools[len(chosen)], None, lambda _, item: nest((*chosen, item)))
+
+    nest(())
+    return listed(m, made)
+
+
+def _selections(m: Machine, iterable: Value, r: Value, after: Callable[[Term], Term]) -> Value:
+    """Each `r` items at different places, where a place is at least `after` the one before it."""
+    pool, size, made = collect(m, iterable), export(m, r), m.new(Items(list, ()))
+
+    def nest(places: tuple[Term, ...]) -> None:
+        if len(places) == size:
+            items = (lists.item_at(m, None, pool, k) for k in places)
+            lists.append(m, made, Items(tuple, tuple(items)))
+            return
+
+        def step(_: Value, k: Value) -> Value:
+            is_taken = terms.any_of(eq(to_term(k), place) for place in places)
+            return m.branch(is_taken, lambda: None, lambda: nest((*places, to_term(k))))
+
+        fold(m, range_of(m, after(places[-1]) if places else 0, length_of(pool)), None, step)
+
+    nest(())
+    return listed(m, made)
+
+
+def _combinations(m: Machine, iterable: Value, r: Value) -> Value:
+    return _selections(m, iterable, r, lambda place: place + 1)
+
+
+def _pairwise(m: Machine, iterable: Value) -> Value:
+    items = eager(m, lambda: collect(m, iterable, tuple))
+    later = lists.sliced(m, as_container(items.items), Slice(1, None, None))
+    return zipped(m, items, later)
+
+
+def _chain(m: Machine, *iterables: Value) -> Value:
+    return eager(m, lambda: lists.joined(m, EMPTY, *(collect(m, each) for each in iterables)))
+
+
+def _permutations(m: Machine, iterable: Value, r: Value) -> Value:
+    return _selections(m, iterable, r, lambda _: ZERO)
+
+
+def flattened(m: Machine, iterables: Value) -> Value:
+    def flatten() -> Value:
+        made = m.new(Items(list, ()))
+        fold(m, iterables, None, lambda _, each: lists.extend(m, made, stream_of(collect(m, each))))
+        return made
+
+    return eager(m, flatten)
+
+
+ITERTOOLS: dict[object, Callable[..., Value]] = {
+    itertools.product: _product,
+    itertools.combinations: _combinations,
+    itertools.permutations: _permutations,
+    itertools.pairwise: _pairwise,
+    itertools.chain: _chain,
+}

@@ -8,7 +8,7 @@ from dataclasses import replace
 from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import coalesce, shorten, simplify
 from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, all_of, any_of, eq, within
+from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, any_of, eq, within
 from quipc.checking.reading.state.values import (
     Choice,
     Handle,
@@ -20,11 +20,13 @@ from quipc.checking.reading.state.values import (
     merge,
     options,
     plain,
+    put,
     to_cond,
 )
 
 # Reusing a few variables lets the solver's earlier answers serve again.
 _POSITIONS = tuple(terms.variable("k") for _ in range(6))
+_FEW_OPTIONS = 3
 
 
 def position(facts: Facts) -> Term:
@@ -65,10 +67,23 @@ def settle(value: Value, facts: Facts) -> Value:
         inside = facts.given(within(k, length))
         if not inside.allows(TRUE):
             return Items(value.kind, (), value.tags)
-        return replace(value, length=length, index=k, element=settle(value.at(k), inside))
+        element = _in_a_row(value.at(k), k, inside)
+        return replace(value, length=length, index=k, element=settle(element, inside))
     if isinstance(value, Choice):
         return _settle_choice(prune(value, facts), facts)
     return mapped(value, lambda part: settle(part, facts))
+
+
+def _in_a_row(element: Value, k: Term, facts: Facts) -> Value:
+    """One handle for an item with many options, if they list a register's wires one by one."""
+    found = list(options(element))
+    first = put(element, {k: ZERO}) if len(found) > _FEW_OPTIONS else None
+    if not isinstance(first, Handle) or not first.index or first.live is not TRUE:
+        return element
+    row = replace(first, index=(*first.index[:-1], first.index[-1] + k))
+    if not all(isinstance(x, Handle) and x.live is TRUE for _, x in found):
+        return element
+    return row if facts.implies(all_of(~guard | _serves(row, x) for guard, x in found)) else element
 
 
 def _serves(a: Value, b: Value) -> Cond:

@@ -96,9 +96,13 @@ def rebuilt(random):
 def scattered(random):
     """Some indices depend on values that are not followed."""
     some = "k = pow(3, i + m, 11) % n"
+    above = "k = min(i + 1 + pow(3, i + m, 11) % 4, n - 1)"
+    below = "k = max(i - 1 - pow(3, i + m, 11).bit_length(), 0)"
     steps = [
         ["for i in range(m):", *indented([some, "qs[k], c = cx(qs[k], c)"])],
         ["for i in range(n):", *indented([some, "qs[k] = t(qs[k])"])],
+        ["for i in range(n - 1):", *indented([above, *_pair(random, "k", "i")])],
+        ["for i in range(1, n):", *indented([below, *_pair(random, "k", "i")])],
         ["i = 1", some, "qs[:k] = t(qs[:k])"],
         ["i = 2", some, "qs[k:] = t(qs[k:])"],
         ["i = 3", some, "qs[k:] = barrier(qs[k:])"],

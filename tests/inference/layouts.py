@@ -1,6 +1,8 @@
 """Families whose depth rests on how their wires are laid out: in new lists, grids and trees."""
 
-from quipc.gates import crk, cx, cz, h, measure, qinit, reset, rx, rzz
+import itertools
+
+from quipc.gates import ccx, crk, cx, cz, h, measure, qinit, reset, rx, rzz
 
 
 def qft_by_appending(qs):
@@ -117,18 +119,28 @@ def tree_from_the_root(qs, levels):
     return qs
 
 
-def tree_as_a_heap(qs):
-    for child in range(1, len(qs)):
-        parent = (child - 1) // 2
-        qs[parent], qs[child] = cx(qs[parent], qs[child])
+def heap_of_ands(qs):
+    nodes = qinit(size=len(qs) - 1) + qs
+    for k in reversed(range(len(qs) - 1)):
+        left, right = 2 * k + 1, 2 * k + 2
+        nodes[left], nodes[right], nodes[k] = ccx(nodes[left], nodes[right], nodes[k])
+    return nodes
+
+
+def bonds_of_a_cube(qs, side):
+    for a, b, c in itertools.product(range(side), range(side), range(side)):
+        site = (a * side + b) * side + c
+        for coordinate, step in ((c, 1), (b, side), (a, side * side)):
+            if coordinate + 1 < side:
+                qs[site], qs[site + step] = cz(qs[site], qs[site + step])
     return qs
 
 
-def tree_by_copying(n):
-    qs = [h(qinit())]
-    for k in range(1, n):
-        qs[k // 2], new = cx(qs[k // 2], qinit())
-        qs.append(new)
+def all_pairs_in_rounds(qs, rounds):
+    for _ in range(rounds):
+        for i, j in itertools.combinations(range(len(qs)), 2):
+            qs[i], qs[j] = rzz(0.1, qs[i], qs[j])
+        qs = rx(0.2, qs)
     return qs
 
 

@@ -38,6 +38,9 @@ def slow(*row):
         slow(layouts.tree_up_and_down, [POWER], {"levels": m}, 2 * m),
         slow(layouts.tree_from_the_root, [POWER], {"levels": m}, m),
         slow(layouts.butterflies, [POWER], {"levels": m}, m),
+        (layouts.heap_of_ands, [Qubit**n], {}, sympy.ceiling(sympy.log(n, 2))),
+        slow(layouts.bonds_of_a_cube, [Qubit ** (n**3)], {"side": n}, 9 * n - 9),
+        slow(layouts.all_pairs_in_rounds, [Qubit**n], {"rounds": m}, n * m + n + m - 3),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )

@@ -22,26 +22,33 @@ from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, ZERO, Cond, Node, Term, eq, ge, lt, within
 from quipc.checking.skeleton import Body, Branch, Loop, Part, Ranges, Touch, in_ranges, leaves_in
 
-_MOST_STRIDES = 4
+_MOST_STRIDES = 5
 _MOST_TOLD_APART = 8
 _EFFORT = 1_500
 
 
 def readdressed(body: Body, facts: Facts) -> Body:
     """A body of the same depth, in which no index has a needless part or a stride."""
-    tried: set[Term] = set()
-    while len(tried) < _MOST_STRIDES:
-        stride = next((each for each in _strides(body) if each not in tried), None)
+    spent: set[Term] = set()
+    for _ in range(_MOST_STRIDES):
+        stride = next((each for each in _strides(body) if each not in spent), None)
         if stride is None:
             break
-        tried.add(stride)
+        before = _dimensions(body)
         with facts.effort(_EFFORT):
             body = _Grid(stride, body).laid_out(facts) or body
+        # The rows of a cube have rows of the same length.
+        if _dimensions(body) == before:
+            spent.add(stride)
     return _localised(body, facts)
 
 
 def _touches(body: Body) -> Iterator[Touch]:
     return (touch for leaf, _, _ in leaves_in(body) for touch in leaf.touches)
+
+
+def _dimensions(body: Body) -> int:
+    return sum(len(touch.index) for touch in _touches(body))
 
 
 def _localised(body: Body, facts: Facts) -> Body:
@@ -101,6 +108,11 @@ def _strides(body: Body) -> Iterator[Term]:
         is_fixed = bottom.atoms and not bottom.vague and bound.isdisjoint(bottom.atoms)
         if is_fixed and not bound.isdisjoint(top.atoms):
             yield bottom
+    # A lone loop that joins each wire to one a fixed way off makes a chain of each column.
+    if len(body) == 1 and isinstance(body[0], Loop):
+        gaps = {a - b for a, b in itertools.permutations(values, 2)}
+        if len(gaps) == 2 and all(gap.atoms and bound.isdisjoint(gap.atoms) for gap in gaps):
+            yield max(gaps, key=lambda gap: _leading(gap)[1])
     # In a loop over all L * L sites, only the neighbour at `site + L` shows the rows.
     counts = [part.count for part in skeleton.parts_of(body) if isinstance(part, Loop)]
     sides = {a for count in counts for m, _ in count.args if len(m) > 1 for a in m} - bound

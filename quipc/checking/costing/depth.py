@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 from quipc.checking import skeleton
 from quipc.checking.costing.addressing import readdressed
 from quipc.checking.costing.counting import Counter
+from quipc.checking.costing.features import Shape
 from quipc.checking.costing.instances import Work, backwards, ungrouped
 from quipc.checking.costing.lowering import Lowering
 from quipc.checking.costing.proving import share_a_wire
-from quipc.checking.costing.scheduling import Scheduler, Shape
+from quipc.checking.costing.scheduling import Scheduler
 from quipc.checking.costing.sharing import fingerprint, generalised, relevant
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import possibly, substitute
@@ -139,6 +140,7 @@ class _Analysis:
         """Tries ever richer schedules, and the sum of the parts, until a bound looks tight."""
         body, facts, meanings = generalised(body, facts)
         scheduler = Scheduler(ungrouped(body), facts)
+        probe, kept = scheduler.probe, Shape.AFFINE
 
         def fitted(shape: Shape, is_wanted: Callable[[Term], bool]) -> Depth | None:
             self._fits += len(scheduler.statements)
@@ -151,14 +153,24 @@ class _Analysis:
         def is_fussy() -> bool:
             return not self._is_large and self._fits <= _FITS_TO_REFINE
 
+        def better(old: Depth, shape: Shape) -> Depth | None:
+            if not is_fussy() or probe.looks_tight(old.value):
+                return None
+            return fitted(shape, functools.partial(probe.improves, old.value))
+
         best = None
         if scheduler.is_linear:
-            best = fitted(Shape.AFFINE, scheduler.grows_alike if is_fussy() else lambda _: True)
-        shapes = [Shape.CASES] if best else list(Shape)
-        best = best or self._by_parts(body, facts)
-        for shape in shapes:
-            if is_fussy() and not scheduler.looks_tight(best.value):
-                best = fitted(shape, functools.partial(scheduler.improves, best.value)) or best
+            best = fitted(Shape.AFFINE, probe.looks_close if is_fussy() else lambda _: True)
+        if best is None:
+            best = self._by_parts(body, facts)
+            best = better(best, Shape.AFFINE) or best
+            if (
+                is_fussy()
+                and not probe.keeps_pace(best.value)
+                and (found := better(best, Shape.PRODUCTS))
+            ):
+                best, kept = found, Shape.PRODUCTS
+        best = better(best, kept | Shape.EDGES) or best
         return replace(best, value=substitute(best.value, meanings))
 
     def _branch(self, part: Branch, facts: Facts) -> Depth:

@@ -10,9 +10,11 @@ from quipc.checking.costing.instances import Instance, Work
 from quipc.checking.costing.simplex import Row, Simplex
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point, evaluate
+from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import Number, Term
 
 _LARGEST_ENTRY = 10**9
+_ENTRIES_IN_A_QUESTION = 60_000
 _Row = tuple[tuple[int, Number], ...]
 
 
@@ -85,13 +87,18 @@ class Program:
     def _price(self, column: int) -> float:
         """What keeps a coefficient at zero unless it is needed."""
         feature = self._columns[column]
-        # A product that is not needed could still bend a time to fit the samples a little better.
-        bend = abs(self._objective[column]) / 2 if len(feature.args[0][0]) > 1 else 0
+        monomial = feature.args[0][0]
+        # A needless product or case could still bend a time to fit the samples a little better.
+        is_case = _degree(feature) > 0 and monomial[0].op == "ite"
+        bend = abs(self._objective[column]) * (0.5 if len(monomial) > 1 else 0.05 * is_case)
         tie_break = column * 0.618 % 0.1
         return bend + 1e-6 * (1 + 4 * len(feature.atoms) + tie_break)
 
-    def solve(self) -> Schedule | None:
-        """Solves for all the coefficients, rounds the slopes, and solves again for the rest."""
+    def solve(self, facts: Facts) -> Schedule | None:
+        """Solves for all the coefficients, rounds the slopes, and solves again for the rest.
+
+        The work counts towards the effort that the facts allow.
+        """
         if self._simplex is None:
             price = [self._price(column) for column in range(len(self._columns))]
             self._simplex = Simplex(self._objective, price)
@@ -101,7 +108,7 @@ class Program:
         simplex, self._waiting = self._simplex, {}
         fixed: dict[int, Fraction] = {}
         for degree in sorted(set(map(_degree, self._columns)), reverse=True):
-            solution = simplex.solve()
+            solution = simplex.solve(lambda work: facts.spend(work // _ENTRIES_IN_A_QUESTION))
             if solution is None:
                 return None
             own = [k for k, feature in enumerate(self._columns) if _degree(feature) == degree]

@@ -11,9 +11,11 @@ from typing import Any, TypeAlias
 from quipc.checking import skeleton
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point, evaluate, holds, possibly
-from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import TRUE, Cond, Number, Term, eq, ge
+from quipc.checking.integers.terms import TRUE, Cond, Number, Term
 from quipc.checking.skeleton import Body, Branch, Group, Leaf, Loop, Ranges, Touch, leaves_in
+
+# The size of a range that has no known end. Nothing is assumed of it, so proofs hold for any.
+ENDLESS = terms.variable("endless")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ def backwards(body: Body) -> Body:
 
 def bound_variables(body: Body) -> frozenset[terms.Atom]:
     """The indices of a body's loops, and the variables that its touches range over."""
-    found = []
+    found = [ENDLESS.atom]
     for part in skeleton.parts_of(body):
         if isinstance(part, Loop):
             found.append(part.index.atom)
@@ -173,19 +175,5 @@ def run(body: Body, point: Point, ends: int | None, most: int) -> list[Instance]
                     earlier.is_last = False
                 front.update(dict.fromkeys(used, frozenset(found[-1:])))
 
-    visit(body, point, {})
+    visit(body, {**point, ENDLESS.atom: max([0, *point.values()]) + 2}, {})
     return found
-
-
-def point_near(targets: dict[Term, int], facts: Facts) -> Point | None:
-    """Values that the facts allow, each near its target as far as the earlier ones let it be."""
-    for size, target in targets.items():
-        near = [target, target + 1, target - 1, target // 2, target // 4, 2 * target]
-        value = next((v for v in near if facts.allows(eq(size, v))), None)
-        if value is None:
-            found = facts.smallest(ge(size, target), [size]) or facts.example(also=[size])
-            if found is None:
-                return None
-            value = found[size.atom]
-        facts = facts.given(eq(size, value))
-    return facts.example(also=targets)

@@ -6,12 +6,13 @@ from itertools import takewhile
 
 from quipc.checking import skeleton
 from quipc.checking.costing.counting import MOST_CONTROLS, Counter, traced_circuit
-from quipc.checking.costing.instances import Work
+from quipc.checking.costing.instances import ENDLESS, Work
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import possibly, weaken
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Term, within
+from quipc.checking.integers.sums import ceiling
+from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Term, ge, within
 from quipc.checking.skeleton import (
     Body,
     Branch,
@@ -23,6 +24,7 @@ from quipc.checking.skeleton import (
     Loop,
     Parallel,
     Part,
+    Ranges,
     Refused,
     Shuffle,
     Step,
@@ -103,6 +105,9 @@ class Lowering:
             cond = weaken(cond, lambda part: not hidden.isdisjoint(part.atoms))
         known = tuple(takewhile(lambda k: not k.vague and hidden.isdisjoint(k.atoms), index))
         self.counter.exact &= len(known) == len(index)
+        is_last_unknown = len(known) == len(index) - 1 and not hidden
+        if is_last_unknown and (found := _candidates(index[-1], inside.given(cond))):
+            return Touch(touch.register, (*known, found[0]), cond, over + found[1])
         return Touch(touch.register, known, cond, over)
 
     def _opened(self, leaf: Traced) -> Body | None:
@@ -142,6 +147,17 @@ def _is_one_step(leaf: Leaf) -> bool:
     if isinstance(leaf, Shuffle | Traced | Refused):
         return False
     unreachable(leaf)
+
+
+def _candidates(value: Term, facts: Facts) -> tuple[Term, Ranges] | None:
+    """A term that runs over all that an unknown index may be, if either end of that is known."""
+    low = terms.polynomial({m: c for m, c in value.args if not any(a.vague for a in m)})
+    high, step = ceiling(value, facts), terms.variable("k")
+    if low.denominator > 1 or not facts.implies(ge(value, low)):
+        return None if high is None else (high - step, ((step, ENDLESS),))
+    if high is None and low is ZERO:
+        return None
+    return low + step, ((step, ENDLESS if high is None else high - low + 1),)
 
 
 def _has_unknown_wires(part: Part) -> bool:

@@ -50,10 +50,14 @@ def _moved(values: tuple[Term, ...], mapping: Mapping[Term, Term]) -> tuple[Term
     return tuple(substitute(value, mapping) for value in values)
 
 
-def _witness(facts: Facts, cond: Cond, variables: list[Term]) -> Point | None:
+def _witness(
+    facts: Facts, cond: Cond, variables: list[Term], is_patient: bool = True
+) -> Point | None:
     """A point at which the condition holds, or None if it is proved that there is none."""
     if facts.implies(~cond):
         return None
+    if not is_patient:
+        raise UndecidedError
     found = facts.example(cond, variables)
     if found is None and not facts.implies(~cond, thorough=True):
         raise UndecidedError
@@ -61,9 +65,16 @@ def _witness(facts: Facts, cond: Cond, variables: list[Term]) -> Point | None:
 
 
 def violations(
-    found: list[Statement], schedule: Schedule, sizes: list[Term], facts: Facts
+    found: list[Statement],
+    schedule: Schedule,
+    sizes: list[Term],
+    facts: Facts,
+    is_patient: bool = True,
 ) -> Iterator[Violation]:
-    """Pairs of instances that the schedule puts out of order. It is valid if there are none."""
+    """Pairs of instances that the schedule puts out of order. It is valid if there are none.
+
+    Raises UndecidedError if the solver gives up, or unless `is_patient` if it has no quick proof.
+    """
     for statement in found:
         work, time = statement.work, schedule.finish[statement.work]
         variables = [*sizes, *(index for index, _ in statement.loops)]
@@ -78,11 +89,15 @@ def violations(
         for touch in statement.work.touches:
             uses.setdefault(touch.register, []).append((statement, touch))
     for users in uses.values():
-        yield from _register_violations(users, schedule, sizes, facts)
+        yield from _register_violations(users, schedule, sizes, facts, is_patient)
 
 
 def _register_violations(
-    users: list[tuple[Statement, Touch]], schedule: Schedule, sizes: list[Term], facts: Facts
+    users: list[tuple[Statement, Touch]],
+    schedule: Schedule,
+    sizes: list[Term],
+    facts: Facts,
+    is_patient: bool,
 ) -> Iterator[Violation]:
     wire = _any_wire(touch for _, touch in users)
     position = tuple(terms.variable("at") for _ in range(max(len(s.position) for s, _ in users)))
@@ -107,7 +122,7 @@ def _register_violations(
         if any_later.implies(~clash):
             continue
         for second, cond in later.items():
-            point = _witness(facts, clash & cond, variables)
+            point = _witness(facts, clash & cond, variables, is_patient)
             if point is not None:
                 theirs = {index.atom: point[other[index].atom] for index, _ in second.loops}
                 yield (statement.work, point), (second.work, point | theirs)

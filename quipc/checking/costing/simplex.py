@@ -7,7 +7,8 @@ rounding errors cost nothing but a guess, since every schedule is proved afterwa
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -16,9 +17,13 @@ import numpy as np
 Row: TypeAlias = tuple[tuple[int, float], ...]
 
 _LARGEST = 1e6
-_SLACK = 1e-6
 _LEAST_PIVOT = 1e-9
-_PIVOTS_PER_COLUMN = 25
+_PIVOTS_PER_COLUMN = 100
+
+
+def _slack(x: np.ndarray) -> float:
+    """How far rounding alone may take a row below its limit."""
+    return 1e-6 + 1e-10 * float(np.abs(x).max())
 
 
 class Simplex:
@@ -58,20 +63,39 @@ class Simplex:
         self._signs = np.append(self._signs, np.ones(len(rows)))
         self._caps = np.append(self._caps, np.full(len(rows), np.inf))
 
-    def solve(self) -> list[float] | None:
-        """The best x, or None if there is none or it takes too many pivots."""
-        x, is_fresh = self._vertex(), True
-        for _ in range(_PIVOTS_PER_COLUMN * len(x)):
+    def solve(self, spend: Callable[[int], None] = lambda _: None) -> list[float] | None:
+        """The best x, or None if there is none or it takes too many pivots.
+
+        `spend` is told of the work as it is done, in entries read.
+        """
+        size = len(self._basis)
+        pivots = iter(range(_PIVOTS_PER_COLUMN * size))
+        while True:
+            x = self._vertex()
             lacks = self._lacks(x)
             lacks[self._basis] = 0
-            row = int(np.argmax(lacks))
-            if lacks[row] > _SLACK and (move := self._pivot(row)) is not None:
-                x, is_fresh = x + move * lacks[row], False
-            elif is_fresh:
-                return None if lacks[row] > _SLACK else list(map(float, x))
-            else:
-                x, is_fresh = self._vertex(), True
-        return None
+            if lacks.max() <= _slack(x):
+                return list(map(float, x))
+            # Most rows never matter, so the pivots look only at those that are furthest off.
+            rows = np.concatenate([np.argsort(-lacks, kind="stable")[: 4 * size], self._basis])
+            lengths = np.diff(self._starts)[rows]
+            starts = np.cumsum(lengths) - lengths
+            entries = np.arange(lengths.sum()) + np.repeat(self._starts[rows] - starts, lengths)
+            values, columns = self._values[entries], self._columns[entries]
+            for turn in itertools.count():
+                reached = np.add.reduceat(values * x[columns], starts)
+                lacks[rows] = (self._limits[rows] - reached) * self._signs[rows]
+                lacks[self._basis] = 0
+                row = rows[np.argmax(lacks[rows])]
+                if lacks[row] <= _slack(x):
+                    break
+                move = None if next(pivots, None) is None else self._pivot(row)
+                if move is None and not turn:
+                    return None
+                if move is None:
+                    break
+                x += move * lacks[row]
+            spend(4 * len(self._values) + turn * (len(values) + size * size // 2))
 
     def _lacks(self, x: np.ndarray) -> np.ndarray:
         """How far each row is below its limit."""

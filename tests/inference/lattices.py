@@ -66,6 +66,16 @@ def _level(random):
     )
 
 
+def butterfly(random):
+    """Wires meet if their indices differ in one digit, and another digit says which leads."""
+    digit = random.choice(["2 * gap", "2**top", "1"])
+    order = f"a, b = (i, i ^ gap) if i & {digit} == 0 else (i ^ gap, i)"
+    gates = ["if i ^ gap > i:", *indented([order, *_pair(random, "a", "b")])]
+    level = ["gap = 2**level", "for i in range(2**n):", *indented(gates)]
+    levels = ["for level in range(top):", *indented(level)]
+    return ["qs = qinit(size=2**n)", "for top in range(n + 1):", *indented(levels)]
+
+
 def tree(random):
     body = ["qs, c = qinit(size=2**n), qinit()"]
     for _ in range(random.randint(1, 2)):

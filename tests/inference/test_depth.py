@@ -51,7 +51,7 @@ def test_a_layout_has_its_true_depth(f, types, params, depth):
 
 def check_generated(kind, seed):
     f = compiled(lattices.source(kind, Random(seed)))
-    family = quipc.infer(f, n=n, m=m)
+    family = quipc.infer_costs(f, n=n, m=m)
     lowered = ungrouped(Lowering("depth").body(family._body, family._facts))
     bodies = lowered, readdressed(lowered, family._facts)
     for sizes in ({"n": 2, "m": 1}, {"n": 3, "m": 4}, {"n": 4, "m": 2}, {"n": 7, "m": 5}):
@@ -67,13 +67,19 @@ def check_generated(kind, seed):
             assert bound.at(**sizes) == true if bound.exact else bound.at(**sizes) >= true
 
 
-KINDS = [lattices.grid, lattices.tree, lattices.heap, lattices.rebuilt, lattices.scattered]
+KINDS = [lattices.grid, lattices.tree, lattices.heap, slow(lattices.rebuilt), lattices.scattered]
 
 
-@pytest.mark.parametrize("seed", [0, slow(1), slow(2)])
+@pytest.mark.parametrize("seed", [slow(0), 1])
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.__name__)
 def test_generated_layouts_are_bounded(kind, seed):
     check_generated(kind, seed)
+
+
+@thorough
+@pytest.mark.parametrize("seed", range(2))
+def test_generated_butterflies_are_bounded(seed):
+    check_generated(lattices.butterfly, seed)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -16,7 +16,7 @@ from typing import Any
 from quipc.checking import skeleton
 from quipc.checking.costing.instances import Work, bound_variables
 from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import possibly, rebuild
+from quipc.checking.integers.rewriting import possibly, rebuild, substitute
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, ZERO, Cond, Node, Term, eq, ge, lt, within
@@ -30,6 +30,8 @@ _EFFORT = 1_500
 def readdressed(body: Body, facts: Facts) -> Body:
     """A body of the same depth, in which no index has a needless part or a stride."""
     spent: set[Term] = set()
+    if any(_hard_choice(touch) for touch in _touches(body)):
+        body = skeleton.rewired(body, {}, _either_way)
     for _ in range(_MOST_STRIDES):
         stride = next((each for each in _strides(body) if each not in spent), None)
         if stride is None:
@@ -45,6 +47,29 @@ def readdressed(body: Body, facts: Facts) -> Body:
 
 def _touches(body: Body) -> Iterator[Touch]:
     return (touch for leaf, _, _ in leaves_in(body) for touch in leaf.touches)
+
+
+def _hard_choice(touch: Touch) -> terms.Atom | None:
+    """A case in an index that turns on a quotient by a variable, as a binary digit does."""
+    choices = (a for value in touch.index for m, _ in value.args for a in m if a.op == "ite")
+    return next((a for a in choices if _has_stride(a.args[0])), None)
+
+
+def _has_stride(node: Node) -> bool:
+    """Whether it divides by anything but a number."""
+    return any(floor.args[1].atoms for floor in terms.atoms_of(node, "div"))
+
+
+def _either_way(touch: Touch) -> list[Touch]:
+    """A touch for each side of such a case, which leaves the indices plain."""
+    if (choice := _hard_choice(touch)) is None:
+        return [touch]
+    cond, yes, no = choice.args
+    found = []
+    for side, value in ((cond, yes), (~cond, no)):
+        index = tuple(substitute(part, {terms.bare(choice): value}) for part in touch.index)
+        found.append(replace(touch, index=index, cond=touch.cond & side))
+    return found
 
 
 def _dimensions(body: Body) -> int:

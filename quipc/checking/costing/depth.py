@@ -19,7 +19,7 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import possibly, substitute
 from quipc.checking.integers.simplify import choose, tidy
 from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.sums import maximum, summation
+from quipc.checking.integers.sums import ceiling, maximum, summation
 from quipc.checking.integers.terms import TRUE, ZERO, Term, ge, within
 from quipc.checking.skeleton import (
     Body,
@@ -214,11 +214,17 @@ class _Analysis:
         if isinstance(part, Work):
             return Depth(part.weight, lambda: True)
         assert isinstance(part, Loop)
-        each = self.depth(part.body, facts.given(within(part.index, part.count))).value
+        inside = facts.given(within(part.index, part.count))
+        each = self.depth(part.body, inside).value
         if _iterations_are_independent(part, facts):
             most, _ = maximum(each, part.index, part.count, facts)
             return Depth(choose(ge(part.count, 1), most, ZERO, facts))
-        return Depth(summation(each, part.index, part.count, facts))
+        total = summation(each, part.index, part.count, facts)
+        if terms.atoms_of(total, "sum"):
+            # An open sum of a few steps each says less than a count of the turns.
+            steps = ceiling(each, inside, hidden=part.index)
+            total = total if steps is None or steps.atoms else steps * part.count
+        return Depth(total)
 
 
 def _may_meet(first: tuple[Touch, ...], second: tuple[Touch, ...], facts: Facts) -> bool:

@@ -14,7 +14,7 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import Point, evaluate, is_whole
 from quipc.checking.integers.simplify import tidy
 from quipc.checking.integers.solver import Facts
-from quipc.checking.integers.terms import ZERO, Term
+from quipc.checking.integers.terms import ZERO, Term, atoms_of
 from quipc.checking.skeleton import Body
 
 _ROUNDS = 14
@@ -29,7 +29,7 @@ class Scheduler:
     """Schedules one body of work, loops and branches.
 
     Attributes:
-        is_linear: Whether no wire's index has a loop's index in a product.
+        is_linear: Whether no loop's index is in a wire's product or in a condition's divisor.
     """
 
     def __init__(self, body: Body, facts: Facts) -> None:
@@ -41,6 +41,8 @@ class Scheduler:
         products = (m for k in indices for m, _ in k.args if len(m) > 1)
         factors = (a for m in products for a in m if a.op != "ite")
         self.is_linear = all(self._bound.isdisjoint(factor.atoms) for factor in factors)
+        floors = (a for s in self.statements for a in atoms_of(s.domain, "div"))
+        self.is_linear &= all(self._bound.isdisjoint(floor.args[1].atoms) for floor in floors)
 
     def _sample(self, point: Point) -> list[Instance]:
         deepest = max(len(statement.loops) for statement in self.statements)

@@ -4,7 +4,8 @@ Source: Gidney, "Halving the cost of quantum addition" (2018).
 """
 
 from quipc import Qubit, circuit
-from quipc.gates import ccx, cx, qand, unand
+from quipc.gates import ccx, cx, qand, qinit, qterm, unand
+from quipc.stdlib.tables import xor_word
 from quipc.stdlib.unary import Register
 
 
@@ -80,3 +81,47 @@ def gidney_add(a: Register, b: Register) -> tuple[Register, Register]:
                 carries[i - 1], a[i] = cx(carries[i - 1], a[i])
         a[i], b[i] = cx(a[i], b[i])
     return a, b
+
+
+def _add_word_if_both(
+    on: Qubit, flag: Qubit, b: Register, word: int
+) -> tuple[Qubit, tuple[Qubit, Register]]:
+    on, flag, both = qand(on, flag)
+    both, b = _add_word(both, b, word)
+    on, flag = unand(on, flag, both)
+    return on, (flag, b)
+
+
+@circuit(controlled=_add_word_if_both)
+def add_word(flag: Qubit, b: Register, word: int) -> tuple[Qubit, Register]:
+    """`b += word` if `flag` is set, in n − 1 Toffolis and with no register for the word."""
+    return _add_word(flag, b, word)
+
+
+def _add_word(flag: Qubit, b: Register, word: int) -> tuple[Qubit, Register]:
+    # The steps are those of `gidney_add`, with one qubit that stands for each bit of a in turn.
+    a, carries = qinit(), [qinit()]
+    for i in range(len(b) - 1):
+        flag, carries[i], a = _toggle(flag, carries[i], a, (word >> i) & 1)
+        carries[i], b[i] = cx(carries[i], b[i])
+        a, b[i], carry = qand(a, b[i])
+        carries[i], carry = cx(carries[i], carry)
+        flag, carries[i], a = _toggle(flag, carries[i], a, (word >> i) & 1)
+        carries.append(carry)
+    carries[-1], b[-1] = cx(carries[-1], b[-1])
+    for i in reversed(range(len(b) - 1)):
+        carry = carries.pop()
+        carries[i], carry = cx(carries[i], carry)
+        flag, carries[i], a = _toggle(flag, carries[i], a, (word >> i) & 1)
+        a, b[i] = unand(a, b[i], carry)
+        flag, carries[i], a = _toggle(flag, carries[i], a, (word >> i) & 1)
+    qterm((a, carries))
+    return xor_word(flag, b, word)
+
+
+def _toggle(flag: Qubit, carry: Qubit, a: Qubit, bit: int) -> tuple[Qubit, Qubit, Qubit]:
+    """`a ^= flag * bit ^ carry`."""
+    if bit:
+        flag, a = cx(flag, a)
+    carry, a = cx(carry, a)
+    return flag, carry, a

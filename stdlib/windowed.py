@@ -8,12 +8,13 @@ Source: Gidney, "Windowed quantum arithmetic" (2019).
 
 from functools import partial
 
-from quipc import Qubit, ancillas, circuit, inverse, with_computed
+from quipc import ancillas, circuit, inverse
 from quipc.gates import cx, qinit, qterm, swap
 from quipc.gates import x as flip
-from quipc.stdlib.adders import add, less_than, subtract
+from quipc.stdlib.adders import less_than, subtract
 from quipc.stdlib.forecasts import for_multiplication, for_power
-from quipc.stdlib.tables import with_lookup, xor_word
+from quipc.stdlib.gidney import add_word
+from quipc.stdlib.tables import with_lookup
 from quipc.stdlib.unary import Register
 
 Registers = tuple[Register, Register, Register]
@@ -111,19 +112,10 @@ def copy(a: Register, b: Register) -> tuple[Register, Register]:
 @circuit(boxed=True)
 def reflect(a: Register, b: Register, modulus: int) -> tuple[Register, Register]:
     """`b = (a - 1 - b) % modulus`, in 3n − 1 Toffolis."""
-
-    def load_modulus(b: Register, below: Qubit) -> tuple[Register, Register, Qubit]:
-        below, word = xor_word(flip(below), qinit(size=len(b)), -modulus)
-        return word, b, below
-
-    def add_modulus(word: Register, b: Register, below: Qubit) -> tuple[Register, Register, Qubit]:
-        word, b = add(word, b, "gidney")
-        return word, b, below
-
     below = qinit()  # Clean if x is below the modulus.
     a, wide = subtract(a, [*b, below], "gidney")
-    b, below = with_computed(load_modulus, add_modulus, wide[:-1], wide[-1])
+    above, b = add_word(flip(wide[-1]), wide[:-1], -modulus)
     # A reflection about a keeps b on its own side of a, so a comparison erases the borrow.
-    b, a, below = less_than(flip(b), a, below, "gidney")
+    b, a, below = less_than(flip(b), a, flip(above), "gidney")
     qterm(below)
     return a, b

@@ -7,12 +7,13 @@ import json
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import quipc
 from quipc import Qubit
-from quipc.gates import cx, mcx, qand, unand
-from quipc.stdlib import add
+from quipc.gates import mcx, x
+from quipc.stdlib import add, select
 
 BITS, CONTROLS, ENTRIES = 256, 64, 297
 # Counts of the size that factoring a 2,048-bit number takes.
@@ -27,31 +28,21 @@ FACTORING = {
 ERROR = 1 / 3
 
 
-def flip_at(on: Qubit, address: list[Qubit], targets: list[Qubit]):
-    """If `on`, flips the target at `address`, by unary iteration. The address must be in range."""
-    if len(targets) == 1:
-        on, target = cx(on, targets[0])
-        return on, address, [target]
-    bit = (len(targets) - 1).bit_length() - 1
-    low, top, high = address[:bit], address[bit], address[bit + 1 :]
-    on, top, here = qand(on, top, on=[1, 0])
-    here, low, first = flip_at(here, low, targets[: 2**bit])
-    on, here = cx(on, here)
-    here, low, second = flip_at(here, low, targets[2**bit :])
-    on, top = unand(on, top, here)
-    return on, [*low, top, *high], first + second
+def flip(qs: list[Qubit], k: int) -> list[Qubit]:
+    qs[k] = x(qs[k])
+    return qs
 
 
 def circuits() -> dict[str, quipc.Circ]:
     adder = quipc.box(add, Qubit**BITS, Qubit**BITS, method="gidney")
     address = Qubit ** (ENTRIES - 1).bit_length()
+    flips = [partial(flip, k=k) for k in range(ENTRIES)]
+    iteration = quipc.box(select, address, Qubit**ENTRIES, operations=flips)
     return {
         f"Adder, {BITS} bits": adder,
         "The same under a control": quipc.controlled(adder),
         f"X under {CONTROLS} controls": quipc.box(mcx, Qubit**CONTROLS, Qubit),
-        f"Controlled unary iteration, {ENTRIES} entries": quipc.box(
-            flip_at, Qubit, address, Qubit**ENTRIES
-        ),
+        f"Controlled unary iteration, {ENTRIES} entries": quipc.controlled(iteration),
     }
 
 

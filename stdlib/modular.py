@@ -59,6 +59,9 @@ def mod_mul(x: Register, factor: int, modulus: int, window: int | None = None) -
     Costs, for n ≥ 3: 3n + 3 qubits and at most 6n² Toffolis, whatever the factor and the modulus.
     Under a control, at most 8n² + n Toffolis.
 
+    With `window=w` it reads w bits of `x` at a time, and erases by measurement. It is still exact,
+    and takes about 4n qubits and (2n/w)(3n + 2^w) Toffolis.
+
     Examples:
         >>> from quipc.stdlib import mod_mul
         >>> quipc.evaluate(quipc.box(mod_mul, Qubit**4, factor=7, modulus=15), 4)
@@ -83,11 +86,14 @@ def mod_exp(
     `x` must be below `modulus`, or an ancilla is left dirty. `base` must be coprime to `modulus`,
     which may be from 1 to 2^n.
 
-    Source: Gidney, "Windowed quantum arithmetic" (2019), with windows of two bits. It is exact,
-    and it measures nothing.
+    Source: Gidney, "Windowed quantum arithmetic" (2019), by default with windows of two bits. It
+    is exact, and it then measures nothing.
 
     Costs, for even m ≥ 2 and even n ≥ 4: m + 3n + 5 qubits and m(3n² + 13n − 17) Toffolis,
     whatever the base and the modulus. An odd size takes no more than the next even one.
+
+    With `window=w` it reads w bits of `e` and w of `x` at a time, and erases by measurement. It is
+    still exact, and takes about m + 4n qubits and (2mn/w²)(3n + 4^w + 2^(w + 1)) Toffolis.
 
     Examples:
         >>> from quipc.stdlib import mod_exp

@@ -12,6 +12,8 @@ PROMISES = {
     "grover": "the knights are Ben and Eve",
     "phase_estimation": "estimate",
     "qft": "OPENQASM 3",
+    "qubitization": "a controlled walk takes 730 Toffolis",
+    "rsa": "143 = 11 * 13",
     "shor": "15 = 3 * 5",
     "teleportation": "1000 of 1000",
     "trotter": "1,000,000 steps",

@@ -106,8 +106,8 @@ def qrom(address: Register, table: Any, size: int, blocks: int = 1) -> tuple[Reg
     basis quantum chemistry leveraging sparsity and low rank factorization" (2019).
 
     Costs, for N ≥ 2 entries, whatever they are: N − 2 Toffolis, and E ≈ 2√N − 4 to erase. A control
-    adds one to each. In k ≥ 2 blocks it takes ⌈N/k⌉ − 2 + (k − 1) · `size` + E Toffolis, and
-    (k − 1) · `size` more qubits.
+    adds one to each. In k blocks, for 2 ≤ k < N, it takes ⌈N/k⌉ − 2 + (k − 1) · `size` + E
+    Toffolis, two more under a control, and (k − 1) · `size` more qubits.
 
     Args:
         address: The register that holds the index.
@@ -141,7 +141,9 @@ def _load(
             "`table` of `qrom` is an iterator, and a lookup must read it again to erase its value",
             help="wrap it in `list(...)`",
         )
-    entries = _entries("qrom", table, len(address), size, "the value") or [0]
+    checked = _entries("qrom", table, len(address), size, "the value")
+    # From this `infer` knows how many entries there are, even where it cannot follow the checks.
+    entries = [checked[k] for k in range(len(table))] or [0]
     blocks = min(blocks, 2 ** address_size(len(entries)))
     if blocks == 1:
         return load_entry(controls, address, entries, size)

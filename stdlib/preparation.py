@@ -47,19 +47,19 @@ def prepare(weights: Any, precision: int) -> tuple[Register, Register]:
         [0, 2]
     """
     require_at_least("prepare", "precision", precision, 1)
-    buckets = alias_table(_shares(weights), precision)
-    index, draw = qinit(size=address_size(len(buckets))), qinit(size=precision)
-    return alias_sampling(index, draw, buckets)
+    shares = _shares(weights)
+    index, draw = qinit(size=address_size(len(shares))), qinit(size=precision)
+    return alias_sampling(index, draw, shares)
 
 
 @circuit(boxed=True)
 def alias_sampling(
-    index: Register, draw: Register, buckets: list[Bucket]
+    index: Register, draw: Register, weights: list[Fraction]
 ) -> tuple[Register, Register]:
     """From two registers of zeros: picks a bucket and a draw, and returns `(index, junk)`."""
-    n = len(index)
-    index, draw = uniform(index, len(buckets)), h(draw)
-    table = [bucket.alias + (bucket.keep << n) for bucket in buckets]
+    n, buckets = len(index), _alias_table(weights, len(draw))
+    index, draw = uniform(index, len(weights)), h(draw)
+    table = [buckets[k].alias + (buckets[k].keep << n) for k in range(len(weights))]
     index, entry = qrom(index, table, n + len(draw))
     alias, keep = entry[:n], entry[n:]
     draw, keep, moves = less_than(draw, keep, qinit(1))
@@ -105,7 +105,7 @@ def phase_from(qs: Register, least: int, gate: Callable[[Qubit], Qubit]) -> Regi
     return marked
 
 
-def alias_table(weights: list[Fraction], precision: int) -> list[Bucket]:
+def _alias_table(weights: list[Fraction], precision: int) -> list[Bucket]:
     """Walker's table: each index that is owed less than a bucket is topped up by one owed more."""
     full = 2**precision
     owed = _rounded(weights, full * len(weights))

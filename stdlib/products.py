@@ -37,13 +37,13 @@ def multiply(a: Register, b: Register) -> Registers:
         return a, b, qinit(size=n + m)
     if n <= _FEW_ROWS:
         return _schoolbook(a, b)
-    # The running sum may be negative, and is held in two's complement.
-    unset, b, product = _with_row(x(a[0]), b, qinit(size=m + 1), subtract)
+    # The running sum may be negative. It is held in two's complement, and widens by a bit a row.
+    product = qinit(size=n + m)
+    unset, b, product[: m + 1] = _with_row(x(a[0]), b, product[: m + 1], subtract)
     a[0] = x(unset)
     for i in range(1, n):
-        product[-1], sign = cx(product[-1], qinit())
-        product.append(sign)
-        a[i], b, product[i - 1 :] = add_or_subtract(a[i], b, product[i - 1 :])
+        product[i + m - 1], product[i + m] = cx(product[i + m - 1], product[i + m])
+        a[i], b, product[i - 1 : i + m + 1] = add_or_subtract(a[i], b, product[i - 1 : i + m + 1])
     b, product[n - 1 :] = add(b, product[n - 1 :], "gidney")
     return a, b, product
 

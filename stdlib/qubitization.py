@@ -13,7 +13,7 @@ from quipc import BundleTypeError, Circ, Qubit, box, circuit, with_computed
 from quipc.gates import qinit, qterm, x, y, z
 from quipc.stdlib.arguments import require_at_least, require_integer
 from quipc.stdlib.hamiltonians import pauli_weights
-from quipc.stdlib.preparation import alias_sampling, alias_table, phase_from
+from quipc.stdlib.preparation import alias_sampling, phase_from
 from quipc.stdlib.selection import select
 from quipc.stdlib.unary import Register, address_size
 
@@ -88,12 +88,12 @@ def _block_encode(function: str, terms: Any, precision: int) -> Circ:
             )
     precision = require_integer(function, "precision", precision)
     require_at_least(function, "precision", precision, 1)
-    buckets = alias_table([Fraction(abs(weight)) for weight in weights.values()], precision)
+    sizes = [Fraction(abs(weight)) for weight in weights.values()]
     operations = [partial(pauli_term, pauli=pauli, negative=w < 0) for pauli, w in weights.items()]
     split, n = address_size(len(weights)), len(next(iter(weights)))
 
     def prepare(work: Register, qs: Register) -> tuple[Register, Register, Register]:
-        index, junk = alias_sampling(work[:split], work[split:], buckets)
+        index, junk = alias_sampling(work[:split], work[split:], sizes)
         return index, junk, qs
 
     def select_term(index: Register, junk: Register, qs: Register) -> tuple[Register, ...]:

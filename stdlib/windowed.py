@@ -37,9 +37,11 @@ def windowed_power(
     for i in range(0, whole, window):
         power = pow(base, 2**i, modulus)
         e[i : i + window], x = windowed_multiply(e[i : i + window], x, 1, power, modulus, window)
-    if whole < len(e):
-        power = pow(base, 2**whole, modulus)
-        e[whole:], x = windowed_multiply(e[whole:], x, 1, power, modulus, window)
+    # With a case for each width that is left, `infer` knows each table's length at any size.
+    for width in range(1, window):
+        if len(e) % window == width:
+            power = pow(base, 2**whole, modulus)
+            e[-width:], x = windowed_multiply(e[-width:], x, 1, power, modulus, window)
     return e, x
 
 
@@ -66,7 +68,9 @@ def _product(
     top = (len(x) - 1) // window
     # The first term meets a `y` of zero, so a copy does for it.
     weight = factor * pow(-(2**window), top, modulus)
-    e, x[top * window :], y = copy_term(e, x[top * window :], y, weight, base, modulus)
+    for width in range(1, window + 1):
+        if (len(x) - 1) % window + 1 == width:
+            e, x[-width:], y = copy_term(e, x[-width:], y, weight, base, modulus)
     for i in reversed(range(top)):
         weight = factor * pow(-(2**window), i, modulus)
         start, stop = i * window, (i + 1) * window

@@ -5,7 +5,7 @@ from numbers import Integral
 
 from quipc import BundleTypeError, Circ, Qubit
 
-_WIDEST_WINDOW = 16
+WIDEST_WINDOW = 16
 
 
 def require_integer(function: str, name: str, value: object) -> int:
@@ -38,7 +38,7 @@ def require_between(function: str, name: str, value: int, least: int, most: int)
 
 def require_window(function: str, window: int) -> None:
     """Refuses a window of no bits, or one whose tables no machine could hold."""
-    require_between(function, "window", window, 1, _WIDEST_WINDOW)
+    require_between(function, "window", window, 1, WIDEST_WINDOW)
 
 
 def require_one_of(function: str, name: str, value: str, choices: tuple[str, ...]) -> None:

@@ -1,4 +1,4 @@
-"""Ekerå and Håstad's circuit for a short discrete logarithm, which is how RSA is best attacked."""
+"""Ekerå and Håstad's circuit for a short discrete logarithm, and so for factoring RSA's moduli."""
 
 from quipc import Bit, circuit
 from quipc.gates import discard, h, qinit
@@ -8,14 +8,14 @@ from quipc.stdlib.arguments import (
     require_one_of,
     require_window,
 )
-from quipc.stdlib.cosets import Cosets, coset_multiply, encode_coset
-from quipc.stdlib.forecasts import for_tables
+from quipc.stdlib.cosets import Cosets, coset_multiply, default_padding, encode_coset
+from quipc.stdlib.forecasts import for_short_logarithm
 from quipc.stdlib.fourier import measure_fourier
 from quipc.stdlib.tables import load_entry
 from quipc.stdlib.unary import Register
 
 
-@circuit
+@circuit(steps=for_short_logarithm)
 def short_logarithm(
     base: int,
     target: int,
@@ -59,24 +59,10 @@ def short_logarithm(
     require_one_of("short_logarithm", "method", method, ("gidney", "cuccaro"))
     n = modulus.bit_length()
     if padding is None:
-        padding = (n * n * 3 * size - 1).bit_length() + 10
+        padding = default_padding(n, size)
     require_at_least("short_logarithm", "padding", padding, 1)
-    return _run(base, target, size, Cosets(modulus, padding, window, method))
+    cosets = Cosets(modulus, padding, window, method)
 
-
-def _steps(base: int, target: int, size: int, cosets: Cosets) -> int:
-    n, window = cosets.modulus.bit_length(), cosets.window
-    first, length = _first_window(2 * size, cosets), n + cosets.padding
-    tables = -(-(3 * size - first) // window) * 2 * -(-length // (window + 1))
-    entries = 1 << (min(window, 2 * size) + min(window, length))
-    rotations, encoding = 3 * size**2, 30 * n * cosets.padding
-    return for_tables(1, 1 << first, n) + for_tables(tables, entries, n) + rotations + encoding
-
-
-@circuit(steps=_steps)
-def _run(base: int, target: int, size: int, cosets: Cosets) -> tuple[list[Bit], list[Bit]]:
-    modulus = cosets.modulus
-    n = modulus.bit_length()
     # The product starts at 1, so the highest bits of a need no multiplication: a table has it.
     first = _first_window(2 * size, cosets)
     rest = 2 * size - first

@@ -14,6 +14,7 @@ from quipc.stdlib.arguments import (
     require_same_size,
     require_window,
 )
+from quipc.stdlib.forecasts import for_mod_exp, for_mod_mul
 from quipc.stdlib.reflections import negate, unitary_multiply, unitary_power
 from quipc.stdlib.unary import Register
 from quipc.stdlib.windowed import windowed_multiply, windowed_power
@@ -47,7 +48,7 @@ def mod_add(a: Register, b: Register, modulus: int) -> tuple[Register, Register]
     return a, b
 
 
-@circuit
+@circuit(steps=for_mod_mul)
 def mod_mul(x: Register, factor: int, modulus: int, window: int | None = None) -> Register:
     """`x = x * factor % modulus`, in place, for n qubits and a modulus from 1 to 2^n.
 
@@ -77,7 +78,7 @@ def mod_mul(x: Register, factor: int, modulus: int, window: int | None = None) -
     return x
 
 
-@circuit
+@circuit(steps=for_mod_exp)
 def mod_exp(
     e: Register, x: Register, base: int, modulus: int, window: int | None = None
 ) -> tuple[Register, Register]:

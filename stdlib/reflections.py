@@ -10,7 +10,6 @@ from quipc import Qubit, ancillas, circuit, inverse, with_computed
 from quipc.gates import cx, qinit, qterm, swap
 from quipc.gates import x as flip
 from quipc.stdlib.adders import add_and_invert, less_than, subtract_with_borrow
-from quipc.stdlib.forecasts import for_multiplication, for_power
 from quipc.stdlib.tables import xor_word
 from quipc.stdlib.unary import Register
 from quipc.stdlib.windows import Term, exponent_lines, xor_term
@@ -19,7 +18,6 @@ from quipc.stdlib.windows import Term, exponent_lines, xor_term
 Wires = tuple[Register, Register, Register, Qubit]
 
 
-@circuit(steps=lambda e, x, base, modulus: for_power(len(e), len(x), base, modulus, None))
 def unitary_power(e: Register, x: Register, base: int, modulus: int) -> tuple[Register, Register]:
     """`x *= base**e`, by one multiplication for each two bits of `e`."""
     m = len(e)
@@ -32,11 +30,7 @@ def unitary_power(e: Register, x: Register, base: int, modulus: int) -> tuple[Re
     return e, x
 
 
-def _steps(e: Register, x: Register, factor: int, base: int, modulus: int) -> int:
-    return for_multiplication(len(e), len(x), modulus, None)
-
-
-@circuit(boxed=True, steps=_steps)
+@circuit(boxed=True)
 def unitary_multiply(
     e: Register, x: Register, factor: int, base: int, modulus: int
 ) -> tuple[Register, Register]:

@@ -12,7 +12,6 @@ from quipc import ancillas, circuit, inverse
 from quipc.gates import cx, qinit, qterm, swap
 from quipc.gates import x as flip
 from quipc.stdlib.adders import less_than, subtract
-from quipc.stdlib.forecasts import for_multiplication, for_power
 from quipc.stdlib.gidney import add_word
 from quipc.stdlib.tables import with_lookup
 from quipc.stdlib.unary import Register
@@ -20,15 +19,6 @@ from quipc.stdlib.unary import Register
 Registers = tuple[Register, Register, Register]
 
 
-def _steps_of_power(e: Register, x: Register, base: int, modulus: int, window: int) -> int:
-    return for_power(len(e), len(x), base, modulus, window)
-
-
-def _steps(e: Register, x: Register, factor: int, base: int, modulus: int, window: int) -> int:
-    return for_multiplication(len(e), len(x), modulus, window)
-
-
-@circuit(steps=_steps_of_power)
 def windowed_power(
     e: Register, x: Register, base: int, modulus: int, window: int
 ) -> tuple[Register, Register]:
@@ -45,7 +35,7 @@ def windowed_power(
     return e, x
 
 
-@circuit(boxed=True, steps=_steps)
+@circuit(boxed=True)
 def windowed_multiply(
     e: Register, x: Register, factor: int, base: int, modulus: int, window: int
 ) -> tuple[Register, Register]:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from qiskit.quantum_info import SparsePauliOp
 from scipy.linalg import expm
 
-from quipc import Qubit, box, controlled, cost, inverse, resources
+from quipc import Parameter, Qubit, bind, box, controlled, cost, inverse, resources
 from quipc.stdlib import trotter
 from tests.reference import plain_unitary
 
@@ -21,6 +21,14 @@ def exact(terms, time):
 def evolution(terms, time=1.0, steps=1, order=1):
     n = len(next(iter(terms)))
     return box(trotter, Qubit**n, terms=terms, time=time, steps=steps, order=order)
+
+
+@pytest.mark.parametrize("order", [1, 4])
+def test_parameters_for_the_time_and_the_weights(order):
+    t, g = Parameter("t"), Parameter("g")
+    c = evolution({"XY": g, "ZI": -2, "II": 2 * g}, time=t, steps=3, order=order)
+    direct = evolution({"XY": 0.7, "ZI": -2, "II": 1.4}, time=0.3, steps=3, order=order)
+    assert np.allclose(plain_unitary(bind(c, {t: 0.3, g: 0.7})), plain_unitary(direct))
 
 
 @given(st.text("IXYZ", min_size=1, max_size=4), st.floats(-3, 3), st.sampled_from([1, 2, 4]))

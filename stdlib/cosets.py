@@ -29,11 +29,6 @@ class Cosets(NamedTuple):
     method: str
 
 
-def default_padding(n: int, size: int) -> int:
-    """Gidney and Ekerå's ⌈2 lg n + lg m⌉ + 10, for an exponent of m = 3 · `size` bits."""
-    return (n * n * 3 * size - 1).bit_length() + 10
-
-
 @circuit(boxed=True)
 def encode_coset(x: Register, cosets: Cosets) -> Register:
     """The coset of `x`, which must be below the modulus, in a register with padding."""

@@ -8,7 +8,6 @@ from math import gcd
 from operator import length_hint
 
 from quipc.stdlib.arguments import WIDEST_WINDOW
-from quipc.stdlib.cosets import default_padding
 from quipc.stdlib.unary import Register
 
 # The ANDs and flips that reach an entry, beside its own gates.
@@ -55,7 +54,7 @@ def for_short_logarithm(
     if size < 1 or not _is_sound(base * target, modulus, window):
         return 0
     n = modulus.bit_length()
-    padding = default_padding(n, size) if padding is None else max(padding, 0)
+    padding = max(padding or 0, 0)
     multiplication = _multiplication(min(window, size), n + padding, modulus, window)
     rotations = 3 * size**2
     return -(-3 * size // window) * multiplication + rotations + _STEPS_TO_PAD_A_BIT * n * padding

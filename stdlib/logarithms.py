@@ -8,7 +8,7 @@ from quipc.stdlib.arguments import (
     require_one_of,
     require_window,
 )
-from quipc.stdlib.cosets import Cosets, coset_multiply, default_padding, encode_coset
+from quipc.stdlib.cosets import Cosets, coset_multiply, encode_coset
 from quipc.stdlib.forecasts import for_short_logarithm
 from quipc.stdlib.fourier import measure_fourier
 from quipc.stdlib.tables import load_entry
@@ -59,7 +59,7 @@ def short_logarithm(
     require_one_of("short_logarithm", "method", method, ("gidney", "cuccaro"))
     n = modulus.bit_length()
     if padding is None:
-        padding = default_padding(n, size)
+        padding = (n * n * 3 * size - 1).bit_length() + 10
     require_at_least("short_logarithm", "padding", padding, 1)
     cosets = Cosets(modulus, padding, window, method)
 

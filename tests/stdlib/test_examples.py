@@ -18,9 +18,14 @@ PROMISES = {
     "teleportation": "1000 of 1000",
     "trotter": "1,000,000 steps",
 }
+SLOW = {"rsa"}
+SCRIPTS = [
+    pytest.param(path, id=path.stem, marks=[pytest.mark.thorough] * (path.stem in SLOW))
+    for path in sorted(ROOT.glob("examples/*.py"))
+]
 
 
-@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("script", SCRIPTS)
 def test_example(script, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sys.argv", [str(script)])

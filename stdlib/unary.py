@@ -10,7 +10,7 @@ spectra in quantum circuits with linear T complexity" (2018).
 from collections.abc import Callable
 from typing import TypeVar
 
-from quipc import Qubit
+from quipc import Qubit, circuit
 from quipc.gates import cx, qand, qinit, qterm, unand, x
 
 Register = list[Qubit]
@@ -83,13 +83,19 @@ def one_hot(address: Register) -> tuple[Register, Register]:
     """The address, and 2^n flags of which the one at that index is set: 2^n − 2 Toffolis."""
     flags = [qinit(1)]
     for k in range(len(address)):
-        upper = []
-        for j in range(2**k):
-            if k == 0:
-                address[k], flag = cx(address[k], qinit())
-            else:
-                flags[j], address[k], flag = qand(flags[j], address[k])
-            flag, flags[j] = cx(flag, flags[j])
-            upper.append(flag)
-        flags = flags + upper
+        address[k], flags = fork(address[k], flags)
     return address, flags
+
+
+@circuit(boxed=True)
+def fork(bit: Qubit, flags: Register) -> tuple[Qubit, Register]:
+    """Twice as many flags: those for where the bit is 0, and then those for where it is 1."""
+    upper = []
+    for j in range(len(flags)):
+        if len(flags) == 1:
+            bit, flag = cx(bit, qinit())
+        else:
+            flags[j], bit, flag = qand(flags[j], bit)
+        flag, flags[j] = cx(flag, flags[j])
+        upper.append(flag)
+    return bit, flags + upper

@@ -12,7 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from quipc import circuit, control
-from quipc.gates import h, qinit, qterm
+from quipc.gates import h, qinit, qterm, swap
 from quipc.stdlib.adders import add, add_constant, flip_unless, less_than_constant
 from quipc.stdlib.tables import with_lookup
 from quipc.stdlib.unary import Register
@@ -49,9 +49,11 @@ def coset_multiply(
     e: Register, x: Register, zero: Register, base: int, cosets: Cosets
 ) -> Registers:
     """`x *= base**e`, for an exponent of one window. `zero` is a coset of 0, before and after."""
-    e, x, product = multiply_add(e, x, zero, 1, base, cosets)
-    e, product, zero = multiply_add(e, product, x, -1, pow(base, -1, cosets.modulus), cosets)
-    return e, product, zero
+    e, x, y = multiply_add(e, x, zero, 1, base, cosets)
+    for i in range(len(x)):
+        x[i], y[i] = swap(x[i], y[i])
+    # The old x is the new x times the inverse, so subtracting that product clears it.
+    return multiply_add(e, x, y, -1, pow(base, -1, cosets.modulus), cosets)
 
 
 @circuit(boxed=True)

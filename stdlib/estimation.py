@@ -6,7 +6,7 @@ from quipc import Bit, BundleTypeError, Qubit, circuit, control, inverse, repeat
 from quipc.gates import discard, h, measure, qinit
 from quipc.stdlib.arguments import require_at_least, require_circ, require_invertible
 from quipc.stdlib.forecasts import for_order_finding
-from quipc.stdlib.fourier import measure_fourier, qft
+from quipc.stdlib.fourier import qft, to_fourier_bit
 from quipc.stdlib.modular import mod_exp
 
 
@@ -77,6 +77,7 @@ def order_finding(base: int, modulus: int) -> list[Bit]:
     bits: list[Bit] = []
     for i in reversed(range(n)):
         e, x = mod_exp(h(qinit(size=2)), x, pow(base, 4**i, modulus), modulus)
-        bits = measure_fourier(e, bits)
+        for q in reversed(e):
+            bits.append(measure(to_fourier_bit(q, bits, len(bits))))
     discard(x)
     return bits

@@ -1,7 +1,7 @@
 """The quantum Fourier transform."""
 
 from quipc import Bit, Qubit, circuit, control, inverse
-from quipc.gates import crk, h, measure, rk
+from quipc.gates import crk, h, rk
 from quipc.stdlib.arguments import require_at_least
 from quipc.stdlib.forecasts import for_qft
 
@@ -36,15 +36,13 @@ def qft(qs: list[Qubit], cutoff: int | None = None) -> list[Qubit]:
     return qs[::-1]
 
 
-def measure_fourier(qs: list[Qubit], bits: list[Bit]) -> list[Bit]:
-    """Measures the next lower qubits of a register in the Fourier basis, and adds their bits.
+def to_fourier_bit(q: Qubit, bits: list[Bit], count: int) -> Qubit:
+    """Readies the next qubit of a register that is being measured in the Fourier basis.
 
-    The highest qubit gives the lowest bit, and the bits so far control the rotations. Source:
-    Griffiths and Niu, "Semiclassical Fourier transform for quantum computation" (1996).
+    The highest qubit gives the lowest bit, and the `count` bits so far control the rotations.
+    Source: Griffiths and Niu, "Semiclassical Fourier transform for quantum computation" (1996).
     """
-    for q in reversed(qs):
-        for j in range(len(bits)):
-            with control(bits[j]):
-                q = inverse(rk)(q, k=len(bits) - j + 1)
-        bits.append(measure(h(q)))
-    return bits
+    for j in range(count):
+        with control(bits[j]):
+            q = inverse(rk)(q, k=count - j + 1)
+    return h(q)

@@ -1,7 +1,7 @@
 """Ekerå and Håstad's circuit for a short discrete logarithm, and so for factoring RSA's moduli."""
 
 from quipc import Bit, circuit
-from quipc.gates import discard, h, qinit
+from quipc.gates import cinit, discard, h, measure_into, qinit
 from quipc.stdlib.arguments import (
     require_at_least,
     require_invertible,
@@ -10,7 +10,7 @@ from quipc.stdlib.arguments import (
 )
 from quipc.stdlib.cosets import Cosets, coset_multiply, encode_coset
 from quipc.stdlib.forecasts import for_short_logarithm
-from quipc.stdlib.fourier import measure_fourier
+from quipc.stdlib.fourier import to_fourier_bit
 from quipc.stdlib.tables import load_entry
 from quipc.stdlib.unary import Register
 
@@ -69,11 +69,11 @@ def short_logarithm(
     power = pow(base, 2**rest, modulus)
     powers = [pow(power, k, modulus) for k in range(2**first)]
     _, e, x = load_entry([], h(qinit(size=first)), powers, n)
-    j = measure_fourier(e, [])
+    j = _measure(e, cinit(size=2 * size), rest)
 
     x, zero = encode_coset(x, cosets), encode_coset(qinit(size=n), cosets)
     j, x, zero = _estimate(j, x, zero, base, rest, cosets)
-    k, x, zero = _estimate([], x, zero, pow(target, -1, modulus), size, cosets)
+    k, x, zero = _estimate(cinit(size=size), x, zero, pow(target, -1, modulus), size, cosets)
     discard((x, zero))
     return j, k
 
@@ -86,11 +86,20 @@ def _estimate(
     for i in reversed(range(count % window, count, window)):
         power = pow(base, 2**i, modulus)
         e, x, zero = coset_multiply(h(qinit(size=window)), x, zero, power, cosets)
-        bits = measure_fourier(e, bits)
+        bits = _measure(e, bits, i)
     if count % window:
         e, x, zero = coset_multiply(h(qinit(size=count % window)), x, zero, base, cosets)
-        bits = measure_fourier(e, bits)
+        bits = _measure(e, bits, 0)
     return bits, x, zero
+
+
+def _measure(e: Register, bits: list[Bit], start: int) -> list[Bit]:
+    """Measures the window of an exponent that begins at bit `start`. Those above it are done."""
+    for i in reversed(range(len(e))):
+        done = len(bits) - 1 - (start + i)
+        q, bits[done] = measure_into(to_fourier_bit(e[i], bits, done), bits[done])
+        discard(q)
+    return bits
 
 
 def _first_window(count: int, cosets: Cosets) -> int:

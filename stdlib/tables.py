@@ -14,7 +14,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from quipc import Bit, Qubit, box, circuit, control, inverse, with_computed
-from quipc.gates import cswap, cx, cz, discard, h, measure, qinit
+from quipc.gates import cswap, cx, discard, h, measure, qinit, z
 from quipc.stdlib.unary import Register, address_size, completed, iterate, one_hot
 
 Operation = Callable[[Register, Register], tuple[Register, Register]]
@@ -58,10 +58,8 @@ def erase_entry(
 def _repair_row(row: Qubit, columns: Columns, entries: list[int]) -> tuple[Qubit, Columns]:
     flags, results = columns
     for k in range(len(results)):
-        with control(results[k]):
-            for j in range(len(flags)):
-                if (entries[j] >> k) & 1:
-                    row, flags[j] = cz(row, flags[j])
+        with control(results[k], row):
+            flags = [z(flag) if (entry >> k) & 1 else flag for flag, entry in zip(flags, entries)]
     return row, Columns(flags, results)
 
 

@@ -25,6 +25,7 @@ validation:
 nav:
   - index.md
   - tutorial.md
+  - paper.md
   - coming-from.md
   - Manual:
       - language.md

@@ -1,7 +1,8 @@
 """Every Python block and every command in the manual and the README runs.
 
 A page's blocks share one namespace and one scratch folder. A block whose first line is
-`# raises Name` must raise that error.
+`# raises Name` must raise that error. A `text` block straight after a block that prints is its
+output; to accept new output, run with QUIPC_UPDATE_GOLDEN=1 on Python 3.11, and read the diff.
 """
 
 import linecache
@@ -34,12 +35,14 @@ def commands(page):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if any(blocks(p, "python"))], ids=lambda p: p.name
 )
-def test_python_blocks_run(page, tmp_path, monkeypatch):
+def test_python_blocks_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(sys.modules, "page", module := ModuleType("page"))
+    monkeypatch.setenv("COLUMNS", "100")
+    shown, printed = dict(blocks(page, "text")), {}
     for before, block in blocks(page, "python"):
         # A file for each block, since `infer` and the diagnostics read source.
-        (path := tmp_path / f"{page.stem}_{before}.py").write_text("\n" * before + block, "utf-8")
+        (path := tmp_path / f"{page.stem}_{before}.py").write_text(block, "utf-8")
         code = compile("".join(linecache.getlines(str(path))), str(path), "exec")
         if expected := re.match(r"# raises (\w+)", block):
             with pytest.raises(Exception) as caught:
@@ -47,6 +50,22 @@ def test_python_blocks_run(page, tmp_path, monkeypatch):
             assert expected[1] in [cls.__name__ for cls in type(caught.value).__mro__]
         else:
             exec(code, vars(module))
+        output = capsys.readouterr().out.replace(str(path), f"{page.stem}.py")
+        if output and (below := before + block.count("\n") + 3) in shown:
+            printed[below] = output
+    if os.environ.get("QUIPC_UPDATE_GOLDEN"):
+        lines = page.read_text(encoding="utf-8").splitlines(keepends=True)
+        for start, output in sorted(printed.items(), reverse=True):
+            lines[start : start + shown[start].count("\n")] = [output]
+        page.write_text("".join(lines), encoding="utf-8")
+    else:
+        for start, output in printed.items():
+            assert telling(output) == telling(shown[start])
+
+
+def telling(text):
+    """The lines of some output, but for the carets that Python 3.10 cannot place."""
+    return [line.rstrip() for line in text.splitlines() if not re.fullmatch(r" +\| +\^+", line)]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda p: p.name)

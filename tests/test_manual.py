@@ -26,15 +26,18 @@ def blocks(page, language):
         yield text.count("\n", 0, match.start(1)), match[1]
 
 
+def case(page):
+    slow = [pytest.mark.thorough] * (page.name in ("paper.md", "inference.md", "library.md"))
+    return pytest.param(page, id=page.name, marks=slow)
+
+
 def commands(page):
     return [
         line for _, block in blocks(page, "console") for line in re.findall(r"(?m)^\$ (.*)", block)
     ]
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if any(blocks(p, "python"))], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", [case(p) for p in PAGES if any(blocks(p, "python"))])
 def test_python_blocks_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(sys.modules, "page", module := ModuleType("page"))

@@ -55,7 +55,7 @@ def test_python_blocks_run(page, tmp_path, monkeypatch, capsys):
             exec(code, vars(module))
         output = capsys.readouterr().out.replace(str(path), f"{page.stem}.py")
         if output and (below := before + block.count("\n") + 3) in shown:
-            printed[below] = output
+            printed[below] = output.rstrip() + "\n"
     if os.environ.get("QUIPC_UPDATE_GOLDEN"):
         lines = page.read_text(encoding="utf-8").splitlines(keepends=True)
         for start, output in sorted(printed.items(), reverse=True):

@@ -165,14 +165,15 @@ def beside_pyzx(peer: Peer) -> None:
         faster(path.stem, ours, "PyZX", theirs[1], 10 if len(c.nodes) > 500 else None)
 
 
-# It prints the time, the gates left, and how far the process's peak memory rose, in its own unit.
+# It prints the time, the gates left, and how far the process's peak memory rose, in KiB.
+# That comes from Linux's /proc, because `getrusage` would start from the peak of this process.
 _MEASURE = """
-import json, resource, sys, time, z3
+import json, re, sys, time, z3
 import quipc
 from quipc import Qubit, gates, stdlib
 
 def peak():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1])
 
 def write(qs):
     for line in open(sys.argv[2]):
@@ -212,7 +213,9 @@ def beside_release() -> None:
             ours, theirs = _measure(ROOT, *arguments), _measure(tree, *arguments)
             faster(name, ours.seconds, "the release", theirs.seconds, target)
             report(f"{name}, left", ours.gates, "gates", detail=f"the release {theirs.gates:,}")
-    report("10^5 gates, memory", theirs.memory / ours.memory, "x less than the release", at_least=3)
+    detail = f"{ours.memory:,} and {theirs.memory:,} KiB"
+    ratio = theirs.memory / ours.memory
+    report("10^5 gates, memory", ratio, "x less than the release", at_least=3, detail=detail)
 
 
 def _mod_exp_time_per_step(n: int) -> float:

@@ -77,7 +77,7 @@ def _axioms(atoms: Iterable[Atom]) -> Iterator[Cond]:
             if other is not factor and other.args[0] == base:
                 gap, above = other.args[1] - exponent, terms.bare(other)
                 yield lt(gap, 0) | ge(above, value)
-                yield lt(exponent, 0) | lt(gap, 1) | ge(above, value * base)
+                yield lt(exponent, 0) | lt(gap, 1) | ge(above, value * base + (gap - 1) * 2)
                 yield lt(exponent, 0) | lt(gap, 3) | ge(above, value * base**3)
                 for small in (1, 2):
                     yield lt(exponent, 0) | ~eq(gap, small) | eq(above, value * base**small)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from quipc.checking.integers.terms import Atom, Cond, Term, is_size
 
-_COUNT = 1024
+_COUNT = 1536
 EVERY_TRIAL = (1 << _COUNT) - 1
 # Floats hold integers exactly up to here. A larger value becomes NaN, which decides nothing.
 _LARGEST = 2.0**44
@@ -53,6 +53,9 @@ def _drawn(seed: int, choices: tuple[int, ...]) -> _Values:
 
 # Most variables are indices, which the facts keep from 0 to some size.
 _INDICES = (0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 3, 4, 5, 8, -1)
+# Some trials suit lists of a known, large size.
+_WIDE_INDICES = (*range(24), *(2**k + near for k in range(5, 13) for near in (-1, 0, 2 ** (k - 1))))
+_IS_WIDE = np.arange(_COUNT) % 3 == 0
 _ABOVE_MINIMUM = (0, 0, 1, 1, 2, 2, 3, 4, 5, 6, 7, 8, 9, 11, 14, 19)
 
 
@@ -103,7 +106,7 @@ class Trials:
         if op == "var":
             seed = self._seeds.setdefault(factor, len(self._seeds))
             if not is_size(factor):
-                return _drawn(seed, _INDICES)
+                return np.where(_IS_WIDE, _drawn(seed, _WIDE_INDICES), _drawn(seed, _INDICES))
             return _exact(_drawn(seed, _ABOVE_MINIMUM) + float(min(args[2], 2 * _LARGEST)))
         if op == "unknown":
             return self._unknown(args[0], args[1:])

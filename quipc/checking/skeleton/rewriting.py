@@ -37,10 +37,12 @@ from quipc.checking.skeleton.parts import (
     in_ranges,
 )
 from quipc.checking.skeleton.traversal import descend
-from quipc.errors import Place
 from quipc.ir.nodes import unreachable
 from quipc.ir.obstacles import escapes_control, implied_flip
 from quipc.ir.table import ASSUMPTIONS, GATES, STARTS
+
+_substitute: Callable[..., Any] = substitute
+_HOLDERS = Leaf, Loop, Branch, Group, Parallel, Computed, Controls, Form
 
 
 def rewired(
@@ -48,22 +50,36 @@ def rewired(
 ) -> Body:
     """The body with variables replaced, and then each touch replaced as `move` says."""
 
-    def touches(old: tuple[Touch, ...]) -> tuple[Touch, ...]:
-        new = (touch.substituted(mapping) for touch in old) if mapping else old
-        return tuple(new) if move is None else tuple(t for touch in new for t in move(touch))
+    targets = frozenset(key.atom for key in mapping)
+    # A part is often held twice, as an action is. The values keep their `id`s in use.
+    done: dict[int, tuple[object, Any]] = {}
+
+    def changed(value: Any) -> Any:
+        kind = type(value)
+        if kind is Touch:
+            touch = value.substituted(mapping) if mapping else value
+            return (touch,) if move is None else tuple(move(touch))
+        if kind is tuple:
+            if value and type(value[0]) is Touch:
+                return tuple([new for touch in value for new in visit(touch)])
+            return tuple(map(visit, value))
+        if kind is dict:
+            return {name: visit(cost) for name, cost in value.items()}
+        if isinstance(value, _HOLDERS):
+            # This is `replace`, at a tenth of the time.
+            made = object.__new__(kind)
+            vars(made).update({name: visit(old) for name, old in vars(value).items()})
+            return made
+        return value
 
     def visit(value: Any) -> Any:
-        if isinstance(value, Term):
-            return substitute(value, mapping)
-        if isinstance(value, Cond):
-            return substitute(value, mapping)
-        if isinstance(value, tuple) and not isinstance(value, Place):
-            return touches(value) if value and type(value[0]) is Touch else tuple(map(visit, value))
-        if isinstance(value, dict):
-            return {name: visit(cost) for name, cost in value.items()}
-        if isinstance(value, Part | Controls | Form):
-            return replace(value, **{name: visit(old) for name, old in vars(value).items()})
-        return value
+        if type(value) is Term or type(value) is Cond:
+            return value if targets.isdisjoint(value.atoms) else _substitute(value, mapping)
+        if not value:
+            return value
+        if id(value) not in done:
+            done[id(value)] = value, changed(value)
+        return done[id(value)][1]
 
     result: Body = visit(body)
     return result

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from numbers import Real
+from typing import Literal, TypeAlias
 
 from quipc.errors import BundleTypeError
 from quipc.ir.circ import Circ, as_circ
@@ -10,12 +11,14 @@ from quipc.passes.decompose.approximation import approximated
 from quipc.passes.decompose.bases import BASES
 from quipc.passes.decompose.rewriting import Options, Rewriter
 
-__all__ = ["decompose"]
+__all__ = ["BasisName", "decompose"]
+
+BasisName: TypeAlias = Literal["toffoli", "clifford+t", "cx+u"]
 
 
 def decompose(
     c: Circ,
-    basis: str,
+    basis: BasisName | str,
     *,
     measured: bool = False,
     error: float | None = None,
@@ -65,7 +68,7 @@ def decompose(
             )
     bound = None if error is None else _checked_error(error, basis)
     exact = Rewriter(Options(BASES[basis], measured, borrow, bound is None)).rewrite(circ)
-    return exact if bound is None else approximated(exact, circ, bound)
+    return (exact if bound is None else approximated(exact, circ, bound))._labelled_as(circ)
 
 
 def _checked_error(error: object, basis: str) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -132,8 +133,9 @@ def instantiate(m: Machine, box: Box, taken: Value) -> tuple[Body, Value]:
     m.require(shapes.same_type(pattern, actual), _MISMATCH)
     found = routing.rules(pattern, actual)
     own: dict[Hashable, Register] = {}
-    turn, born = m.turn, m.tick()
+    turn, born, is_split = m.turn, m.tick(), False
 
+    @functools.cache
     def options(
         register: Hashable, index: tuple[Term, ...]
     ) -> list[tuple[Cond, Register, tuple[Term, ...]]]:
@@ -152,11 +154,14 @@ def instantiate(m: Machine, box: Box, taken: Value) -> tuple[Body, Value]:
         return [*moved, (~any_of(cond for cond, _, _ in moved), own[register], turn + index)]
 
     def move(touch: Touch) -> list[Touch]:
-        return [
+        nonlocal is_split
+        moved = [
             Touch(register, index, touch.cond & cond, touch.over)
             for cond, register, index in options(touch.register, touch.index)
             if cond is not FALSE
         ]
+        is_split |= len(moved) > 1
+        return moved
 
     def rename(handle: Handle) -> Value:
         result: Value = None
@@ -168,13 +173,9 @@ def instantiate(m: Machine, box: Box, taken: Value) -> tuple[Body, Value]:
     body = skeleton.rewired(box.body, {}, move)
     if found is None:
         body = (Shuffle(wires.touches(actual, with_handles(pattern, rename)), place=m.place), *body)
-    if _touch_count(body) > _touch_count(box.body):
+    if is_split:
         body = skeleton.pruned(body, m.facts)
     return body, settle(with_handles(box.outputs, rename), m.facts)
-
-
-def _touch_count(body: Body) -> int:
-    return sum(len(leaf.touches) for leaf, _, _ in skeleton.leaves_in(body))
 
 
 def finish_call(m: Machine, taken: Value, body: Body, result: Value) -> Value:

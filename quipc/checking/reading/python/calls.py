@@ -7,7 +7,7 @@ import functools
 from collections.abc import Hashable, Mapping
 from types import FunctionType, MethodType
 
-from quipc.checking.reading.circuits import boxes, combinators
+from quipc.checking.reading.circuits import boxes, combinators, halving
 from quipc.checking.reading.circuits.annotations import accepted, returned
 from quipc.checking.reading.circuits.bounds import limit_of
 from quipc.checking.reading.circuits.gates import gate_rule
@@ -57,6 +57,7 @@ from quipc.checking.reading.state.values import (
 from quipc.checking.wrappers import wrapper_kind
 from quipc.errors import BundleTypeError, InferenceError, locate
 from quipc.ir.circ import Circ
+from quipc.notebooks import file_of
 from quipc.tracing import scopes
 from quipc.tracing.closures import Thunk, force
 from quipc.tracing.combinators import ControlledFunction, InverseFunction
@@ -180,7 +181,7 @@ def closure_of(m: Machine, function: FunctionType) -> Closure | None:
         return None
     scope = Scope(frozenset(), None, scopes.outside_names(function))
     values = {name: adopt(m, default) for name, default in scopes.defaults_of(function).items()}
-    return Closure(node, function.__code__.co_filename, scope, values, 0, function)
+    return Closure(node, file_of(function.__code__), scope, values, 0, function)
 
 
 def _call_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywords) -> Value:
@@ -204,7 +205,10 @@ def _call_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywo
             "give each lambda a line of its own",
         )
     if not is_classical:
-        return _call(m, closure, args, kwargs)
+        shared = (
+            None if kwargs else halving.call(m, function, args, lambda x: _call(m, closure, x, {}))
+        )
+        return shared[0] if shared else _call(m, closure, args, kwargs)
     return _attempt(m, function, closure, args, kwargs)
 
 

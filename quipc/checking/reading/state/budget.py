@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from quipc.checking.integers import terms
 from quipc.errors import InferenceError, Place
@@ -11,6 +11,7 @@ from quipc.errors import InferenceError, Place
 # A step is a call, a turn of a loop, a question to the solver, or some new terms. It takes about
 # half a millisecond.
 _STEPS, _NODES_IN_A_STEP = 250_000, 20
+_FEW_TURNS = 4
 
 
 class Budget:
@@ -51,3 +52,7 @@ class Budget:
             yield
         finally:
             self._unrolled = outer
+
+    def sparing(self) -> AbstractContextManager[None]:
+        """For code on a table that is not followed, where running turns one by one gains little."""
+        return self.unrolling(self.turns_left() // _FEW_TURNS)

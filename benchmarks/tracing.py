@@ -1,21 +1,32 @@
-"""Building circuits, against Qiskit and pytket. Run: python -m benchmarks.tracing"""
+"""Building circuits, beside Qiskit, pytket and the release. Run: python -m benchmarks.tracing"""
 
 from __future__ import annotations
 
+import inspect
 import math
+import statistics
 import subprocess
 import sys
 import time
-
-import pytket
-import qiskit
+from functools import partial
 
 import quipc
+from benchmarks.fourier import pytket_qft, qiskit_qft
 from benchmarks.harness import faster, memory, report, seconds
+from benchmarks.released import python, released
 from quipc import Circ, Qubit, circuit
-from quipc.gates import crk, h, rz
+from quipc.gates import cp, h, rz
 
 SIZE = 1000
+TIMING = """
+import math, time
+from quipc import Qubit, box, circuit
+from quipc.gates import cp, h
+{qft}
+start = time.process_time()
+c = box(qft, Qubit**{size})
+print(time.process_time() - start)
+"""
 
 
 @circuit
@@ -23,30 +34,12 @@ def qft(qs: list[Qubit]) -> list[Qubit]:
     for j in reversed(range(len(qs))):
         qs[j] = h(qs[j])
         for k in reversed(range(j)):
-            qs[k], qs[j] = crk(j - k + 1, qs[k], qs[j])
+            qs[k], qs[j] = cp(math.ldexp(math.pi, k - j), qs[k], qs[j])
     return qs[::-1]
 
 
 def with_quipc(n: int = SIZE) -> Circ:
     return quipc.box(qft, Qubit**n)
-
-
-def with_qiskit() -> object:
-    made = qiskit.QuantumCircuit(SIZE)
-    for j in reversed(range(SIZE)):
-        made.h(j)
-        for k in reversed(range(j)):
-            made.cp(math.ldexp(math.pi, k - j), k, j)
-    return made
-
-
-def with_pytket() -> object:
-    made = pytket.Circuit(SIZE)
-    for j in reversed(range(SIZE)):
-        made.H(j)
-        for k in reversed(range(j)):
-            made.CU1(math.ldexp(1, k - j), k, j)
-    return made
 
 
 def import_time(statement: str) -> float:
@@ -73,11 +66,28 @@ def applying(c: Circ) -> float:
     return seconds(lambda: quipc.box(many, c.input_type))
 
 
+def building(rounds: int = 5) -> None:
+    """The sides take turns, so that a change in the machine's load affects them all."""
+    sides = {
+        "quipc": partial(seconds, with_quipc, tries=1),
+        "Qiskit": partial(seconds, partial(qiskit_qft, SIZE), tries=1),
+        "pytket": partial(seconds, partial(pytket_qft, SIZE), tries=1),
+    }
+    for build in qiskit_qft, pytket_qft:
+        build(2)  # Loads the library.
+    with released() as old:
+        script = TIMING.format(qft=inspect.getsource(qft), size=SIZE)
+        sides["the release"] = lambda: float(python(old, "-c", script).output)
+        runs = [{name: run() for name, run in sides.items()} for _ in range(rounds)]
+    times = {name: statistics.median(run[name] for run in runs) for name in sides}
+    ours = times.pop("quipc")
+    rival = min("Qiskit", "pytket", key=times.__getitem__)
+    for peer, theirs in times.items():
+        faster("Building a 1,000-qubit QFT", ours, peer, theirs, 4 if peer == rival else None)
+
+
 def main() -> None:
-    ours = seconds(with_quipc)
-    peers = {"Qiskit": seconds(with_qiskit), "pytket": seconds(with_pytket)}
-    for peer, theirs in peers.items():
-        faster("Building a 1,000-qubit QFT", ours, peer, theirs, at_least=3)
+    building()
 
     theirs = import_time("import qiskit")
     faster("import quipc", import_time("import quipc"), "import qiskit", theirs, at_least=4)

@@ -1,4 +1,4 @@
-"""The time to infer each family of the library. Run: python -m benchmarks.inference"""
+"""Times of inference, some beside the release. Run: python -m benchmarks.inference"""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ import time
 from typing import Any
 
 import quipc
-from benchmarks.harness import report
+from benchmarks.harness import faster, report
+from benchmarks.released import ROOT, python, released
 from quipc import Nat, Qubit, stdlib
 
 COSTS = ("gates", "qubits", "toffoli_count", "depth")
@@ -42,13 +43,40 @@ FAMILIES: list[tuple[Any, list[Any], dict[str, Any], float | None]] = [
     (stdlib.trotter, [Qubit**2], {"terms": {"ZZ": 1.0, "XI": 0.5}, "time": 1.0, "steps": m}, 1),
     (stdlib.mod_add, [REGISTER] * 2, {"modulus": modulus}, 1),
     (stdlib.mod_mul, [REGISTER], {"factor": value, "modulus": modulus}, 1),
-    (stdlib.mod_exp, [Qubit ** (2 * n), REGISTER], {"base": value, "modulus": modulus}, 30),
+    (stdlib.mod_exp, [Qubit ** (2 * n), REGISTER], {"base": value, "modulus": modulus}, 5),
     (stdlib.order_finding, [], {"base": value, "modulus": modulus}, 1),
 ]
 
 
+MOD_EXP = """
+import time
+import quipc
+from quipc import Nat, Qubit, stdlib
+quipc.infer(stdlib.ghz, n=Nat("warm")).bound("depth")
+n, start = Nat("n", minimum=1), time.process_time()
+family = quipc.infer(
+    stdlib.mod_exp, Qubit ** (2 * n), Qubit**n, base=Nat("a"), modulus=Nat("N", minimum=2)
+)
+[family.bound(name).expr for name in ("gates", "qubits", "toffoli_count", "depth")]
+print(time.process_time() - start)
+"""
+CHECK = "-m", "quipc", "check", "quipc.stdlib:qft", "Qubit**n"
+
+
+def beside_the_release() -> None:
+    """The two take turns, each in new processes. The first turn also compiles them."""
+    with released() as release:
+        trees = ROOT, release
+        turns = [[python(tree, *CHECK).seconds for tree in trees] for _ in range(5)]
+        ours, theirs = map(min, zip(*turns))
+        faster("quipc check of the QFT, as a process", ours, "the release", theirs, at_least=1.5)
+        ours, theirs = (float(python(tree, "-c", MOD_EXP).output) for tree in trees)
+        faster("infer mod_exp with its depth", ours, "the release", theirs, at_least=4)
+
+
 def main() -> None:
-    # This loads sympy, z3 and scipy, which is no part of any one family's time.
+    beside_the_release()
+    # This loads sympy and z3, which is no part of any one family's time.
     quipc.infer(stdlib.ghz, n=Nat("warm")).bound("depth")
     for f, types, params, target in FAMILIES:
         start = time.process_time()

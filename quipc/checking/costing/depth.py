@@ -35,6 +35,7 @@ from quipc.checking.skeleton import (
 _MOST_STATEMENTS = 72
 _MOST_IN_A_LARGE_BODY = 32
 _MOST_ORDERED = 48
+_MOST_COMPARED = 64
 _EFFORT_TO_ORDER = 1_000
 # Counted in statements fitted. After the first, any bound on a part will do. After the second,
 # parts are only added up.
@@ -232,15 +233,18 @@ def _may_meet(first: tuple[Touch, ...], second: tuple[Touch, ...], facts: Facts)
         return True
     owners = [(ZERO,)] * len(first) + [(terms.ONE,)] * len(second)
     shared = {t.register for t in first} & {t.register for t in second}
-    return bool(shared) and facts.allows(share_a_wire(owners, first + second))
+    if not shared or len(owners) >= _MOST_COMPARED:
+        return bool(shared)
+    return facts.allows(share_a_wire(owners, first + second))
 
 
 def _iterations_are_independent(loop: Loop, facts: Facts) -> bool:
     """Whether no two iterations of a loop share a wire."""
     touches = skeleton.touches_in((loop,))
-    return len(touches) < 200 and facts.implies(
-        ~share_a_wire([(loop.index,)] * len(touches), touches)
-    )
+    all_move = all(any(k.mentions(loop.index) for k in (t.cond, *t.index)) for t in touches)
+    if not all_move or len(touches) >= 3 * _MOST_COMPARED:
+        return False
+    return facts.implies(~share_a_wire([(loop.index,)] * len(touches), touches))
 
 
 def depth(body: Body, name: str, facts: Facts) -> Depth:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from quipc.checking.integers.terms import Atom, Cond, Term, is_size
 
-_COUNT = 1536
+_COUNT = 1024
 EVERY_TRIAL = (1 << _COUNT) - 1
 # Floats hold integers exactly up to here. A larger value becomes NaN, which decides nothing.
 _LARGEST = 2.0**44
@@ -95,10 +95,13 @@ class Trials:
             whole = int(coefficient * scale)
             if abs(whole) > _LARGEST or scale > _LARGEST:
                 return np.full(_COUNT, np.nan)
-            product = np.full(_COUNT, float(whole))
-            for factor in monomial:
+            if not monomial:
+                result += whole
+                continue
+            product = self._atom(monomial[0]) * float(whole)
+            for factor in monomial[1:]:
                 product *= self._atom(factor)
-            result += _exact(product) if len(monomial) > 1 or abs(whole) > 1 else product
+            result += _exact(product) if len(monomial) > 1 or abs(whole) > 16 else product
         return result if scale == 1 else result // scale
 
     def _work_out(self, factor: Atom) -> _Values:

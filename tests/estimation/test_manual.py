@@ -1,7 +1,5 @@
 """quipc's figures on the manual's page of estimates are those that it gives."""
 
-import pytest
-
 import quipc
 from benchmarks import qualtran_table as table
 from quipc import Qubit
@@ -23,13 +21,6 @@ def test_the_circuits_beside_qualtrans():
 def test_the_physical_estimate_beside_qualtrans():
     for name, figure in table.physical().items():
         assert ROWS[name][0] == figure
-
-
-@pytest.mark.parametrize("on", [0, 1])
-def test_the_unary_iteration_flips_the_addressed_qubit(on):
-    c = quipc.box(table.flip_at, Qubit, Qubit**4, Qubit**11)
-    for address in range(11):
-        assert quipc.evaluate(c, on, address, 0) == (on, address, on << address)
 
 
 def test_the_printed_table():

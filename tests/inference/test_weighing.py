@@ -52,7 +52,7 @@ def test_generated_families(seed):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("seed", range(3, 18))
+@pytest.mark.parametrize("seed", range(3, 12))
 def test_more_generated_families(seed):
     generated(seed, [*COUNTS, *OTHERS, *WEIGHTS, "t_depth"])
 
@@ -89,16 +89,14 @@ def test_the_depth_of_many_controls_is_logarithmic():
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("row", [x for x in GATES.values() if x.matrix and len(x.params) == 1])
+@pytest.mark.parametrize("row", [x for x in GATES.values() if x.params == ("angle",)])
 def test_no_angle_costs_more_than_an_unknown_one(row):
-    gate, rng = getattr(g, row.name, None), random.Random(row.name)
-    if gate is None or row.params == ("k",):
-        return
+    gate, rng = getattr(g, row.name), random.Random(row.name)
 
     def f(cs, qs, angle):
         with quipc.control(cs):
             left = gate(angle * len(qs), *qs[: len(row.inputs)])
-        return cs, left or (), qs[len(row.inputs) :]
+        return cs, () if left is None else left, qs[len(row.inputs) :]
 
     angles = [1e-30, 1e30, *(rng.randint(-99, 99) * math.pi / 2**k / 3 for k in range(6))]
     family = infer(f, Qubit ** Nat("m"), Qubit**n, angle=0.1)

@@ -137,8 +137,8 @@ class Op(_Node):
     @property
     def params(self) -> Params:
         """Angles as floats, or as expressions in parameters; a `k` or a value as an int."""
-        params = self._params
-        return params if isinstance(params, tuple) else (params,)
+        params: Any = self._params
+        return (params,) if type(params) is float else params
 
     @property
     def targets(self) -> Kinds:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import repeat, starmap
+from math import isfinite
 from sys import _getframe
 from typing import Any, Protocol
 
@@ -48,7 +49,9 @@ class Parametrised:
 
     def at(self, value: object) -> Op:
         """The operation for a parameter, which is checked."""
-        value = self._convert(value, self._name)
+        # Most angles need no converting. Zero does, as it may have a sign.
+        if not (type(value) is float is self.exact and value and isfinite(value)):
+            value = self._convert(value, self._name)
         if type(value) is not self.exact:
             return self._prototype.with_params((value,))
         if (op := self.known.get(value)) is None:

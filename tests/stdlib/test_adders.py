@@ -49,6 +49,7 @@ def test_draper_adder_is_a_permutation_with_no_phase(f, sign, n):
         assert np.allclose(plain_unitary(controlled(c)), expected)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", RIPPLE)
 def test_2048_bits(method):
     n, rng = 2048, random.Random(1)

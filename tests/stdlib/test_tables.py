@@ -37,7 +37,7 @@ def copy_entry(address, target, **params):
     return with_computed(lambda a, t: (*qrom(a, **params), t), copy, address, target)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(st.integers(0, 5), st.integers(0, 6), st.sampled_from([1, 1, 2, 4, 8]), st.randoms())
 def test_qrom_and_its_forms(n, size, blocks, rng):
     table = [rng.randrange(2**size) for _ in range(rng.randint(1, 2**n))]

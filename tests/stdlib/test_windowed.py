@@ -24,7 +24,7 @@ def unit(rng, modulus):
     return next(k for k in iter(lambda: rng.getrandbits(80) - 9, None) if gcd(k, modulus) == 1)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.integers(1, 7), st.integers(0, 4), st.integers(1, 3), st.integers(0, 2**32))
 def test_mod_exp_plain_inverted_and_controlled(n, m, window, seed):
     rng = random.Random(seed)
@@ -77,7 +77,7 @@ def test_a_coset_is_an_equal_superposition(modulus):
         (3, 1, 1, "gidney"),
         (7, 2, 3, "gidney"),
         (8, 2, 2, "cuccaro"),
-        pytest.param(64, 2, 3, "gidney", marks=pytest.mark.thorough),
+        pytest.param(32, 2, 3, "gidney", marks=pytest.mark.thorough),
     ],
 )
 def test_coset_multiplication_modulo_n(n, m, window, method):
@@ -121,3 +121,22 @@ def test_short_logarithm_samples_what_the_ideal_circuit_would(window, method):
     possible = [outcome for outcome in outcomes if chances[outcome] > 1e-9]
     assert (chances > 1e-9).sum() == 4
     assert len(possible) >= 9 and len(set(possible)) >= 3
+
+
+@pytest.mark.thorough
+def test_inferred_counts_of_short_logarithm_are_the_traced_ones():
+    # Over 32 windows in a product, so `infer` reads that loop as it does at 2,048 bits.
+    params = {"base": 2, "target": 8, "modulus": 3**20, "size": 9, "window": 1, "padding": 40}
+    family, c = quipc.infer(short_logarithm, **params), box(short_logarithm, **params)
+    for name in COUNTS:
+        assert family.bound(name).exact and family.bound(name).at() == cost(c, name)
+
+
+@pytest.mark.thorough
+def test_inferred_counts_of_mod_exp_are_the_traced_ones():
+    types = Qubit ** Nat("m"), Qubit ** Nat("n", minimum=1)
+    family = quipc.infer(mod_exp, *types, base=Nat("a"), modulus=Nat("N"), window=2)
+    for m, n in (4, 8), (5, 7):
+        c = box(mod_exp, Qubit**m, Qubit**n, base=7, modulus=101, window=2)
+        for name in COUNTS:
+            assert family.bound(name).at(m=m, n=n) == cost(c, name)

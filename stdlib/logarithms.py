@@ -11,8 +11,8 @@ from quipc.stdlib.arguments import (
 from quipc.stdlib.cosets import Cosets, coset_multiply, encode_coset
 from quipc.stdlib.forecasts import for_short_logarithm
 from quipc.stdlib.fourier import to_fourier_bit
-from quipc.stdlib.tables import load_entry
-from quipc.stdlib.unary import Register
+from quipc.stdlib.tables import xor_word
+from quipc.stdlib.unary import Register, iterate
 
 
 @circuit(steps=for_short_logarithm)
@@ -68,7 +68,7 @@ def short_logarithm(
     rest = 2 * size - first
     power = pow(base, 2**rest, modulus)
     powers = [pow(power, k, modulus) for k in range(2**first)]
-    _, e, x = load_entry([], h(qinit(size=first)), powers, n)
+    _, e, x = iterate([], h(qinit(size=first)), qinit(size=n), powers, xor_word)
     j = _measure(e, cinit(size=2 * size), rest)
 
     x, zero = encode_coset(x, cosets), encode_coset(qinit(size=n), cosets)

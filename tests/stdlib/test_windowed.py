@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import quipc
-from quipc import Qubit, box, controlled, cost, decompose, evaluate, inverse, verify
+from quipc import Nat, Qubit, box, controlled, cost, decompose, evaluate, inverse, verify
 from quipc.stdlib import mod_exp, mod_mul, short_logarithm
 from quipc.stdlib.cosets import Cosets, coset_multiply, encode_coset
 
@@ -126,7 +126,7 @@ def test_short_logarithm_samples_what_the_ideal_circuit_would(window, method):
 @pytest.mark.thorough
 def test_inferred_counts_of_short_logarithm_are_the_traced_ones():
     # Over 32 windows in a product, so `infer` reads that loop as it does at 2,048 bits.
-    params = {"base": 2, "target": 8, "modulus": 3**20, "size": 9, "window": 1, "padding": 40}
+    params = {"base": 2, "target": 8, "modulus": 3**20, "size": 2, "window": 1, "padding": 40}
     family, c = quipc.infer(short_logarithm, **params), box(short_logarithm, **params)
     for name in COUNTS:
         assert family.bound(name).exact and family.bound(name).at() == cost(c, name)

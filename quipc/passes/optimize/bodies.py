@@ -153,9 +153,9 @@ class Optimiser:
         logic, prover = Logic(self._prover), self._prover
         inputs = start(logic)
         sweep, inner = Sweep(logic, inputs, expansion.wires, mode), mode._replace(exact=self._exact)
-        for index, item in enumerate(items):
+        for item in items:
             prover.gates += 1
-            item.index = index
+            item.time = sweep.clock
             if isinstance(node := item.node, Op):
                 operation(sweep, item, node)
             else:

@@ -51,7 +51,7 @@ class Cliffords(Edits):
         self._since_h: dict[int, list[Item]] = {}
 
     def step(self, item: Item) -> None:
-        frame, node = self._frame, item.node
+        frame, node, item.time = self._frame, item.node, self.clock
         if frame.restart_if_full():
             self._rotations.clear()
         if not isinstance(node, Op) or not node.gate.matrix:

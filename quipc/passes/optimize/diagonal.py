@@ -20,7 +20,7 @@ from quipc.passes.optimize.angles import (
     period_of,
 )
 from quipc.passes.optimize.edits import Edits, Item
-from quipc.passes.optimize.logic import FALSE, TRUE
+from quipc.passes.optimize.logic import FALSE, TRUE, pair
 from quipc.passes.optimize.sweep import MOST_PARTNERS, Sweep
 
 
@@ -123,14 +123,19 @@ def z_rotation(sweep: Sweep, item: Item) -> None:
 
 def _fold(sweep: Sweep, item: Item, condition: int, literal: int) -> None:
     """Merges a gate that, under `condition`, turns the paths where `literal` holds by its angle."""
-    item.values = (literal,)
+    sweep.clock += 1
+    item.values, item.time = (literal,), sweep.clock
     sweep.place(item, "z" * len(item.targets))
-    waiting = sweep.phases.setdefault((condition, literal >> 1), [])
+    # The sum is never the smaller, so no other two give this key.
+    key = pair(condition, condition + (literal >> 1))
+    if (waiting := sweep.phases.get(key)) is None:
+        sweep.phases[key] = [item]
+        return
     while waiting and not item.gone:
         recent = [other for other in waiting[-MOST_PARTNERS:] if not other.gone]
         waiting[-MOST_PARTNERS:] = recent
         for back, other in enumerate(reversed(recent), 1):
-            earlier, later = sorted([other, item], key=lambda gate: gate.index)
+            earlier, later = sorted([other, item], key=lambda gate: gate.time)
             if sweep.cut_off(earlier, later):
                 continue
             keeper, spare = sorted([earlier, later], key=lambda gate: len(gate.ins))

@@ -39,17 +39,17 @@ class Item(Entry):
 
     Attributes:
         angle: After a merge, the exact angle, which its node only approximates.
-        index: Its place in program order.
+        time: The pass's `clock` when it was reached.
         values: What the sweep needs to take it back: for a gate, its targets before and after it.
         earlier: The last step before it that waits for the same partners.
         source: For a call, the node as it was before its body was optimised.
     """
 
-    __slots__ = ("angle", "earlier", "given", "gone", "index", "runs", "source", "values")
+    __slots__ = ("angle", "earlier", "given", "gone", "runs", "source", "time", "values")
     earlier: Item | None
     given: tuple[Wires, Wires]
-    index: int
     source: Call
+    time: int
     values: Sequence[int]
 
     def __init__(self, node: Node, ins: Wires, outermost: bool) -> None:
@@ -80,6 +80,7 @@ class Edits:
     """The changes that one pass makes, and the barriers that it has met.
 
     Attributes:
+        clock: It ticks at the steps whose order is asked for: barriers and diagonal gates.
         changed: Whether any step has changed.
         outdated: Whether a box has, so that the circuit must be expanded anew before another pass.
         unseen: How many changes came too late for the steps that the pass had already been through.
@@ -88,7 +89,7 @@ class Edits:
     def __init__(self, mode: Mode) -> None:
         self.mode = mode
         self.changed = self.outdated = False
-        self.unseen = 0
+        self.unseen = self.clock = 0
         self._barrier: dict[int, int] = {}
 
     def rewrite(self, item: Item, node: Node, ins: Wires, outs: Wires | None = None) -> None:
@@ -123,11 +124,12 @@ class Edits:
 
     def fence(self, item: Item) -> None:
         """Notes that a step is a barrier, or holds one."""
-        self._barrier.update(dict.fromkeys(item.ins + item.outs, item.index))
+        self.clock += 1
+        self._barrier.update(dict.fromkeys(item.ins + item.outs, self.clock))
 
     def separated(self, earlier: Item, later: Item) -> bool:
         """Whether a barrier lies between two steps, on the wires of either."""
         marks = self._barrier
         return bool(marks) and any(
-            marks.get(wire, -1) > earlier.index for wire in earlier.ins + later.ins
+            marks.get(wire, -1) > earlier.time for wire in earlier.ins + later.ins
         )

@@ -27,7 +27,7 @@ _LOWER_HALF = (1 << 64) - 1
 _PRIME = 2**59 - 55
 
 
-def _pair(a: int, b: int) -> int:
+def pair(a: int, b: int) -> int:
     """One number for two, in either order."""
     return a * a + b if a > b else b * b + a
 
@@ -49,7 +49,7 @@ class Logic:
         self._sums: dict[tuple[int, ...], int] = {(): FALSE}
         self._products: dict[tuple[int, ...], int] = {}
         self._differences: dict[int, int] = {}
-        # By a digest of its samples, the first literal that had them.
+        # By a digest of its samples, the first literal that had them or their opposites.
         self._lookalikes: dict[int, int] = {0: FALSE}
         self._verdicts: dict[int, int] = {}
         # The samples that meet the assumptions, and the first of them.
@@ -93,14 +93,14 @@ class Logic:
         if a < 2 or b < 2 or a ^ b < 2:
             return a ^ b
         sign, one, other = (a ^ b) & 1, a >> 1, b >> 1
-        if (known := self._differences.get(_pair(one, other))) is not None:
+        if (known := self._differences.get(pair(one, other))) is not None:
             return known ^ sign
         terms = {*self._terms(a)}
         terms.symmetric_difference_update(self._terms(b))
         known = self._sum(terms, self._values[one] ^ self._values[other])
         if len(terms) > _MOST_TERMS:
             for this, that in (one, other), (other, one):
-                self._differences[_pair(known >> 1, this)] = 2 * that
+                self._differences[pair(known >> 1, this)] = 2 * that
         return known ^ 1 if sign else known
 
     def _sum(self, literals: Iterable[int], values: int | None = None) -> int:
@@ -144,14 +144,13 @@ class Logic:
         if literal < 2:
             return literal
         samples = self.samples(literal)
-        flip = 1 if samples & self._first else 0
-        own = literal ^ 1 if flip else literal
-        digest = (samples ^ self._valid if flip else samples) % _PRIME
-        other = self._lookalikes.setdefault(digest, own)
-        if other == own:
+        digest = (samples ^ self._valid if samples & self._first else samples) % _PRIME
+        other = self._lookalikes.setdefault(digest, literal)
+        if other ^ literal < 2:
             return literal
         if (known := self._verdicts.get(literal & ~1)) is None:
-            known = other ^ flip if self._proves_never(self.xor(own, other)) else literal
+            other ^= bool((self.samples(other) ^ samples) & self._first)
+            known = other if self._proves_never(self.xor(literal, other)) else literal
             known = self._verdicts[literal & ~1] = known ^ (literal & 1)
         return known ^ (literal & 1)
 

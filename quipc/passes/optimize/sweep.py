@@ -34,7 +34,7 @@ class Sweep(Edits):
         super().__init__(mode)
         self.logic = logic
         self.values = inputs + [FALSE] * (wires - len(inputs))
-        self.phases: dict[tuple[int, int], list[Item]] = {}
+        self.phases: dict[int, list[Item]] = {}
         self.ands: dict[int, Item] = {}
         # The last run on each wire, which is never empty.
         self.last: list[Run | None] = [None] * wires
@@ -150,11 +150,11 @@ class Sweep(Edits):
 
     def fence(self, item: Item) -> None:
         super().fence(item)
-        self._crossed.update(dict.fromkeys(item.ins + item.outs, item.index))
+        self._crossed.update(dict.fromkeys(item.ins + item.outs, self.clock))
 
     def cut_off(self, earlier: Item, later: Item) -> bool:
         """Whether a barrier lies between two steps: on their wires, or on the way of a value."""
         return bool(self._crossed) and (
             self.separated(earlier, later)
-            or any(self._crossed.get(wire, -1) > earlier.index for wire in later.ins)
+            or any(self._crossed.get(wire, -1) > earlier.time for wire in later.ins)
         )

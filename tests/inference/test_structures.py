@@ -104,6 +104,9 @@ FOLLOWED = {
     "a key that may be there already": (
         "table = {i: 1 for i in range(n)}\ntable[m] = 3\nqs = repeat(sum(table.values()), t, qs)"
     ),
+    "a key that only some sizes have": (
+        "table = {0: 1}\nif m > 2:\n    table[1] = 2\nqs = repeat(table.get(1, 5), t, qs)"
+    ),
     "a dict of lists": (
         "near = {i: [i - 1, i + 1] for i in range(1, n - 1)}\nfor i in near:\n"
         "    for j in near[i]:\n        qs[i], qs[j] = cx(qs[i], qs[j])"
@@ -223,6 +226,7 @@ def test_a_missing_key_is_a_fault_with_its_size():
     [
         ("table = {i / 2: i for i in range(n)}", "this key of a dict"),
         ("line = Line(qs)\nline.__secret = 1", "which Python renames"),
+        ("table = {i // 2: i for i in range(n)}\ntable.get(0)", "no formula"),
         ("seen = set()\nseen.update(range(n))", "`update` on a set"),
     ],
 )

@@ -37,11 +37,13 @@ from quipc.checking.reading.state.values import (
     Data,
     Items,
     Keywords,
+    Lost,
     Ref,
     Value,
     expect,
     is_integer,
     kind_of,
+    options,
     stream_of,
     to_term,
 )
@@ -127,14 +129,15 @@ def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keyword
         return None
     if kind_of(held) is tables.Members and name in CHANGING_METHODS | _SET_UPDATES:
         m.refuse(f"cannot follow `{name}` on a set", "use `add` and `discard`")
-    if isinstance(held, Items) and held.kind in (dict, tables.Table):
-        return _dict_method(m, owner, held, name, args)
+    if all(kind_of(option) in (dict, tables.Table) for _, option in options(held)):
+        return m.each(held, lambda one: _dict_method(m, owner, expect(one, Items), name, args))
     if isinstance(held, Items) and name == "_replace":
         fields = dict(zip(record_fields(held.kind) or (), held.items)) | kwargs
         return replace(held, items=tuple(fields.values()))
     if isinstance(owner, Ref) and isinstance(held, Container) and name in _LIST_METHODS:
         return _LIST_METHODS[name](m, owner, held, *args)
-    if isinstance(owner, Ref) and isinstance(held, Data) and name not in ("index", "count"):
+    is_lost = any(isinstance(option, Data | Lost) for _, option in options(held))
+    if isinstance(owner, Ref) and is_lost and name not in ("index", "count"):
         m.refuse(
             f"cannot follow `{name}` on a container that changes in a way that has no formula",
             "give each turn of a loop keys of its own, or keep the items in a list",

@@ -220,3 +220,21 @@ def test_a_repeat_that_shares_its_gathering_is_refused():
     family = infer(lambda cs, q, k: quipc.repeat(k, both, cs, q), Qubit**3, Qubit, k=n)
     with pytest.raises(InferenceError, match="inside a `control` block"):
         family.decompose("toffoli").bound("toffoli_count")
+
+
+@pytest.mark.parametrize("inner", [lambda qs: g.h(qs), increment])
+def test_a_bit_puts_the_gathering_of_controls_in_turn(inner):
+    @quipc.circuit(boxed=True)
+    def under_qubits(cs, qs):
+        with quipc.control(cs, on=0):
+            qs[:1] = inner(inner(qs[:1]))
+        return cs, qs
+
+    def f(cs, qs):
+        bit = g.measure(g.h(g.qinit()))
+        with quipc.control(bit):
+            cs, qs = under_qubits(cs, qs)
+        g.discard(bit)
+        return cs, qs
+
+    held_to_tracing(f, ("clifford+t", False), ["depth"], [(5, 3), (16, 3)])

@@ -34,10 +34,13 @@ from quipc.checking.skeleton import (
 from quipc.checking.weighing import calls, leaves
 from quipc.checking.weighing.leaves import Weight, between, tree_depth
 from quipc.checking.weighing.scales import Scale, gathering
+from quipc.checking.weighing.veils import Unknowns
 from quipc.errors import InferenceError, Place
-from quipc.ir.nodes import unreachable
+from quipc.ir.nodes import Control, unreachable
+from quipc.ir.opening import variant
 from quipc.ir.routes import routes_when_off
 from quipc.ir.table import ASSUMPTIONS
+from quipc.ir.types import Bit
 
 _NO_WIRES = ZERO, ZERO
 _TRACE_IT = "trace one size with `quipc.box`"
@@ -206,7 +209,13 @@ class Blocks:
         if gathers and qubits.atoms and self._anything.implies(ge(qubits, 1)):
             ands, left = qubits - 1, replace(left, qubits=ONE)
         flips = ZERO if zeros is ZERO else terms.term(scale.of(flip))
-        if scale.is_depth:
+        # The bits of a box around the call control these gates too, which then run in turn.
+        is_tree = scale.is_depth and controls.bits is ZERO
+        if controls.bits is not ZERO and not scale.declared_as and not scale.is_width:
+            # This refuses a weight that would tell.
+            for circ in join, flip:
+                scale.of(variant(circ, False, (Control(Bit),)), Unknowns(signs=True, number=True))
+        if is_tree:
             flips = ite(ge(zeros, 1), flips, 0)
         else:
             flips = between(0, flips * qubits) if zeros.vague else flips * zeros
@@ -214,7 +223,7 @@ class Blocks:
         if ands is not ZERO and scale.is_width:
             before, after = ands * scale.of(join), ite(ge(ands, 1), scale.of(part), 0)
         elif ands is not ZERO:
-            times = tree_depth(qubits) if scale.is_depth else ands
+            times = tree_depth(qubits) if is_tree else ands
             before, after = flips + times * scale.of(join), flips + times * scale.of(part)
         return (
             *self._block(controls.touches, before, (ands, ZERO)),

@@ -143,6 +143,11 @@ class _Leaf:
         found = [scale.of(circ, unknowns) for circ in usual]
         for_more, for_zeros = slopes(one_more), slopes(negated)
         value = between(min(found), max(found))
+        if scale.is_depth and tests:
+            # The bit is a wire of every gate, so they all run in turn.
+            value += (qubits - count) * max(for_more)
+            value += (qubits if zeros.vague else zeros) * max(for_zeros)
+            return Weight(value, self.is_gate and not scale.decomposition)
         if scale.is_depth:
             level = max(for_more)
             if self.is_gate and level and scale.decomposition:

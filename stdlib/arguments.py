@@ -1,5 +1,6 @@
 """The checks that the library makes on its arguments."""
 
+from collections.abc import Iterable, Mapping, Set
 from math import gcd
 from numbers import Integral
 
@@ -95,6 +96,18 @@ def require_invertible(function: str, name: str, value: int, modulus: int) -> No
             f"{show(modulus)}: both are multiples of {show(gcd(value, modulus))}",
             help=f"a circuit must be reversible, so choose a `{name}` coprime to `modulus`",
         )
+
+
+def as_sequence(function: str, name: str, value: object, advice: str) -> Iterable[object]:
+    """An argument whose items come in order. An array's become Python's own numbers."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if not isinstance(value, Iterable) or isinstance(value, Mapping | Set | str):
+        raise BundleTypeError(
+            f"`{name}` of `{function}` must be a sequence, and its type is {type(value).__name__}",
+            help=f"give a list of {advice}",
+        )
+    return value
 
 
 def require_circ(function: str, name: str, value: object, maker: str) -> None:

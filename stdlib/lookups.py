@@ -1,12 +1,12 @@
 """Reading a classical table at a quantum address."""
 
-from collections.abc import Iterable, Mapping, Set, Sized
+from collections.abc import Iterable, Sized
 from numbers import Integral
 from typing import Any
 
 from quipc import BundleTypeError, Qubit, circuit
 from quipc.gates import cx, mcx, qinit, qterm, x
-from quipc.stdlib.arguments import require_at_least, show
+from quipc.stdlib.arguments import as_sequence, require_at_least, show
 from quipc.stdlib.forecasts import for_qrom
 from quipc.stdlib.tables import load_entry, load_from_blocks, xor_word
 from quipc.stdlib.unary import Register, address_size
@@ -152,13 +152,7 @@ def _load(
 
 def _entries(function: str, table: object, bits: int, size: int, register: str) -> list[int]:
     """The table, checked for an address of so many `bits` and a register of this `size`."""
-    if hasattr(table, "tolist"):
-        table = table.tolist()
-    if not isinstance(table, Iterable) or isinstance(table, Mapping | Set | str):
-        raise BundleTypeError(
-            f"`table` of `{function}` must be a sequence, and its type is {type(table).__name__}",
-            help="give a list of integers, whose item k is the entry for address k",
-        )
+    table = as_sequence(function, "table", table, "integers, whose item k is for address k")
     entries = []
     for index, item in enumerate(table):
         if index >> bits:

@@ -1,6 +1,6 @@
 """Preparing a state whose probabilities are given weights, by alias sampling."""
 
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 from math import acos, isfinite
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from quipc import BundleTypeError, Qubit, circuit, with_computed
 from quipc.gates import cswap, h, p, qand, qinit, x
 from quipc.stdlib.adders import less_than
-from quipc.stdlib.arguments import require_at_least
+from quipc.stdlib.arguments import as_sequence, require_at_least
 from quipc.stdlib.lookups import qrom
 from quipc.stdlib.unary import Register, address_size
 
@@ -134,13 +134,7 @@ def _rounded(weights: list[Fraction], total: int) -> list[int]:
 
 def _shares(weights: object) -> list[Fraction]:
     """The weights, checked and exact."""
-    if hasattr(weights, "tolist"):
-        weights = weights.tolist()
-    if not isinstance(weights, Iterable) or isinstance(weights, Mapping | Set | str):
-        raise BundleTypeError(
-            f"`weights` of `prepare` must be a sequence, and its type is {type(weights).__name__}",
-            help="give a list of numbers, whose item k is the weight of index k",
-        )
+    weights = as_sequence("prepare", "weights", weights, "numbers, whose item k is for index k")
     shares = []
     for k, weight in enumerate(weights):
         if isinstance(weight, Rational):

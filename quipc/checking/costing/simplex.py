@@ -16,8 +16,8 @@ import numpy as np
 # The columns and the coefficients of a linear form.
 Row: TypeAlias = tuple[tuple[int, float], ...]
 
-_LARGEST = 1e6
-_LEAST_PIVOT = 1e-9
+_LARGEST = 1e5
+_LEAST_PIVOT = 1e-11
 _PIVOTS_PER_COLUMN = 100
 
 

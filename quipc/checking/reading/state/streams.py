@@ -34,7 +34,7 @@ from quipc.checking.reading.state.values import (
 
 # A formula for a position that has more floors and cases than this would only slow the solver.
 _MOST_FLOORS = 8
-_EFFORT_TO_PLACE = 400
+_EFFORT_TO_PLACE = 4500
 NO_ITEM = Lost("the list has no such item")
 
 

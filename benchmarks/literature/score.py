@@ -89,7 +89,10 @@ class Score:
 
 def is_readable(expr: sympy.Expr) -> bool:
     clutter = (sympy.Sum, sympy.Product, sympy.Piecewise, AppliedUndef)
-    return not expr.has(*clutter) and len(str(expr)) <= LONGEST_FORMULA
+    has_recurrence = any(
+        type(part).__module__.endswith("recurrences") for part in expr.atoms(sympy.Function)
+    )
+    return not has_recurrence and not expr.has(*clutter) and len(str(expr)) <= LONGEST_FORMULA
 
 
 def first_line(error: Exception) -> str:

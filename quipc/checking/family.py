@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from quipc.algebra.base import Algebra
 from quipc.algebra.costs import COSTS, CostName
@@ -31,6 +31,9 @@ from quipc.checking.weighing.bounds import DecomposedSubject, WeightedBound, wei
 from quipc.checking.witness import Subject
 from quipc.errors import BundleTypeError, InferenceError
 from quipc.ir.types import BundleType
+
+if TYPE_CHECKING:
+    from quipc.passes.decompose import BasisName
 
 __all__ = ["Bound", "Family", "Verdict"]
 
@@ -118,7 +121,7 @@ class Family:
                     self._bounds[key] = Bound(key, *found, self._subject.sizes, self._facts)
         return self._bounds[key]
 
-    def decompose(self, basis: str, *, measured: bool = False) -> Family:
+    def decompose(self, basis: BasisName | str, *, measured: bool = False) -> Family:
         """The family of the circuits that `quipc.decompose` makes of these, with its arguments.
 
         Examples:

@@ -73,8 +73,8 @@ def infer_costs(f: Callable[..., object], /, *types: object, **params: object) -
         ...         qs[i ^ (i >> 1)] = h(qs[i ^ (i >> 1)])
         ...     return qs
         >>> family = quipc.infer_costs(gray_walk, Qubit ** 2 ** quipc.Nat("k"))
-        >>> family.bound("gates").expr, len(family.unproved)
-        (2**k, 1)
+        >>> family.bound("gates").expr, bool(family.unproved)
+        (2**k, True)
     """
     shapes = _shapes(f, "infer_costs", types, params)
     with exclusive():

@@ -216,10 +216,10 @@ def test_ctrl_c_ends_any_command_quietly(start, name):
 
 def test_ctrl_c_during_inference_ends_the_command(start):
     mark = (
-        "infer = quipc.infer\n"
+        "infer = quipc.infer_costs\n"
         "def forever(*types, **params):\n"
         "    while str(infer(*types, **params)): open('0.waiting', 'w').close()\n"
-        "quipc.infer = forever"
+        "quipc.infer_costs = forever"
     )
     process = start("check", "quipc.stdlib:qft", "Qubit**n", first=mark)
     until(waiting)

@@ -89,3 +89,15 @@ def f(q):
     return quipc.repeat(len(seen), t, q)
 """)
     assert infer(f, Qubit).bound("t_count").at() == 70
+
+
+def test_a_count_that_depends_on_a_long_known_table_is_exact():
+    @quipc.circuit(boxed=True)
+    def load(qs, table):
+        for entry in table:
+            if entry % 3 == 0:
+                qs[0] = quipc.gates.t(qs[0])
+        return qs
+
+    family = quipc.infer(load, quipc.Qubit ** quipc.Nat("n", minimum=1), table=list(range(40)))
+    assert (family.bound("gates").expr, family.bound("gates").exact) == (14, True)

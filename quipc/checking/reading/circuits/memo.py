@@ -30,6 +30,8 @@ from quipc.checking.reading.state.values import (
 _CALL = terms.variable("call")
 # A larger body becomes one leaf. Up to here, a depth can see how it overlaps its neighbours.
 _MOST_PARTS = 3_000
+# A count may depend on the entries of a table. Past this many calls, to follow them is too slow.
+_MOST_KNOWN_TABLES = 4
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,19 @@ def _forgetting(m: Machine, value: Value) -> Value:
     return mapped(value, lambda part: _forgetting(m, part)) if isinstance(value, Items) else value
 
 
+def _keeps_entries(m: Machine, function: Hashable, taken: Value) -> bool:
+    """Whether this is one of a function's first few calls with a long table of known numbers."""
+    tables = [
+        part for part in everything(taken) if isinstance(part, Items) and table_length(m, part)
+    ]
+    if not any(all(type(x) in (int, float) for x in table.items) for table in tables):
+        return False
+    calls = m.functions.once(list, (function, "known tables"), list)
+    assert calls is not None
+    calls.append(None)
+    return len(calls) <= _MOST_KNOWN_TABLES
+
+
 def remembered(
     m: Machine,
     function: Hashable,
@@ -127,6 +142,8 @@ def remembered(
 ) -> Box | None:
     """The box that `read` makes of frozen arguments, or None if it cannot serve for other calls."""
     if m.imports.is_changed:
+        return None
+    if _keeps_entries(m, function, taken):
         return None
     atoms: set[Atom] = set()
     try:

@@ -9,7 +9,7 @@ from typing import Any
 
 import quipc
 from quipc.cli.expressions import names_in, read_type
-from quipc.cli.sources import parameters_of, unfit, users_code
+from quipc.cli.sources import unfit, users_code, with_values
 
 
 @functools.cache
@@ -33,7 +33,7 @@ def inferred(
 ) -> quipc.Family:
     """The family of `f`. `sizes` has a `Nat` for each name that stands for every size."""
     shapes = [read_type(text, {**sizes, **values}) for text in types]
-    params = parameters_of(f, values, names_in(types))
+    f, params = with_values(f, values, names_in(types))
     try:
         with users_code():
             return quipc.infer_costs(f, *shapes, **params)

@@ -19,7 +19,7 @@ from typing import Any
 import quipc
 from quipc.cli import signals
 from quipc.cli.expressions import Reference, names_in, read_pairs, read_type, read_value
-from quipc.cli.failures import WrongCall
+from quipc.cli.failures import WrongCall, wrong_call
 
 _KINDS = "SOURCE is a circuit file, - for standard input, path.py:function or module:function"
 
@@ -118,11 +118,15 @@ def _parameters(f: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
     return inspect.signature(f).parameters
 
 
-def parameters_of(
+def with_values(
     f: Callable[..., Any], values: Mapping[str, Any], sizes: Sequence[str]
-) -> dict[str, Any]:
-    """The `values` that are for `f`. One that it does not name must be a size in a type."""
-    parameters = {} if isinstance(f, quipc.Circ) else _parameters(f)
+) -> tuple[Callable[..., Any], dict[str, Any]]:
+    """`f` and the `values` to pass it; or a `Circ` with them bound. Any other must be a size."""
+    if isinstance(f, quipc.Circ):
+        angles = {name: value for name, value in values.items() if name not in sizes}
+        with wrong_call():
+            return quipc.bind(f, angles) if angles else f, {}
+    parameters = _parameters(f)
     takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
     for name in values:
         if name not in parameters and name not in sizes and not takes_any:
@@ -130,7 +134,7 @@ def parameters_of(
                 f"`{name}` is neither a parameter of the function nor a size in a TYPE",
                 f"the function takes: {', '.join(parameters) or 'no parameters'}",
             )
-    return {
+    return f, {
         name: circuit_from(value[1:]) if isinstance(value, Reference) else value
         for name, value in values.items()
         if name in parameters or name not in sizes
@@ -143,20 +147,12 @@ def unfit(error: quipc.QuipcError, example: str) -> WrongCall:
     return WrongCall(error.message, advice + "and -p NAME=VALUE for each other")
 
 
-def _bound(circ: quipc.Circ, values: Mapping[str, Any], sizes: Sequence[str]) -> quipc.Circ:
-    angles = {name: value for name, value in values.items() if name not in sizes}
-    try:
-        return quipc.bind(circ, angles) if angles else circ
-    except quipc.BundleTypeError as error:
-        raise WrongCall(error.message, error.help or "") from None
-
-
 def build(f: Callable[..., Any], types: Sequence[str], values: Mapping[str, Any]) -> quipc.Circ:
     """The circuit of `f`. It may also be a `Circ`, or a function that returns one."""
     shapes = [read_type(text, values) for text in types]
+    f, params = with_values(f, values, names_in(types))
     if isinstance(f, quipc.Circ):
-        return _bound(quipc.box(f, *shapes) if shapes else f, values, names_in(types))
-    params = parameters_of(f, values, names_in(types))
+        return quipc.box(f, *shapes) if shapes else f
     results: list[object] = []
 
     @functools.wraps(f)

@@ -52,5 +52,8 @@ def test_the_command_binds_a_files_parameters(command):  # noqa: F811
     unbound = command("run", "turn.json")
     assert unbound.code == 1 and "the parameter `θ[0]`" in unbound.err
     assert "rx(pi) q[0];" in command("export", "turn.json", "--to", "qasm2", "-p", "θ[0]=pi/2").out
+    swept = command("sweep", "turn.json", "-p", "θ[0]=1..2", "-m", "gates", "--json")
+    assert json.loads(swept.out) == [{"θ[0]": 1, "gates": 1}, {"θ[0]": 2, "gates": 1}]
+    assert command("check", "turn.json", "-p", "θ[0]=1").code == 0
     for pair in "phi=1", "θ[0]=text":
         assert command("run", "turn.json", "-p", pair).code == 2

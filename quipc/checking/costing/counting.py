@@ -208,7 +208,8 @@ class Counter:
             raise InferenceError(
                 f"cannot bound `{self.name}`: it depends on a value that is not followed",
                 at=place,
-                help="work the value out with `+`, `*`, `//` and `%`, or pass it in as a `Nat`",
+                help="work the value out with `+`, `*`, `//` and `%`, or pass it in as a `Nat`; "
+                "if it is the runs of a `repeat_until`, give that a `limit`",
             )
         return terms.total(found)
 

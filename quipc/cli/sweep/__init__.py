@@ -15,7 +15,7 @@ from quipc.cli import outputs, signals
 from quipc.cli.basis import Borrow, Decomposition, InBasis, Measured, Within
 from quipc.cli.expressions import MOST_CASES, names_in, read_pairs, read_values
 from quipc.cli.failures import WrongCall, wrong_call
-from quipc.cli.sources import open_source, parameters_of
+from quipc.cli.sources import open_source, with_values
 from quipc.cli.sweep import reports
 from quipc.cli.sweep.reports import Layout
 from quipc.cli.sweep.results import Results
@@ -115,7 +115,7 @@ def sweep(
     work = Work(open_source(source, types, params), types or (), names, decomposed)
     cases = _cases(params, work.types)
     # All that can be wrong with the call is found before any time is spent.
-    parameters_of(work.source.load(), cases[0], names_in(work.types))
+    with_values(work.source.load(), cases[0], names_in(work.types))
     with wrong_call():
         quipc.sweep(lambda **_: quipc.box(lambda: ()), cases[:1], names)
     for path in filter(None, (output, picture)):

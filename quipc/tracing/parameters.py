@@ -33,7 +33,7 @@ def _explained(value: object, advice: str) -> tuple[str, str]:
     """What a wrong value is, and the advice for it."""
     if wires_of(value):
         advice = WIRES_LAST
-    elif getattr(value, "free_symbols", None):
+    elif is_unbound(value):
         advice = "only an angle may hold a Parameter; for a size that is a Nat, use `quipc.infer`"
     return describe(value), advice
 

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from quipc.errors import ExportError
-from quipc.ir.builder import Builder, rewritten
+from quipc.ir.builder import Builder, rewritten, wrap
 from quipc.ir.circ import Circ, Wires, as_circ
 from quipc.ir.controlling import control_node
 from quipc.ir.nodes import Call, Control, Node, Op, While, is_barrier, is_loop
@@ -17,7 +17,7 @@ from quipc.ir.types import Bit, Qubit, type_of_wires
 from quipc.ir.walk import anywhere
 from quipc.passes.allocate.placing import placed
 from quipc.passes.allocate.retrying import lap
-from quipc.passes.allocate.slots import CLEAR, Block
+from quipc.passes.allocate.slots import CLEAR, Block, in_place
 
 _ELSEWHERE = "`to_qasm3`, `to_qiskit`, `to_qir` and `to_json` can hold it"
 _Step = tuple[Node, Wires]
@@ -107,10 +107,7 @@ class _UpToBits(Stepper):
 
 
 def _alone(block: Block) -> Circ:
-    builder = Builder(type_of_wires(block.kinds))
-    if block.node is not None:
-        builder.add(block.node, builder.inputs)
-    return builder.finish(None, builder.inputs)
+    return in_place(block.kinds, [], []) if block.node is None else wrap(block.node)
 
 
 def _under(control: Control, bit: int, node: Node, wires: Wires) -> _Step:

@@ -51,7 +51,7 @@ def has_symbolic_costs(circ: Circ) -> bool:
 
 def replay(m: Machine, circ: Circ, given: Handles) -> tuple[Body, Handles]:
     """The circuit's steps on these wires, and its outputs."""
-    m.check_clock()
+    m.check_budget()
     held = dict(enumerate(given))
     body: Body = ()
     for node, ins, outs in circ.steps():

@@ -90,7 +90,7 @@ class _Loop(Turns):
     def run(self) -> None:
         m = self.m
         for _ in range(_MOST_READINGS):
-            m.check_clock()
+            m.check_budget()
             self.rewind()
             first_obligation = len(m.ledger.obligations)
             reading = self._read()

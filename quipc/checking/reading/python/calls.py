@@ -98,7 +98,7 @@ def as_value(m: Machine, function: Value) -> Value:
 
 
 def call(m: Machine, function: Value, args: Args, kwargs: Keywords) -> Value:
-    m.check_clock()
+    m.check_budget()
     m.stack.note_return(None)
     result = m.each(function, lambda each: _call(m, as_value(m, each), args, kwargs))
     if isinstance(function, functools._lru_cache_wrapper):

@@ -106,7 +106,7 @@ def _run(m: Machine, opened: Source, visit: Visit, assigned: Collection[Key], un
     stopped = FALSE
     with m.budget.unrolling(int(count.constant)):
         for place in map(terms.term, range(int(count.constant))):
-            m.check_clock()
+            m.check_budget()
             stops = m.branch(stopped, lambda: True, lambda: plain(turn(opened.item(place))))  # noqa: B023
             stopped = simplify(to_cond(stops), m.facts)
             if stopped is terms.TRUE:

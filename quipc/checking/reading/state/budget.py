@@ -27,7 +27,7 @@ class Budget:
         self._unrolled = 1
         self._steps, self._first_node = 0, terms.made()
 
-    def check_clock(self, place: Place | None, questions: int = 0) -> None:
+    def check(self, place: Place | None, questions: int = 0) -> None:
         """Counts a step. `questions` is how many the reading has asked so far."""
         self._steps += 1
         nodes = terms.made() - self._first_node

@@ -106,8 +106,8 @@ class Machine:
     def at(self, place: Place | None) -> None:
         self.stack.move_to(place)
 
-    def check_clock(self) -> None:
-        self.budget.check_clock(self.place, self.facts.spent)
+    def check_budget(self) -> None:
+        self.budget.check(self.place, self.facts.spent)
 
     def read(self, key: Key) -> Value:
         return self.store.read(key)

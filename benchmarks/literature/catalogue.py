@@ -12,11 +12,19 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import adders
+import arithmetic
+import ciphers
 import codes
+import correction
 import dynamics
+import loading
 import lookups
+import magic
 import networks
+import preparation
+import protocols
 import queries
+import simulation
 import states
 import variational
 
@@ -66,6 +74,7 @@ LAYERED = [(2, 1), (5, 3), (8, 20), (31, 4), (24, 24)]
 RINGS = [(3, 1), *LAYERED[1:]]
 GRIDS = [(2, 1), (3, 3), (4, 12), (9, 2), (8, 8)]
 RECTANGLES = [(1, 1), (3, 4), (5, 20), (21, 6), (16, 16)]
+BLOCKS = [(16, 1), (17, 3), (24, 12), (48, 2), (32, 8)]
 
 ENTRIES = [
     Entry(adders.ripple_adder, lambda n: given(Qubit**n, Qubit**n, Qubit), LINEAR),
@@ -136,6 +145,84 @@ ENTRIES = [
     Entry(queries.swap_test, lambda n: given(Qubit**n, Qubit**n), LINEAR),
     Entry(queries.bernstein_vazirani, lambda n: given(n=n), LINEAR),
     Entry(queries.hidden_shift, lambda m: given(m=m), LINEAR),
+    Entry(arithmetic.takahashi_adder, lambda n: given(Qubit**n, Qubit**n, Qubit), LINEAR),
+    Entry(arithmetic.controlled_adder, lambda n: given(Qubit, Qubit**n, Qubit**n), LINEAR),
+    Entry(arithmetic.squarer, lambda n: given(Qubit**n), QUADRATIC),
+    Entry(arithmetic.restoring_division, lambda n: given(Qubit**n, Qubit**n), [2, 5, 12, 21]),
+    Entry(arithmetic.hamming_weight, lambda n: given(Qubit**n), LINEAR),
+    Entry(
+        arithmetic.binary_field_multiplier, lambda n: given(Qubit**n, Qubit**n), [2, 4, 7, 15, 22]
+    ),
+    Entry(arithmetic.absolute_value, lambda n: given(Qubit**n), QUADRATIC),
+    Entry(arithmetic.min_max, lambda n: given(Qubit**n, Qubit**n), LINEAR),
+    Entry(loading.barrel_shifter, lambda k: given(Qubit**k, Qubit ** (2**k)), EXPONENTIAL),
+    Entry(
+        loading.select_swap,
+        lambda k, b: given(Qubit**k, Qubit**k, bits=b),
+        [(1, 1), (2, 3), (2, 12), (4, 4), (3, 8)],
+    ),
+    Entry(loading.binary_to_one_hot, lambda k: given(Qubit**k), EXPONENTIAL),
+    Entry(loading.leading_zeros, lambda n: given(Qubit**n), LINEAR),
+    Entry(loading.find_pattern, lambda m, e: given(Qubit ** (m + e), Qubit**m), LAYERED),
+    Entry(magic.dirty_mcx, lambda n: given(Qubit ** (n + 2), Qubit**n, Qubit), [1, 4, 16, 41, 100]),
+    Entry(magic.relative_phase_mcx, lambda n: given(Qubit**n, Qubit), [2, 3, 8, 21, 50]),
+    Entry(magic.inner_product_phase, lambda n: given(Qubit**n, Qubit**n, Qubit), LINEAR),
+    Entry(magic.iqp_sampling, lambda n: given(n=n), QUADRATIC),
+    Entry(magic.reed_muller_distillation, lambda m: given(m=m), [4, 5, 6, 8]),
+    Entry(magic.injected_layers, lambda n, p: given(Qubit**n, layers=p), LAYERED),
+    Entry(magic.fredkin_router, lambda k: given(Qubit**k, Qubit ** (2**k)), EXPONENTIAL),
+    Entry(magic.domain_wall_phase, lambda n, r: given(Qubit**n, reach=r), LAYERED),
+    Entry(correction.toric_code, lambda L, r: given(L=L, rounds=r), GRIDS),
+    Entry(correction.bacon_shor, lambda d, r: given((Qubit**d) ** d, rounds=r), GRIDS),
+    Entry(correction.reed_muller_state, lambda m: given(m=m), EXPONENTIAL),
+    Entry(correction.shor_encoder, lambda d: given(Qubit, d=d), [2, 3, 5, 12, 25]),
+    Entry(simulation.long_range_ising, lambda n, p: given(Qubit**n, steps=p), LAYERED),
+    Entry(
+        simulation.suzuki_xy_chain,
+        lambda n, k: given(Qubit**n, k=k),
+        [(3, 1), (4, 2), (5, 4), (31, 2), (12, 3)],
+    ),
+    Entry(simulation.hubbard_chain, lambda n, p: given(Qubit**n, Qubit**n, steps=p), LAYERED),
+    Entry(
+        simulation.double_excitations,
+        lambda e, v: given(Qubit ** (e + v), electrons=e),
+        [(2, 2), (2, 4), (3, 5), (6, 2), (4, 4)],
+    ),
+    Entry(simulation.fermionic_fft, lambda k: given(Qubit ** (2**k)), [1, 2, 3, 4, 6]),
+    Entry(
+        simulation.z2_gauge_ladder,
+        lambda n, p: given(Qubit**n, Qubit**n, Qubit ** (n + 1), steps=p),
+        LAYERED,
+    ),
+    Entry(
+        protocols.cycle_walk,
+        lambda n, p: given(n=n, steps=p),
+        [(2, 1), (3, 4), (5, 20), (16, 3), (10, 10)],
+    ),
+    Entry(
+        protocols.amplitude_estimation,
+        lambda n, m: given(n=n, m=m),
+        [(1, 1), (2, 3), (3, 8), (12, 2), (6, 6)],
+    ),
+    Entry(protocols.simon_period, lambda n: given(n=n), LINEAR),
+    Entry(protocols.deutsch_jozsa, lambda n: given(n=n), [3, 5, 16, 41, 100]),
+    Entry(protocols.teleportation_chain, lambda n: given(Qubit, hops=n), [1, 4, 16, 41, 100]),
+    Entry(protocols.haar_transform, lambda n: given(Qubit**n), QUADRATIC),
+    Entry(
+        ciphers.lfsr_keystream,
+        lambda n, m: given(Qubit**n, length=m),
+        [(2, 1), (4, 15), (7, 100), (60, 9), (22, 22)],
+    ),
+    Entry(ciphers.simon_cipher, lambda n, r: given(Qubit**n, Qubit**n, (Qubit**n) ** r), BLOCKS),
+    Entry(ciphers.speck_cipher, lambda n, r: given(Qubit**n, Qubit**n, (Qubit**n) ** r), BLOCKS),
+    Entry(preparation.measured_cat, lambda n: given(n=n), QUADRATIC),
+    Entry(preparation.unary_loader, lambda k: given(k=k), EXPONENTIAL),
+    Entry(
+        preparation.number_preserving_ansatz,
+        lambda m, p: given(pairs=m, layers=p),
+        [(1, 1), (3, 3), (4, 20), (15, 4), (10, 10)],
+    ),
+    Entry(preparation.tree_classifier, lambda n: given(Qubit**n), LINEAR),
 ]
 
 FAMILIES = {entry.function.__name__: entry for entry in ENTRIES}

@@ -1,76 +1,131 @@
-"""Modular exponentiation, against Qualtran. Run: python -m benchmarks.arithmetic"""
+"""The time to get a count, beside Qualtran. Run: python -m benchmarks.qualtran_speed
+
+Each figure is from a new process, which builds one circuit and asks for one count. A whole process
+includes its imports. A warm one has first answered the same question at 3 bits.
+"""
 
 from __future__ import annotations
 
 import argparse
 import json
-import resource
+import os
 import subprocess
 import sys
-import time
+from typing import NamedTuple
 
-import quipc
-from benchmarks.harness import faster, report
-from quipc import Qubit
-from quipc.stdlib import mod_exp
+from benchmarks.released import ROOT, python
 
-BASE, MODULUS, EXPONENT_BITS = 7, 2**32 - 5, 64
-
-# Qualtran runs in a process of its own, so that it may be installed in another environment.
-QUALTRAN = f"""
-import json, time
-from qualtran.bloqs.cryptography.rsa import ModExp
-from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
-
-bloq = ModExp({BASE}, {MODULUS}, exp_bitsize={EXPONENT_BITS}, x_bitsize={MODULUS.bit_length()})
+LIMIT = 120
+SCRIPT = """
+import json, resource, time
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+resource.setrlimit(resource.RLIMIT_CPU, ({limit}, {limit}))
+{imports}
+def ask(n):
+    subject = {subject}
+    return {question}
+if {warm}:
+    ask(3)
 start = time.process_time()
-qubits = get_cost_value(bloq, QubitCount())
-seconds = time.process_time() - start
-gates = get_cost_value(bloq, QECGatesCost())
-toffolis = gates.and_bloq + gates.cswap + gates.toffoli
-print(json.dumps(dict(seconds=seconds, qubits=int(qubits), toffoli_count=int(toffolis))))
+answer = str(ask({bits}))
+print(json.dumps([answer, time.process_time() - start]))
 """
 
 
-def with_quipc(modulus: int, exponent_bits: int) -> dict[str, float]:
-    """Traces and costs the circuit. It is timed once, since boxed parts are remembered."""
-    start = time.process_time()
-    types = Qubit**exponent_bits, Qubit ** modulus.bit_length()
-    c = quipc.box(mod_exp, *types, base=BASE, modulus=modulus)
-    figures = {name: quipc.cost(c, name) for name in ("qubits", "toffoli_count", "depth")}
-    return {**figures, "seconds": time.process_time() - start}
+class Program(NamedTuple):
+    """The imports that a case needs, and an expression in `n` for what is costed."""
+
+    imports: str
+    subject: str
 
 
-def with_qualtran(python: str) -> dict[str, float]:
-    advice = "Install qualtran, or give --qualtran-python an interpreter that has it."
-    try:
-        run = subprocess.run([python, "-c", QUALTRAN], capture_output=True, text=True)
-    except OSError as error:
-        sys.exit(f"{error}\n{advice}")
-    if run.returncode:
-        sys.exit(f"{run.stderr}{advice}")
-    return json.loads(run.stdout.splitlines()[-1])
+class Case(NamedTuple):
+    name: str
+    bits: int
+    ours: Program
+    theirs: Program
+
+
+class Answer(NamedTuple):
+    count: str
+    seconds: float
+
+
+QUIPC = "import quipc; from quipc import Qubit, stdlib"
+COSTING = "from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value"
+ADD = f"{COSTING}; from qualtran import QUInt; from qualtran.bloqs.arithmetic import Add"
+MOD_EXP = f"{COSTING}; from qualtran.bloqs.cryptography.rsa import ModExp"
+POWER = "stdlib.mod_exp, Qubit ** (2 * n), Qubit**n, base=2, modulus=2**n - 3"
+FIXED = Program(MOD_EXP, "ModExp(2, 2**n - 3, 2 * n, n)")
+CASES = [
+    Case(
+        "Gidney's adder, 2,048 bits, traced",
+        2048,
+        Program(QUIPC, "quipc.box(stdlib.add, Qubit**n, Qubit**n, method='gidney')"),
+        Program(ADD, "Add(QUInt(n))"),
+    ),
+    Case("A power, 32 bits, traced", 32, Program(QUIPC, f"quipc.box({POWER})"), FIXED),
+    Case("A power, 2,048 bits, inferred", 2048, Program(QUIPC, f"quipc.infer({POWER})"), FIXED),
+]
+# How quipc is asked, of a circuit or a family, and how Qualtran is.
+OURS = (
+    "quipc.cost(subject, {0!r}) if isinstance(subject, quipc.Circ) else subject.bound({0!r}).at()"
+)
+QUESTIONS = {
+    "Toffolis": (
+        OURS.format("toffoli_count"),
+        "get_cost_value(subject, QECGatesCost()).total_t_and_ccz_count()['n_ccz']",
+    ),
+    "Qubits": (OURS.format("qubits"), "get_cost_value(subject, QubitCount())"),
+}
+
+
+def measure(executable: str, program: Program, question: str, bits: int) -> list[Answer]:
+    """As a whole process, and warm. There is none where a process passes the limit."""
+    answers = []
+    for warm in False, True:
+        script = SCRIPT.format(
+            **program._asdict(), question=question, bits=bits, warm=warm, limit=LIMIT
+        )
+        try:
+            run = python(ROOT, "-c", script, executable=executable)
+        except subprocess.CalledProcessError as error:
+            if error.returncode > 0:
+                raise
+            return []
+        count, seconds = json.loads(run.output.splitlines()[-1])
+        answers.append(Answer(f"{int(count):,}", seconds if warm else run.seconds))
+    return answers
+
+
+def cells(answers: list[Answer]) -> list[str]:
+    if not answers:
+        return ["", f"Over {LIMIT} s", ""]
+    return [answers[0].count, *(f"{answer.seconds:.2g} s" for answer in answers)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--qualtran-python", default=sys.executable, metavar="PATH")
-    python = parser.parse_args().qualtran_python
+    peer = parser.parse_args().qualtran_python
+    # Qualtran installs Microsoft's QDK, which would send telemetry if it were imported.
+    os.environ["QDK_PYTHON_TELEMETRY"] = "none"
+    # These also leave each side's bytecode compiled.
+    python(ROOT, "-m", "quipc", "check", "quipc.stdlib:ghz", "-pn=2")
+    try:
+        python(ROOT, "-c", f"{ADD}; {MOD_EXP}", executable=peer)
+    except (OSError, subprocess.CalledProcessError):
+        sys.exit("Install qualtran, or give --qualtran-python an interpreter that has it.")
 
-    with_quipc(5, 2)  # Neither side is charged for its imports.
-    ours = with_quipc(MODULUS, EXPONENT_BITS)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak /= 2**20 if sys.platform == "darwin" else 2**10
-    print(f"mod_exp, with a {MODULUS.bit_length()}-bit modulus and a {EXPONENT_BITS}-bit exponent")
-    report("tracing it, and finding its qubits, Toffolis and depth", ours["seconds"], "s")
-    report("peak memory of the process", peak, "MiB", at_most=1024)
-    report("depth", ours["depth"], "gates")
-
-    theirs = with_qualtran(python)
-    faster("against finding qubits alone", ours["seconds"], "Qualtran", theirs["seconds"], 10)
-    for name in ("qubits", "toffoli_count"):
-        detail = f"quipc {ours[name]:,}, Qualtran {theirs[name]:,}"
-        report(name, ours[name] / theirs[name], "x Qualtran's", at_most=1, detail=detail)
+    print("The count, the time of a whole process and the warm time: each in quipc, then Qualtran")
+    for case in CASES:
+        for name, (ours, theirs) in QUESTIONS.items():
+            sides = (
+                cells(measure(sys.executable, case.ours, ours, case.bits)),
+                cells(measure(peer, case.theirs, theirs, case.bits)),
+            )
+            row = [case.name, name, *(cell for pair in zip(*sides) for cell in pair)]
+            print("|", " | ".join(row), "|", flush=True)
 
 
 if __name__ == "__main__":

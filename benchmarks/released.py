@@ -35,11 +35,11 @@ def released() -> Iterator[Path]:
         yield Path(folder)
 
 
-def python(tree: Path, *arguments: str) -> Run:
+def python(tree: Path, *arguments: str, executable: str = sys.executable) -> Run:
     """Runs `python ARGUMENTS` on the quipc in a folder. As when installed, bytecode is kept."""
     environment = {**os.environ, "PYTHONPATH": str(tree)}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
-    command, before = [sys.executable, *arguments], os.times()
+    command, before = [executable, *arguments], os.times()
     done = subprocess.run(
         command, cwd=tree, env=environment, check=True, stdout=subprocess.PIPE, text=True
     )

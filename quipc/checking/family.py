@@ -11,23 +11,20 @@ from quipc.algebra.costs import COSTS, CostName
 from quipc.algebra.remarks import HIDDEN_FROM, hidden_gates, reuse_may_add_depth
 from quipc.checking import claims
 from quipc.checking.costing.counting import UndeclaredError
-from quipc.checking.costing.levels import may_end_qubits
-from quipc.checking.costing.recursions import Cost, recurses
-from quipc.checking.costing.reuse import may_reuse_qubits
+from quipc.checking.costing.recursions import recurses
 from quipc.checking.crosscheck import Evidence, MismatchError
 from quipc.checking.exclusion import exclusive
 from quipc.checking.integers.formulas import condition_to_sympy
 from quipc.checking.integers.simplify import shorten
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE
-from quipc.checking.pickling import with_numbered_registers
 from quipc.checking.printing import as_html, as_lines, assumptions
 from quipc.checking.reading.result import Reading
 from quipc.checking.results import Bound, Verdict
 from quipc.checking.stack import deep_stack
 from quipc.checking.weighing import scales
-from quipc.checking.weighing.blocks import Blocks
 from quipc.checking.weighing.bounds import DecomposedSubject, WeightedBound, weighed
+from quipc.checking.weighing.model import CostModel
 from quipc.checking.witness import Subject
 from quipc.errors import BundleTypeError, InferenceError
 from quipc.ir.types import BundleType
@@ -66,11 +63,11 @@ class Family:
         unproved: Iterable[str] = (),
     ) -> None:
         assert reading.outline is not None
-        self._subject, self._facts, self._evidence = subject, facts, evidence
-        self._body, self._inputs = reading.outline.body, reading.outline.takes(facts)
+        body, inputs = reading.outline.body, reading.outline.takes(facts)
+        self._subject, self._facts = subject, facts
+        self._model = CostModel(body, inputs, subject.sizes, facts, evidence)
         self._claims, self._recurses = dict(reading.claims), reading.recurses
         self._bounds: dict[str, Bound] = {}
-        self._decomposition = scales.Decomposition()
         self.name = subject.name
         takes, returns = reading.outline.types(facts)
         self.input_type = self._one_type(takes, "takes")
@@ -81,9 +78,8 @@ class Family:
         self.unproved = tuple(dict.fromkeys(unproved))
 
     def __getstate__(self) -> dict[str, Any]:
-        with exclusive(), deep_stack():
-            body = with_numbered_registers(self._body)
-            return vars(self) | {"_body": body, "_bounds": dict(self._bounds)}
+        with exclusive():
+            return vars(self) | {"_bounds": dict(self._bounds)}
 
     def _one_type(self, found: BundleType | None, verb: str) -> BundleType:
         if found is None:
@@ -110,15 +106,16 @@ class Family:
                 known at every size, no bound can be found, or a small size that was traced
                 contradicts the bound.
         """
+        model = self._model
         if (key := scales.name_of(name)) is None:
             with exclusive(), deep_stack():
-                scale = scales.UsersScale(name, self._decomposition)
-                return WeightedBound(scale, *self._cost(scale), self._subject.sizes, self._facts)
+                scale = scales.UsersScale(name, model.decomposition)
+                return WeightedBound(scale, *model.cost(scale), model.sizes, model.facts)
         if key not in self._bounds:
             with exclusive(), deep_stack():
                 if key not in self._bounds:
-                    found = self._cost(self._scale(key))
-                    self._bounds[key] = Bound(key, *found, self._subject.sizes, self._facts)
+                    found = model.cost(model.scale(key))
+                    self._bounds[key] = Bound(key, *found, model.sizes, model.facts)
         return self._bounds[key]
 
     def decompose(self, basis: BasisName | str, *, measured: bool = False) -> Family:
@@ -130,28 +127,10 @@ class Family:
             >>> family.bound("t_count").at(n=100)
             396
         """
-        decomposition = self._decomposition.then(basis, measured)
-        made = object.__new__(Family)
-        vars(made).update(vars(self), _bounds={}, _decomposition=decomposition, declared=())
-        made._subject = DecomposedSubject(self._subject, decomposition)
-        made._evidence = self._evidence.decomposed(scales.Decomposition().then(basis, measured))
+        model, made = self._model.decomposed(basis, measured), object.__new__(Family)
+        vars(made).update(vars(self), _bounds={}, _model=model, declared=())
+        made._subject = DecomposedSubject(self._subject, model.decomposition)
         return made
-
-    def _scale(self, name: str) -> scales.Scale:
-        return scales.named(name, self._decomposition)
-
-    def _cost(self, scale: scales.Scale) -> Cost:
-        evidence = self._evidence
-        value, exact = weighed(scale, self._body, self._inputs, self._facts)
-        if callable(prove_exact := exact):
-
-            def exact() -> bool:
-                is_exact = prove_exact()
-                evidence.check_cost(scale, value, is_exact)
-                return is_exact
-
-        evidence.check_cost(scale, value, is_exact=exact is True)
-        return Cost(value, exact)
 
     def _known(self, name: str, needs_declaring: bool = False) -> Bound | None:
         """The bound, or None if none can be found. This alone may pass over an InferenceError."""
@@ -181,15 +160,8 @@ class Family:
         return tuple(lines)
 
     def _may_reuse_qubits(self) -> bool:
-        if (qubits := self._known("qubits")) is None:
-            return False
-        with exclusive(), deep_stack():
-            body = self._body
-            if recurses(body) and not self._decomposition and not may_end_qubits(body):
-                return False
-            if self._decomposition:
-                body = Blocks(self._scale("qubits"), self._facts.chain[0])(body)
-            return may_reuse_qubits(body, self._inputs, qubits._value, self._facts)
+        qubits = self._known("qubits")
+        return qubits is not None and self._model.may_reuse_qubits(qubits._value)
 
     def prove(self, /, **costs: object) -> Verdict:
         """Tries to prove that each named cost is at most its expression, at every size.
@@ -217,22 +189,22 @@ class Family:
         )
 
     def _outcomes(self, costs: dict[str, object]) -> list[claims.Outcome]:
-        subject, facts = self._subject, self._facts
+        subject, facts, model = self._subject, self._facts, self._model
         wanted = [claims.stated(name, limit, subject) for name, limit in costs.items()]
         wanted = wanted or [claims.declared(n, self._claims.get(n), facts) for n in self.declared]
         outcomes = []
         for claim in wanted:
-            bound, scale = self._known(claim.name, needs_declaring=True), self._scale(claim.name)
+            bound, scale = self._known(claim.name, needs_declaring=True), model.scale(claim.name)
             outcome = claims.judge(claim, bound._value if bound else None, subject, facts)
-            if outcome.status == "unknown" and bound and recurses(self._body):
-                found = weighed(scale, self._body, self._inputs, facts, as_declared=True)
+            if outcome.status == "unknown" and bound and recurses(model.body):
+                found = weighed(scale, model.body, model.inputs, facts, as_declared=True)
                 outcome = claims.proved(claim, found.value, facts) or outcome
             if self._recurses and not costs:
                 outcome = claims.inner_breach(claim, subject, facts) or outcome
             if outcome.status == "proved" and claim.limit is not None:
-                self._evidence.check_cost(scale, claim.limit, is_exact=False)
+                model.evidence.check_cost(scale, claim.limit, is_exact=False)
                 if not costs:
-                    self._evidence.check_declared(claim.name)
+                    model.evidence.check_declared(claim.name)
             outcomes.append(outcome)
         return outcomes
 
@@ -260,6 +232,11 @@ class Family:
         formulas = dict.fromkeys(COSTS, r"\text{unknown}")
         formulas |= {name: each._written.latex(each.exact) for name, each in bounds.items()}
         return as_html(self._heading(), formulas.items(), self._remarks_on(bounds))
+
+
+def model_of(family: Family) -> CostModel:
+    """For code in quipc that costs a family on scales of its own."""
+    return family._model
 
 
 def _amount(bound: Bound | None) -> int | bool | None:

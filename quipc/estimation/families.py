@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
-from quipc.algebra.costs import COSTS
 from quipc.checking.costing.levels import Recursive
+from quipc.checking.costing.recursions import Cost
 from quipc.checking.crosscheck import MismatchError
 from quipc.checking.exclusion import exclusive
-from quipc.checking.family import Family
+from quipc.checking.family import Family, model_of
 from quipc.checking.integers.terms import ZERO
 from quipc.checking.results import Bound
 from quipc.checking.skeleton import Body, Declared, Traced, leaves_in
 from quipc.checking.stack import deep_stack
+from quipc.checking.weighing.model import CostModel
 from quipc.checking.weighing.scales import Scale
 from quipc.errors import BundleTypeError, InferenceError, a_type
 from quipc.estimation.circuits import MEASURES, REUSE, check_declared, on_trust, opaque_boxes
@@ -37,12 +39,15 @@ class _Formulas(NamedTuple):
         return Counted(Counts(**found), loose, self.remarks)
 
 
+# A family is often priced at many sizes.
+_known: WeakKeyDictionary[CostModel, _Formulas] = WeakKeyDictionary()
+
+
 def of_family(family: Family, at: Any) -> Counted:
-    sizes = _as_sizes(at, list(family._subject.sizes))
-    # It is kept on the family, since one is often priced at many sizes.
-    key = f"_logical {family._decomposition.steps}"
-    if (formulas := vars(family).get(key)) is None:
-        formulas = vars(family)[key] = _inferred(family)
+    model = model_of(family)
+    sizes = _as_sizes(at, list(model.sizes))
+    if (formulas := _known.get(model)) is None:
+        formulas = _known[model] = _inferred(model)
     try:
         counted = formulas.at(sizes)
     except BundleTypeError as error:
@@ -74,29 +79,28 @@ def _as_sizes(at: Any, names: list[str]) -> Mapping[str, int]:
     return sizes
 
 
-def _inferred(family: Family) -> _Formulas:
-    remarks = on_trust(_opaque_names(family._body, set()))
-    family = family.decompose("toffoli", measured=True)
+def _inferred(model: CostModel) -> _Formulas:
+    remarks = on_trust(_opaque_names(model.body, set()))
+    model = model.decomposed("toffoli", measured=True)
 
-    def bound(name: str) -> Bound:
+    def cost(name: str) -> Cost:
         algebra, declared_as = MEASURES[name]
-        if algebra is COSTS[declared_as]:
-            return family.bound(name)
         carrier = "t_depth" if name == "rotation_depth" else name
         with exclusive(), deep_stack():
-            found = family._cost(Scale(algebra, family._decomposition, carrier, declared_as))
-        return Bound(name, *found, family._subject.sizes, family._facts)
+            return model.cost(Scale(algebra, model.decomposition, carrier, declared_as))
 
-    bounds = {name: bound(name) for name in MEASURES if name != "rotation_depth"}
-    if bounds["rotations"]._value is ZERO:
-        return _Formulas(bounds, remarks, False)
+    costs = {name: cost(name) for name in MEASURES if name != "rotation_depth"}
+    has_rotations = costs["rotations"].value is not ZERO
     try:
-        bounds["rotation_depth"] = bound("rotation_depth")
+        if has_rotations:
+            costs["rotation_depth"] = cost("rotation_depth")
     except MismatchError:
         raise
     except InferenceError:
         pass
-    return _Formulas(bounds, remarks, family._may_reuse_qubits())
+    bounds = {name: Bound(name, *each, model.sizes, model.facts) for name, each in costs.items()}
+    reuses_qubits = has_rotations and model.may_reuse_qubits(costs["qubits"].value)
+    return _Formulas(bounds, remarks, reuses_qubits)
 
 
 def _opaque_names(body: Body, seen: set[object]) -> list[str]:

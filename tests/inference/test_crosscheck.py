@@ -182,7 +182,14 @@ def test_an_iterator_from_outside_serves_for_one_trace_only(misread):
 
 def test_the_sizes_are_traced_once_for_all_costs(monkeypatch):
     family = quipc.infer(book.qft, Qubit**n)
-    assert [sample.sizes["n"] for sample in family._evidence.samples][:6] == [1, 2, 3, 4, 5, 6]
+    assert [sample.sizes["n"] for sample in family._model.evidence.samples][:6] == [
+        1,
+        2,
+        3,
+        4,
+        5,
+        6,
+    ]
     monkeypatch.setattr(type(family._subject), "trace", None)
     assert family.prove(gates=n**2, qubits=n, t_count=0)
 
@@ -201,7 +208,7 @@ def test_a_function_that_never_ends_at_a_small_size_is_left_there(misread, work)
     f = compiled(f"def f(qs):\n    if len(qs) == 3:\n        {work}\n    return h(qs)\n")
     earlier = sys.gettrace()
     family = misread(f, Qubit**n, instead=once)
-    assert [sample.sizes["n"] for sample in family._evidence.samples] == [1, 2]
+    assert [sample.sizes["n"] for sample in family._model.evidence.samples] == [1, 2]
     assert family.bound("gates").expr == n and sys.gettrace() is earlier
 
 
@@ -246,7 +253,7 @@ def test_prints_and_warnings_of_these_traces_are_not_shown(misread, capsys):
     streams, filters = (sys.stdout, sys.stderr), list(warnings.filters)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert misread(noisy, Qubit**n, instead=once)._evidence.samples
+        assert misread(noisy, Qubit**n, instead=once)._model.evidence.samples
     assert capsys.readouterr() == ("", "")
     assert (streams, filters) == ((sys.stdout, sys.stderr), warnings.filters)
 
@@ -279,7 +286,7 @@ def test_random_generators_are_left_as_they_were(misread):
     seeded()
     expected = draws()
     seeded()
-    assert misread(lambda qs: rz(sum(draws()), qs), Qubit**n, instead=once)._evidence.samples
+    assert misread(lambda qs: rz(sum(draws()), qs), Qubit**n, instead=once)._model.evidence.samples
     assert draws() == expected
 
 

@@ -52,7 +52,7 @@ def test_a_layout_has_its_true_depth(f, types, params, depth):
 def check_generated(kind, seed):
     f = compiled(lattices.source(kind, Random(seed)))
     family = quipc.infer_costs(f, n=n, m=m)
-    lowered = ungrouped(Lowering("depth").body(family._body, family._facts))
+    lowered = ungrouped(Lowering("depth").body(family._model.body, family._facts))
     bodies = lowered, readdressed(lowered, family._facts)
     for sizes in ({"n": 2, "m": 1}, {"n": 3, "m": 4}, {"n": 4, "m": 2}, {"n": 7, "m": 5}):
         circ = quipc.box(f, **sizes)

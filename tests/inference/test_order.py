@@ -58,7 +58,7 @@ def nested(random):
 def check_skeleton(f):
     """The skeleton is run as it stands, so that no slack in a bound can hide a wrong order."""
     family = quipc.infer(f, Qubit**n, Qubit)
-    body = ungrouped(Lowering("depth").body(family._body, family._facts))
+    body = ungrouped(Lowering("depth").body(family._model.body, family._facts))
     for size in 2, 3, 5:
         instances = run(body, {terms.size("n", 2).atom: size}, None, 100_000)
         true = quipc.cost(quipc.box(f, Qubit**size, Qubit), "depth")

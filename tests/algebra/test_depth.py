@@ -91,7 +91,7 @@ def test_dense_products_are_exact_or_decline(seed, base, spread):
         return
     assert spelled(left.paths()) == spelled(first)
     times = [base + random.randrange(spread) for _ in range(inputs)]
-    assert left.arrivals(times) in [paths.arrivals(first, times), *[None] * (spread > 2**60)]
+    assert left.arrivals(times) in [paths.Sparse(first).arrivals(times), *[None] * (spread > 2**60)]
     expected = spelled(paths.then(first, second))
     if (product := left.then(right)) is None:
         assert base or spread > 2**58 or not any(expected[:-1])

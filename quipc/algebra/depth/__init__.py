@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any
 
 from quipc.algebra.base import grows_without_limit
-from quipc.algebra.depth.paths import NOWHERE, START, Column, Paths, arrivals, reordering, then
+from quipc.algebra.depth.paths import NOWHERE, START, Column, Paths, Sparse, reordering, then
 from quipc.algebra.depth.schedule import Schedule
 from quipc.algebra.weights import Number, Rounding, Weighted
 from quipc.ir.circ import Circ
@@ -39,7 +39,7 @@ class DepthEffect:
     def _times(self) -> list[Number]:
         if isinstance(self._source, Schedule):
             return self._source.times()
-        return arrivals(self._source, [0] * self._source.inputs)
+        return Sparse(self._source).arrivals([0] * self._source.inputs)
 
     @cached_property
     def through(self) -> list[list[Number]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from operator import add
 from typing import NamedTuple, TypeAlias
 
 from quipc.algebra.weights import Number
@@ -102,12 +103,18 @@ def then(first: Paths, second: Paths) -> Paths:
     return Paths(first.inputs, (*outputs, longest(distinct([ended, ending]))))
 
 
-def arrivals(paths: Paths, times: Sequence[Number]) -> list[Number]:
-    """When each column's wire is ready, if the inputs are ready at `times` and starts at 0."""
-    sources = [*times, 0]
-    shared = {id(lengths): lengths for lengths, _ in paths.columns if lengths}
-    latest = {
-        key: max([sources[k] + length for k, length in lengths.items()])
-        for key, lengths in shared.items()
-    }
-    return [latest[id(lengths)] + extra if lengths else 0 for lengths, extra in paths.columns]
+class Sparse:
+    """Paths, laid out to carry many lists of times."""
+
+    def __init__(self, paths: Paths) -> None:
+        shared = shared_lengths([NOWHERE, *[column for column in paths.columns if column[0]]])
+        place = {key: k for k, key in enumerate(shared)}
+        self._rows = list(shared.values())[1:]
+        self._places = [place[id(lengths)] if lengths else 0 for lengths, _ in paths.columns]
+        self._extras = [extra if lengths else 0 for lengths, extra in paths.columns]
+
+    def arrivals(self, times: Sequence[Number]) -> list[Number]:
+        """When each column's wire is ready, if the inputs are ready at `times` and starts at 0."""
+        ready = [*times, 0].__getitem__
+        latest = [0, *[max(map(add, map(ready, row), row.values())) for row in self._rows]]
+        return list(map(add, map(latest.__getitem__, self._places), self._extras))

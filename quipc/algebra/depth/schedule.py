@@ -160,7 +160,7 @@ class Schedule:
         named = self._view is View.BLIND
         return [
             Run(body, inverted)
-            if named and inverted and _is_flat(body)
+            if named and inverted and _is_flat(body) and _keeps_order(body)
             else Run(variant(body, inverted))
             for body, inverted, _ in node.runs
         ]
@@ -288,13 +288,16 @@ def _times(node: Node) -> int:
 
 
 def _is_flat(circ: Circ) -> bool:
-    """Whether it is only gates that keep their wires, and returns those in order."""
+    """Whether it is only gates that keep their wires."""
     known: bool | None = circ.facts.get(_is_flat)
     if known is None:
         leaves, nested = census(circ)
-        plain = not nested and all(_is_plain(leaf) for leaf, _ in leaves)
-        known = circ.facts[_is_flat] = plain and circ.results == tuple(range(len(circ.kinds)))
+        known = circ.facts[_is_flat] = not nested and all(_is_plain(leaf) for leaf, _ in leaves)
     return known
+
+
+def _keeps_order(circ: Circ) -> bool:
+    return circ.results == tuple(range(len(circ.kinds)))
 
 
 def _is_plain(leaf: Leaf) -> bool:

@@ -13,13 +13,14 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from quipc.algebra.depth.paths import (
     NOWHERE,
     Column,
     Paths,
-    arrivals,
+    Sparse,
     compact,
     distinct,
     longest,
@@ -149,6 +150,10 @@ class _Matrix:
         self._suits_numpy = entries > _FEWEST_DENSE and self._dense_work < self._sparse_work
         self._dense: Dense | None = None
 
+    @cached_property
+    def _sparse(self) -> Sparse:
+        return Sparse(self.paths)
+
     @property
     def _is_dense(self) -> bool:
         return self._suits_numpy and self._meter.affords_numpy()
@@ -166,7 +171,7 @@ class _Matrix:
             self._dense = self._dense or Dense.of(self.paths)
             result = self._dense.arrivals(times) if self._dense else None
             self._suits_numpy = result is not None
-        result = result or arrivals(self.paths, times)
+        result = result or self._sparse.arrivals(times)
         self._meter.running += self.work
         result[-1] = max(result)
         return result

@@ -45,6 +45,8 @@ nav:
       - command.md
   - Look-up:
       - errors.md
+      - reuse.md
+      - json.md
       - limits.md
       - reference.md
       - benchmarks.md

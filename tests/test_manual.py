@@ -80,3 +80,14 @@ def test_commands_run(page, tmp_path):
             ["bash", "-c", define + command], cwd=tmp_path, env=env, capture_output=True
         )
         assert run.returncode == 0, f"{command}\n{run.stderr.decode()}"
+
+
+def test_each_limit_stands_on_one_page_with_its_default():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "quipc").rglob("*.py"))
+    limits = re.findall(r'Limit\("[^"]+", ([\d_* ]+), "(\w+)"\)', source)
+    assert len(limits) == source.count('"QUIPC_MAX_')
+    texts = {page.name: page.read_text("utf-8") for page in PAGES}
+    for default, variable in limits:
+        assert [name for name, text in texts.items() if variable in text] == ["limits.md"]
+        written = default.replace("**", "^").replace("*", "×").replace("_", ",")
+        assert f"| {written} | `{variable}` |" in texts["limits.md"]

@@ -77,8 +77,8 @@ def test_the_saved_sample_of_format_2_means_what_it_always_did():
 
 def specified(heading):
     """The gates in the manual's table under a heading."""
-    manual = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
-    table = manual.partition(f"### {heading}\n")[2].partition("\n#")[0]
+    manual = (ROOT / "docs" / "json.md").read_text(encoding="utf-8")
+    table = manual.partition(f"## {heading}\n")[2].partition("\n#")[0]
     rows = [line.split("|")[1] for line in table.split("\n") if line.startswith("| `")][1:]
     return sorted(re.findall(r"`(\w+)`", " ".join(rows)))
 

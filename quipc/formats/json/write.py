@@ -1,4 +1,4 @@
-"""`to_json`: writes quipc's own format, which docs/formats.md specifies."""
+"""`to_json`: writes quipc's own format, which docs/json.md specifies."""
 
 from __future__ import annotations
 

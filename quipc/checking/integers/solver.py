@@ -22,7 +22,7 @@ _STEPS_IN_A_QUESTION = 2_000
 _REFINEMENTS = 12
 _LARGEST_EXPONENT = 10_000
 _MOST_DIGITS = 4_000
-_SPECIAL = ("pow", "bits", "div", "var", "sum", "float", "call")
+_SPECIAL = ("pow", "bits", "div", "var", "sum", "float", "call", "ones")
 
 
 def _number(value: int) -> str:
@@ -50,7 +50,7 @@ def _axioms(atoms: Iterable[Atom]) -> Iterator[Cond]:
             yield (ge(value, 0) if factor.args[3] else TRUE) & (
                 ge(factor.args[1], 1) | eq(value, 0)
             )
-        elif factor.op == "call":
+        elif factor.op in ("call", "ones"):
             yield ge(terms.bare(factor), 0)
         elif factor.op == "float":
             yield ge(terms.bare(factor), 0) if factor.args[0].is_natural else TRUE

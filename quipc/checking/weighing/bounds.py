@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from quipc.algebra.weights import Number
-from quipc.checking.costing.recursions import Cost, cost_of
+from quipc.checking.costing.recursions import Cost, cost_of, recurses
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import Term
 from quipc.checking.metering import Meter
@@ -26,6 +26,8 @@ from quipc.checking.witness import Sizes, Subject
 from quipc.errors import InferenceError
 from quipc.ir.circ import Circ
 
+_APART = "count what adds and what subtracts apart, each with weights of 0 or more"
+
 
 def weighed(
     scale: Scale, body: Body, inputs: tuple[Term, Term], facts: Facts, as_declared: bool = False
@@ -37,6 +39,12 @@ def weighed(
         blocks = Blocks(scale, facts.chain[0])
         try:
             found = cost_of(body, scale.carrier, scale.wires(inputs), facts, blocks, as_declared)
+            if scale.has_negatives and recurses(body):
+                # A recurrence is solved as a function that is never negative.
+                raise InferenceError(
+                    "cannot follow negative weights through a recursion, or a very large box",
+                    help=_APART,
+                )
             return found._replace(exact=False) if scale.is_rounded else found
         except FinerUnitError:
             continue
@@ -69,7 +77,7 @@ class WeightedBound(Bound):
         if scale.has_negatives and not exact:
             raise InferenceError(
                 "a count with negative weights must be exact, and this one has only a bound",
-                help="count what adds and what subtracts apart, each with weights of 0 or more",
+                help=_APART,
             )
         self._unit, self._has_floats = scale.unit * scale.excess, scale.has_floats
         name = type(scale.algebra).__name__.lower()

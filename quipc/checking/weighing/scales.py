@@ -86,9 +86,10 @@ class Scale:
         carrier: The named cost that stands for it in a skeleton of blocks.
         declared_as: The cost by which an opaque box declares it, if there is one.
         is_rounded: Whether a weight was rounded up.
+        has_negatives: Whether some weight is below 0.
     """
 
-    is_rounded = False
+    is_rounded = has_negatives = False
 
     def __init__(
         self, algebra: Any, decomposition: Decomposition, carrier: str, declared_as: str | None
@@ -141,14 +142,13 @@ class UsersScale(Scale):
         excess: A depth takes each float as the decimal that prints it, which makes the multiples
             small. No weight is more than this many times that decimal.
         has_floats: Whether the cost is a float.
-        has_negatives: Whether some weight is below 0.
     """
 
     def __init__(self, algebra: Any, decomposition: Decomposition) -> None:
         self._kind = next(kind for kind in _CARRIERS if isinstance(algebra, kind))
         super().__init__(algebra, decomposition, _CARRIERS[self._kind], None)
         self.unit, self.excess = Fraction(0), Fraction(1)
-        self.has_floats = self.has_negatives = False
+        self.has_floats = False
 
     def _seeing(self, unknowns: Unknowns) -> Any:
         if self.is_width:

@@ -83,10 +83,12 @@ class Box(Compound):
         return self.name if name == "name" else Method(self, name)
 
 
-def require_no_leak(m: Machine, given: Value, body: Body, returned: Value) -> None:
+def require_no_leak(
+    m: Machine, given: Value, body: Body, returned: Value, fault: Fault = _LEAK
+) -> None:
     """Usable and distinct handles hold every wire that is alive just if they are as many."""
     alive = wires.count(given, m.facts) + net(body, m.facts)
-    m.require(eq(alive, wires.count(returned, m.facts)), _LEAK)
+    m.require(eq(alive, wires.count(returned, m.facts)), fault)
 
 
 def read_alone(m: Machine, like: Value, run: Callable[[Value], Value], name: str) -> Box:

@@ -232,7 +232,7 @@ def check(m: Machine, value: Value) -> Value:
             _check_handle(m, slot.item, ~slot.present)
     usable = settle(revived(frozen, m.tick()), m.facts)
     if not m.trusting:
-        _require_distinct(m, handle_slots(usable))
+        require_distinct(m, usable)
     return usable
 
 
@@ -254,16 +254,16 @@ def _check_handle(m: Machine, handle: Handle, absent: Cond) -> None:
             m.require(absent | ~shared, _BORROWED)
 
 
-def _require_distinct(m: Machine, found: list[Slot[Handle]]) -> None:
+def require_distinct(m: Machine, frozen: Value, fault: Fault = _TWICE) -> None:
     clashes = []
-    for a, b in itertools.combinations_with_replacement(found, 2):
+    for a, b in itertools.combinations_with_replacement(handle_slots(frozen), 2):
         if a.item.register != b.item.register or (a is b and not a.over):
             continue
         other = renaming(b.over)
         clash = a.present & substitute(b.present, other)
         clash &= all_of(eq(x, substitute(y, other)) for x, y in zip(a.item.index, b.item.index))
         clashes.append(clash & (~all_of(map(eq, other, other.values())) if a is b else TRUE))
-    m.require(~any_of(clashes), _TWICE)
+    m.require(~any_of(clashes), fault)
 
 
 def consume(m: Machine, value: Value) -> Value:

@@ -122,7 +122,7 @@ class _Loop(Turns):
         if key in self.assigned and type(entry) in (int, Term):
             value = self.guesser.opened(to_term(entry))
         elif key in self.assigned and isinstance(entry, Data | float):
-            value = Data(self.guesser.free())
+            value = self.guesser.like(entry)
         return Guess(entry, value, by_value)
 
     def _read(self) -> Pass:
@@ -249,7 +249,7 @@ class _Loop(Turns):
         updates = [
             pair
             for key, end in reading.ends.items()
-            for pair in guesser.updates(self.guesses[key].value, end)
+            for pair in guesser.updates(self.guesses[key].value, end, facts)
         ]
         for old, new in updates * 2:
             if old not in solved:
@@ -363,6 +363,12 @@ def _solved(value: Value, solved: dict[Term, Term]) -> Value:
         for atom, formula in solved.items():
             if value.length is terms.larger(atom, ZERO):
                 value = replace(value, length=formula)
+    if isinstance(value, Data) and value.length:
+        lengths = {terms.larger(atom, ZERO): formula for atom, formula in solved.items()}
+        value = replace(
+            value,
+            shape=value.shape._replace(sizes=tuple(lengths.get(x, x) for x in value.shape.sizes)),
+        )
     if isinstance(value, Items):
         return mapped(value, lambda part: _solved(part, solved))
     return put(value, solved)

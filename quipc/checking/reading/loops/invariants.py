@@ -23,8 +23,9 @@ from quipc.checking.reading.state.containers import (
 )
 from quipc.checking.reading.state.forms import is_data
 from quipc.checking.reading.state.liveness import Use, consumed
-from quipc.checking.reading.state.simplifying import same_wire
+from quipc.checking.reading.state.simplifying import prune, same_wire
 from quipc.checking.reading.state.values import (
+    ANY_SHAPE,
     UNBOUND,
     Choice,
     Closure,
@@ -35,10 +36,12 @@ from quipc.checking.reading.state.values import (
     Lost,
     Ref,
     Seq,
+    Shape,
     Sort,
     Value,
     as_container,
     everything,
+    expect,
     identical,
     is_integer,
     mapped,
@@ -105,6 +108,11 @@ class Guesser:
         self.open[made] = start
         return made
 
+    def like(self, entry: Value) -> Data:
+        """Any plain value, of the shape that an array had at first."""
+        is_array = isinstance(entry, Data) and entry.length
+        return Data(self.free(), expect(entry, Data).shape if is_array else ANY_SHAPE)
+
     def _is_free(self, value: Value) -> bool:
         if isinstance(value, Data):
             value = value.number if value.sort is Sort.ANY else None
@@ -127,7 +135,7 @@ class Guesser:
             return all_of(~guard | self.covers(guess, part) for guard, part in options(actual))
         if self._is_free(guess):
             if isinstance(guess, Data):
-                return TRUE if is_data(actual) else FALSE
+                return self._has_shape(guess.shape, actual) if is_data(actual) else FALSE
             fits = (
                 isinstance(actual, bool | Cond) if isinstance(guess, Cond) else is_integer(actual)
             )
@@ -151,17 +159,32 @@ class Guesser:
             return ~guess.live | (same_wire(guess, actual) & actual.live)
         return TRUE if identical(guess, actual) else FALSE
 
-    def updates(self, guess: Value, actual: Value) -> Iterator[tuple[Term, Term]]:
+    def _has_shape(self, shape: Shape, actual: Value) -> Cond:
+        if shape == ANY_SHAPE:
+            return TRUE
+        if not isinstance(actual, Data) or not _is_like(shape, actual.shape):
+            return FALSE
+        return all_of(map(self.covers, shape.sizes, actual.shape.sizes))
+
+    def updates(self, guess: Value, actual: Value, facts: Facts) -> Iterator[tuple[Term, Term]]:
         """For each open atom of a guess, what it has become at the end of a turn."""
         if isinstance(guess, Term) and guess in self.open and is_integer(actual):
             yield guess, to_term(actual)
         elif (pairs := aligned(guess, actual)) is not None:
             for pair in pairs:
-                yield from self.updates(*pair)
+                yield from self.updates(pair[0], pair[1], facts)
         elif is_sequence(guess) and is_sequence_like(actual, guess):
             for atom in self.open:
                 if length_of(guess) is terms.larger(atom, terms.ZERO):
                     yield atom, length_of(actual)
+        elif (
+            isinstance(guess, Data)
+            and guess.length
+            and isinstance(end := prune(actual, facts), Data)
+        ):
+            for atom in self.open:
+                if guess.length is terms.larger(atom, terms.ZERO) and end.length:
+                    yield atom, end.length
 
     def loosened(self, entry: Value, guess: Value, actual: Value, facts: Facts) -> Value:
         """The guess with each integer, length or plain value that is wrong set free."""
@@ -184,6 +207,14 @@ class Guesser:
             spare = _placeholders(sample, k)
             element = merge(within(k, length_of(guess)), as_seq(guess, k).element, spare)
             return Seq(guess.kind, terms.larger(size, terms.ZERO), k, element, guess.tags)
+        if isinstance(guess, Data) and isinstance(entry, Data) and guess.length and entry.length:
+            shapes = (x.shape if isinstance(x, Data) else ANY_SHAPE for _, x in options(actual))
+            is_alike = all(
+                x.sizes[1:] == guess.shape.sizes[1:] and _is_like(guess.shape, x) for x in shapes
+            )
+            if is_alike and not guess.length.vague:
+                size = terms.larger(self._next_integer(entry.length, guess.length), terms.ZERO)
+                return Data(self.free(), guess.shape._replace(sizes=(size, *guess.shape.sizes[1:])))
         is_opaque = any(_is_opaque(part) for part in everything(actual))
         if is_opaque and is_data(actual) and is_data(entry) and not isinstance(actual, Container):
             return Data(self.free())
@@ -289,6 +320,10 @@ class Guesser:
         if mirror:
             element = put(element, {k: size - 1 - k})
         return Seq(guess.kind, size, k, element, guess.tags)
+
+
+def _is_like(a: Shape, b: Shape) -> bool:
+    return (len(a.sizes), a.is_whole) == (len(b.sizes), b.is_whole)
 
 
 def _placeholders(value: Value, *index: Term) -> Value:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 import operator
 from collections.abc import Callable, Hashable, Mapping, Sequence, Sized
@@ -12,7 +13,7 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.terms import Term
 from quipc.checking.reading.circuits import shapes, wires
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.python import instances, keys, lists, numbers
+from quipc.checking.reading.python import arrays, instances, keys, lists, numbers
 from quipc.checking.reading.python.iteration import collect
 from quipc.checking.reading.python.objects import (
     NotConcreteError,
@@ -26,6 +27,7 @@ from quipc.checking.reading.python.operators import compare, stored, truth
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state import tables
 from quipc.checking.reading.state.containers import change, containers_in, contents, own_method
+from quipc.checking.reading.state.dimensions import shape_of
 from quipc.checking.reading.state.forms import Method, Slice, Super, TypeValue, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
@@ -88,15 +90,11 @@ def get_item(m: Machine, holder: Value, index: Value) -> Value:
             m.fail(Fault(BundleTypeError, "this value has no items", "index a list"))
         if is_integer(index) and (length := _foreign_length(held)) is not None:
             lists.locate(m, index, Seq(tuple, length, terms.variable("k"), None))
-            if isinstance(held, Data):
-                return numbers.row_of(m, held)
-        try:
-            key = _native_index(m, index)
-        except NotConcreteError:
-            return m.data()
-        if isinstance(held, Data):
-            return m.data()
-        return _part_of(m, held, natively(m, lambda: export(m, held)[key]))
+        if not isinstance(held, Data):
+            with contextlib.suppress(NotConcreteError):
+                key = _native_index(m, index)
+                return _part_of(m, held, natively(m, lambda: export(m, held)[key]))
+        return arrays.indexed(m, shape_of(m, held), index)
 
     holder = prune(holder, m.facts)
     return m.each(contents(m, holder), one)
@@ -161,6 +159,10 @@ def set_attribute(m: Machine, holder: Value, name: str, item: Value) -> None:
     def one(ref: Ref, held: Container) -> None:
         instances.set_attribute(m, ref, expect(held, Items), name, item)
 
+    if name in ("shape", "dtype") and any(isinstance(x, Data) for _, x in options(holder)):
+        m.refuse(
+            f"cannot follow setting `{name}`, which changes an array in place", "make a new one"
+        )
     mutable(m, holder, one)
 
 
@@ -176,7 +178,8 @@ def attribute(m: Machine, holder: Value, name: str, is_called: bool = False) -> 
         if is_known(value):
             return _native_attribute(m, value, name)
         if isinstance(value, Data):
-            return Method(value, name)
+            found = arrays.attribute(m, value, name)
+            return Method(value, name) if found is None else found
         if isinstance(value, Box):
             return value.attribute(name)
         if isinstance(value, Super):

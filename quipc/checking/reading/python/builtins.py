@@ -7,6 +7,7 @@ import itertools
 import math
 import operator
 import typing
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from types import FunctionType, MemberDescriptorType
@@ -19,13 +20,12 @@ from quipc.checking.reading.python import (
     access,
     floats,
     instances,
-    keys,
     lists,
     numbers,
     operators,
     strings,
 )
-from quipc.checking.reading.python.combinatorics import ITERTOOLS, flattened
+from quipc.checking.reading.python.combinatorics import ENDLESS, ITERTOOLS, flattened
 from quipc.checking.reading.python.iteration import (
     collect,
     fold,
@@ -39,24 +39,41 @@ from quipc.checking.reading.python.iterators import (
     eager,
     enumerated,
     forced,
+    listed,
+    next_item,
     on_demand,
     zipped,
 )
 from quipc.checking.reading.python.methods import new_dict, new_set, unknown_of
 from quipc.checking.reading.python.numbers import integer, neat
 from quipc.checking.reading.python.objects import export, natively
+from quipc.checking.reading.python.sorting import in_order
+from quipc.checking.reading.state import equivalents
 from quipc.checking.reading.state.containers import (
+    as_seq,
     containers_in,
     contents,
+    is_sequence,
     length_of,
     own_method,
     size_of,
 )
-from quipc.checking.reading.state.forms import Float, Logarithm, Partial, Routine, Slice, TypeValue
+from quipc.checking.reading.state.dimensions import shape_of
+from quipc.checking.reading.state.forms import (
+    Float,
+    Lazy,
+    Lifted,
+    Logarithm,
+    Partial,
+    Routine,
+    Slice,
+    TypeValue,
+)
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.tables import Members, Table
 from quipc.checking.reading.state.values import (
     EMPTY,
+    SCALAR,
     Closure,
     Container,
     Data,
@@ -64,7 +81,6 @@ from quipc.checking.reading.state.values import (
     Handle,
     Items,
     Value,
-    expect,
     inner,
     is_integer,
     is_known,
@@ -76,6 +92,7 @@ from quipc.checking.reading.state.values import (
 from quipc.ir.circ import Circ
 from quipc.ir.parameter import Parameter
 from quipc.ir.types import ListType, TupleType
+from quipc.tracing.closures import Thunk
 
 _NOTHING = object()
 _CLASSES: dict[type, type] = {
@@ -86,8 +103,11 @@ _CLASSES: dict[type, type] = {
     Box: Circ,
     Table: dict,
     Members: set,
+    equivalents.Deque: deque,
     Closure: FunctionType,
     Routine: FunctionType,
+    Lifted: Thunk,
+    strings.BinaryFormat: str,
     Form: type(iter(())),
 }
 
@@ -129,20 +149,6 @@ def _extreme(op: Callable[..., Any], m: Machine, *args: Value, **named: Value) -
     return functools.reduce(better, known_items(m, held))
 
 
-def _sorted(m: Machine, items: Value, **named: Value) -> Value:
-    held = contents(m, items)
-    if kind_of(held) is Members:
-        held = replace(expect(held, Items), kind=Table)
-    listed = collect(m, held)
-    entries = None if named else keys.entries_of(listed)
-    if entries is not None and keys.holds_in_order(m, entries, keys.is_before):
-        return m.new(listed)
-    if entries is not None:
-        return m.new(keys.in_any_order(m, listed))
-    m.aliases.escape(containers_in(m, listed))
-    return unknown_of(m, listed, *named.values())
-
-
 def _any(m: Machine, items: Value) -> Value:
     return plain(search(m, items, lambda item: operators.truth(m, item)))
 
@@ -176,6 +182,15 @@ def _isinstance(m: Machine, value: Value, classes: Value) -> Value:
         if is_known(held):
             return natively(m, lambda: isinstance(held, wanted))
         return natively(m, lambda: issubclass(_class_of(held), wanted))
+
+    return m.each(contents(m, value, length_only=True), one)
+
+
+def _callable(m: Machine, value: Value) -> Value:
+    def one(held: Value) -> Value:
+        if isinstance(held, Data):
+            return numbers.unknown_truth(m)
+        return any("__call__" in vars(base) for base in _class_of(held).__mro__)
 
     return m.each(contents(m, value, length_only=True), one)
 
@@ -230,6 +245,24 @@ def _map(m: Machine, function: Value, *iterables: Value) -> Value:
     return made
 
 
+def _iter(m: Machine, items: Value) -> Value:
+    """One over angles is an unknown, so that any code may take its items, in any order."""
+    if isinstance(held := contents(m, items), Lazy):
+        return items
+    entries = [x for _, x in options(as_seq(held).element)] if is_sequence(held) else [held]
+    is_vague = is_known(held) or all(isinstance(x, Data | Float | float) for x in entries)
+    return m.data() if is_vague else listed(m, items)
+
+
+def _next(m: Machine, iterator: Value, *default: Value) -> Value:
+    def one(held: Value) -> Value:
+        if isinstance(held, Lazy):
+            return next_item(m, held, *default)
+        return unknown_of(m, iterator, *default)
+
+    return m.each(iterator, one)
+
+
 def _reduce(m: Machine, function: Value, items: Value, start: Value = _NOTHING) -> Value:
     if start is _NOTHING:
         held = collect(m, items, tuple)
@@ -238,15 +271,15 @@ def _reduce(m: Machine, function: Value, items: Value, start: Value = _NOTHING) 
     return fold(m, items, start, lambda a, b: m.call(function, a, b))
 
 
-def _on_integer(run: Callable[[Machine, Term], Value]) -> Callable[[Machine, Value], Value]:
-    return lambda m, x: m.each(
-        x, lambda v: run(m, to_term(v)) if is_integer(v) else unknown_of(m, v)
-    )
+def _abs(m: Machine, value: Value) -> Value:
+    if is_integer(value):
+        return neat(m, numbers.absolute(to_term(value)))
+    return replace(unknown_of(m, value), shape=shape_of(m, value))
 
 
 def _log2(m: Machine, value: Value) -> Value:
     if not is_integer(value):
-        return Data(m.unknown(), origin=floats.origin_of(math.log2, value))
+        return Data(m.unknown(), SCALAR, origin=floats.origin_of(math.log2, value))
     m.insist(ge(to_term(value), 1), "ValueError")
     return Logarithm(value)
 
@@ -274,6 +307,27 @@ def _binary(op: Callable[..., Any]) -> Callable[[Machine, Value, Value], Value]:
     return lambda m, a, b: operators.binary(m, op, a, b)
 
 
+def _as(equivalent: Callable[..., object]) -> Callable[..., Value]:
+    return lambda m, /, *args, **named: m.call_with(equivalent, list(args), named)
+
+
+_EQUIVALENTS: dict[object, Callable[..., object]] = {
+    filter: equivalents.filtered,
+    dict.fromkeys: equivalents.fromkeys,
+    **{
+        getattr(itertools, name): getattr(equivalents, name)
+        for name in [
+            "accumulate",
+            "batched",
+            "compress",
+            "filterfalse",
+            "islice",
+            "starmap",
+            "zip_longest",
+        ]
+        if hasattr(itertools, name)
+    },
+}
 # Those that do not need their arguments to be plain, or that are better not run even if they are.
 ALWAYS: dict[object, Callable[..., Value]] = {
     len: _len,
@@ -290,10 +344,17 @@ ALWAYS: dict[object, Callable[..., Value]] = {
     isinstance: _isinstance,
     getattr: _getattr,
     hasattr: _hasattr,
-    callable: lambda m, f: callable(f) or isinstance(f, Closure | Box | Routine),
+    callable: _callable,
+    object.__setattr__: lambda m, holder, name, item: access.set_attribute(
+        m, holder, export(m, name), item
+    ),
     type: _type,
     print: lambda m, *args, **named: None,
     itertools.chain.from_iterable: flattened,
+    **ENDLESS,
+    iter: _iter,
+    next: _next,
+    deque: lambda m, *args, **named: instances.construct(m, equivalents.Deque, list(args), named),
     functools.reduce: _reduce,
     functools.partial: lambda m, f, /, *args, **named: Partial(
         f, Items(tuple, args), Items.of_dict(named)
@@ -306,10 +367,11 @@ SYMBOLIC: dict[object, Callable[..., Value]] = {
     sum: _sum,
     min: functools.partial(_extreme, operator.lt),
     max: functools.partial(_extreme, operator.gt),
-    sorted: _sorted,
+    sorted: in_order,
     all: _all,
     any: _any,
-    abs: _on_integer(lambda m, x: neat(m, numbers.absolute(x))),
+    abs: lambda m, x: m.each(x, lambda v: _abs(m, v)),
+    float: lambda m, x: replace(unknown_of(m, x), shape=SCALAR, origin=floats.origin_of(float, x)),
     int: _rounding("trunc"),
     bool: lambda m, x: plain(operators.truth(m, x)),
     pow: _pow,
@@ -325,6 +387,7 @@ SYMBOLIC: dict[object, Callable[..., Value]] = {
     math.comb: _comb,
     operator.index: lambda m, x: plain(integer(m, x)),
     **ITERTOOLS,
+    **{original: _as(equivalent) for original, equivalent in _EQUIVALENTS.items()},
     bin: strings.with_prefix,
     format: lambda m, value, spec="": strings.formatted(m, value, spec) or unknown_of(m, value),
     **{op: _binary(op) for op in (operator.add, operator.sub, operator.mul, operator.xor)},

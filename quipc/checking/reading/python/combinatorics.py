@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Callable
 
 from quipc.checking.integers import terms
+from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import ZERO, Term, eq, ge
 from quipc.checking.reading.python import lists
 from quipc.checking.reading.python.iteration import (
@@ -18,12 +19,14 @@ from quipc.checking.reading.python.iterators import (
     listed,
     zipped,
 )
+from quipc.checking.reading.python.numbers import integer
 from quipc.checking.reading.python.objects import NotConcreteError, export
 from quipc.checking.reading.state.containers import (
     as_seq,
     length_of,
+    snapshot,
 )
-from quipc.checking.reading.state.forms import Slice
+from quipc.checking.reading.state.forms import Endless, Slice, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
     EMPTY,
@@ -32,6 +35,7 @@ from quipc.checking.reading.state.values import (
     Seq,
     Value,
     as_container,
+    is_integer,
     stream_of,
     to_term,
 )
@@ -66,8 +70,10 @@ def _product(m: Machine, *iterables: Value, repeat: Value = 1) -> Value:
     return listed(m, made)
 
 
-def _selections(m: Machine, iterable: Value, r: Value, after: Callable[[Term], Term]) -> Value:
-    """Each `r` items at different places, where a place is at least `after` the one before it."""
+def _selections(
+    m: Machine, iterable: Value, r: Value, after: Callable[[Term], Term], repeats: bool = False
+) -> Value:
+    """Each `r` items, where a place is at least `after` the one before it."""
     pool, size, made = collect(m, iterable), export(m, r), m.new(Items(list, ()))
 
     def nest(places: tuple[Term, ...]) -> None:
@@ -77,7 +83,7 @@ def _selections(m: Machine, iterable: Value, r: Value, after: Callable[[Term], T
             return
 
         def step(_: Value, k: Value) -> Value:
-            is_taken = terms.any_of(eq(to_term(k), place) for place in places)
+            is_taken = terms.any_of(eq(to_term(k), place) for place in places if not repeats)
             return m.branch(is_taken, lambda: None, lambda: nest((*places, to_term(k))))
 
         fold(m, range_of(m, after(places[-1]) if places else 0, length_of(pool)), None, step)
@@ -88,6 +94,38 @@ def _selections(m: Machine, iterable: Value, r: Value, after: Callable[[Term], T
 
 def _combinations(m: Machine, iterable: Value, r: Value) -> Value:
     return _selections(m, iterable, r, lambda place: place + 1)
+
+
+def _with_replacement(m: Machine, iterable: Value, r: Value) -> Value:
+    return _selections(m, iterable, r, lambda place: place, repeats=True)
+
+
+def _count(m: Machine, start: Value = 0, step: Value = 1) -> Value:
+    k = terms.variable("k")
+    is_whole = is_integer(start) and is_integer(step)
+    if not is_whole and not is_data(snapshot(m, Items(tuple, (start, step)))):
+        raise NotConcreteError
+    item = to_term(start) + k * to_term(step) if is_whole else m.data(k)
+    return Endless(m.new(0), (), Seq(tuple, ZERO, k, item))
+
+
+def _cycle(m: Machine, iterable: Value) -> Value:
+    items = eager(m, lambda: collect(m, iterable, tuple))
+    pool, k = as_seq(as_container(items.items)), terms.variable("k")
+    if items.passes is not terms.TRUE:
+        raise NotConcreteError
+
+    def endless() -> Value:
+        again = Seq(tuple, ZERO, k, pool.at(terms.mod(k, pool.length)))
+        return Endless(items.taken, items.relied, again)
+
+    return m.branch(ge(pool.length, 1), endless, lambda: items)
+
+
+def _repeat(m: Machine, item: Value, times: Value = None) -> Value:
+    count = ZERO if times is None else simplify(terms.larger(integer(m, times), ZERO), m.facts)
+    items = Seq(tuple, count, terms.variable("k"), item)
+    return Endless(m.new(0), (), items) if times is None else listed(m, items)
 
 
 def _pairwise(m: Machine, iterable: Value) -> Value:
@@ -119,4 +157,11 @@ ITERTOOLS: dict[object, Callable[..., Value]] = {
     itertools.permutations: _permutations,
     itertools.pairwise: _pairwise,
     itertools.chain: _chain,
+    itertools.combinations_with_replacement: _with_replacement,
+}
+# These are never run, since they may not end.
+ENDLESS: dict[object, Callable[..., Value]] = {
+    itertools.count: _count,
+    itertools.cycle: _cycle,
+    itertools.repeat: _repeat,
 }

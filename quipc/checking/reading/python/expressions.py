@@ -13,11 +13,13 @@ from quipc.checking.reading.python import access, lists, operators
 from quipc.checking.reading.python.iteration import collect, for_each, known_items
 from quipc.checking.reading.python.iterators import eager, forced, on_demand, transposed
 from quipc.checking.reading.python.methods import SELF_EXTENDING, new_dict, new_set
+from quipc.checking.reading.python.numbers import integer
 from quipc.checking.reading.python.objects import adopt, keys_of
 from quipc.checking.reading.python.source import Function, assigned_names, place_of
 from quipc.checking.reading.python.strings import BinaryFormat
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents, length_of
+from quipc.checking.reading.state.dimensions import row_of
 from quipc.checking.reading.state.forms import Method, Slice, Super
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
@@ -303,6 +305,8 @@ class Expressions:
 
     def _call(self, node: ast.Call) -> Value:
         m, f = self.m, node.func
+        if (number := self._ones_counted(node)) is not None:
+            return m.call(access.attribute(m, number, "bit_count", True))
         function = self._attribute(f, True) if isinstance(f, ast.Attribute) else self.value(f)
         if function is super and not node.args:
             return self._super(node)
@@ -345,6 +349,17 @@ class Expressions:
         m.at(place)
         return result
 
+    def _ones_counted(self, node: ast.Call) -> Value:
+        """The integer `x`, if this is `bin(x).count("1")`."""
+        match node:
+            case ast.Call(
+                ast.Attribute(ast.Call(ast.Name() as name, [number], []), "count"),
+                [ast.Constant("1")],
+                [],
+            ) if not isinstance(number, ast.Starred) and self.value(name) is bin:
+                return plain(integer(self.m, self.value(number)))
+        return None
+
     def _super(self, node: ast.Call) -> Super:
         frames = self.m.stack.frames
         arguments = list(frames[-1].arguments.values()) if frames else []
@@ -383,11 +398,11 @@ class Expressions:
 
     def _unpacked(self, targets: list[ast.expr], value: Value) -> Items:
         m, count = self.m, len(targets)
-        if isinstance(value, Data):
-            return Items(tuple, tuple(m.data() for _ in targets))
+        star = next((k for k, each in enumerate(targets) if isinstance(each, ast.Starred)), None)
+        if isinstance(value, Data) and (star is None or not value.length):
+            return Items(tuple, tuple(row_of(m, value.shape) for _ in targets))
         held = collect(m, value)
         length = length_of(held)
-        star = next((k for k, each in enumerate(targets) if isinstance(each, ast.Starred)), None)
         fits = eq(length, count) if star is None else ge(length, count - 1)
         if fits is FALSE:
             m.fail(_UNPACKING)

@@ -47,6 +47,7 @@ from quipc.checking.reading.state.values import (
 
 Visit = Callable[[Value], Cond]
 _MOST_UNROLLED = 600
+_MOST_GUESSED = 4
 
 
 def for_each(
@@ -96,6 +97,9 @@ def _run(m: Machine, opened: Source, visit: Visit, assigned: Collection[Key], un
             return
         # The stream holds the items as they were, so a list that changes is read by position.
         undo()
+    if opened.is_endless:
+        run_loop(m, None, lambda index: turn(opened.item(index)), assigned)
+        return
     count = opened.length
     most = _MOST_UNROLLED if opened.is_mixed else max(m.budget.turns_left() if unroll else 0, 2)
     if count.atoms or count.constant > max(most, m.budget.unroll // 8):
@@ -204,6 +208,9 @@ def known_items(m: Machine, iterable: Value) -> list[Value]:
     """The items of an iterable whose length must be a plain number."""
     held = collect(m, iterable)
     length = simplify(length_of(held), m.facts)
+    if length.atoms:
+        few = map(terms.term, range(_MOST_GUESSED + 1))
+        length = next((k for k in few if m.facts.implies(eq(length, k))), length)
     if length.atoms or length.constant > _MOST_UNROLLED:
         why = "whose length depends on the sizes" if length.atoms else "as long as this one"
         m.refuse(f"cannot spread a sequence {why}", "pass it as one list, and loop over that")

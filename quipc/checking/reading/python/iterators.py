@@ -16,7 +16,7 @@ from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, all_of, eq, ge
 from quipc.checking.reading.loops.invariants import Guesser
 from quipc.checking.reading.python import keys, lists
-from quipc.checking.reading.python.numbers import integer, row_of, unknown_between
+from quipc.checking.reading.python.numbers import integer, unknown_between
 from quipc.checking.reading.python.objects import (
     adopt_result,
     export,
@@ -27,7 +27,9 @@ from quipc.checking.reading.python.objects import (
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state import tables
 from quipc.checking.reading.state.containers import contents, length_of, own_method
+from quipc.checking.reading.state.dimensions import row_of
 from quipc.checking.reading.state.forms import (
+    Endless,
     Enumerated,
     Lazy,
     Listed,
@@ -77,6 +79,17 @@ _OUTDATED = Fault(
     InferenceError,
     "cannot follow an iterator when what it reads changes before it is used up",
     "wrap it in `list(...)` where it is made",
+)
+_USED_UP = Fault(
+    BundleTypeError,
+    "this iterator may have no item left",
+    "give `next` a default, or index a list",
+    doubt="this iterator has an item left",
+)
+_ENDLESS = Fault(
+    InferenceError,
+    "cannot follow an iterator that never ends, where it is used like this",
+    "`zip` it with a `range`, or loop over it and `break`",
 )
 RESIZED = Fault(
     InferenceError,
@@ -166,6 +179,7 @@ class Source:
         is_mixed: Its items are known one by one, and may be of any kinds.
         watched: The lists that it reads, with their lengths.
         counted_from: With a `stream`, the first number that `enumerate` pairs its items with.
+        is_endless: It has an item at every place, and so no length.
         fetch: What gives the item for each of the `stream`'s.
         relied: What must stay as it is, because Python would read it later than was done here.
     """
@@ -179,6 +193,7 @@ class Source:
     relied: tuple[Relied, ...] = ()
     risks: tuple[Risk, ...] = ()
     fetch: Callable[[Value], Value] = lambda item: item
+    is_endless: bool = False
 
     @property
     def length(self) -> Term:
@@ -187,15 +202,15 @@ class Source:
 
 
 def listed(m: Machine, items: Value) -> Listed:
-    return Listed(m.new(True), (), items)
+    return Listed(m.new(0), (), items)
 
 
-def zipped(m: Machine, *iterables: Value, strict: bool | Cond = False) -> Zipped:
-    return Zipped(m.new(True), (), Items(tuple, iterables), strict)
+def zipped(m: Machine, *iterables: Value, strict: Cond = FALSE) -> Zipped:
+    return Zipped(m.new(0), (), Items(tuple, iterables), plain(strict))
 
 
 def enumerated(m: Machine, items: Value, start: Value = 0) -> Enumerated:
-    return Enumerated(m.new(True), (), items, integer(m, start))
+    return Enumerated(m.new(0), (), items, integer(m, start))
 
 
 def eager(m: Machine, make: Callable[[], Value], since: int | None = None) -> Listed:
@@ -214,13 +229,15 @@ def eager(m: Machine, make: Callable[[], Value], since: int | None = None) -> Li
             "write a list comprehension, or build a list",
         )
     items = EMPTY if made.passes is FALSE else made.value
-    return Listed(m.new(True), _relied(m, watch), items, made.passes, made.reasons)
+    return Listed(m.new(0), _relied(m, watch), items, made.passes, made.reasons)
 
 
-def backwards(m: Machine, items: Value) -> Reversed:
+def backwards(m: Machine, items: Value) -> Value:
     """`reversed`, which takes the length when it is made and the items when they are wanted."""
+    if method := own_method(contents(m, items, length_only=True), "__reversed__"):
+        return m.call(method, items)
     length = (Relied(items, True, _state(m, items, True)),) if isinstance(items, Ref) else ()
-    return Reversed(m.new(True), length, items)
+    return Reversed(m.new(0), length, items)
 
 
 def reads(items: Value, ref: Ref) -> bool:
@@ -247,18 +264,21 @@ def source(m: Machine, value: Value) -> Source:
         return _entries(m, holder, held, name)
     held = held if holder is value else contents(m, value)
     if isinstance(held, Lazy):
-        if not isinstance(held.unused, Ref):
-            m.fail(_EXHAUSTED)
-        m.require(to_cond(m.read(held.unused)), _EXHAUSTED)
-        m.write(held.unused, False)
-        require_current(m, held.relied)
-        opened = _opened(m, held)
-        return replace(opened, relied=opened.relied + held.relied)
+        opened, taken = _resumed(m, held)
+        m.write(held.taken, -1)
+        if taken is ZERO:
+            return opened
+        return replace(
+            opened,
+            count=lambda: simplify(terms.larger(opened.length - taken, ZERO), m.facts),
+            item=lambda place: opened.item(place + taken),
+            stream=None,
+        )
     if method := own_method(held, "__iter__"):
         return source(m, m.call(method, value))
     if isinstance(held, Data):
         length = held.length or unknown_between(m, ZERO)
-        return Source(lambda: length, lambda _: row_of(m, held))
+        return Source(lambda: length, lambda _: row_of(m, held.shape))
     if isinstance(held, Lost):
         m.lost(held)
     if isinstance(held, Choice):
@@ -288,6 +308,41 @@ def source(m: Machine, value: Value) -> Source:
     return Source(
         functools.partial(length_of, held), item, isinstance(held, Items), stream, watched
     )
+
+
+def _resumed(m: Machine, iterator: Lazy) -> tuple[Source, Term]:
+    """All of an iterator's items, and how many of them have been taken."""
+    if not isinstance(iterator.taken, Ref):
+        m.fail(_EXHAUSTED)
+    m.require(ge(taken := integer(m, m.read(iterator.taken)), 0), _EXHAUSTED)
+    require_current(m, iterator.relied)
+    opened = _opened(m, iterator)
+    return replace(opened, relied=opened.relied + iterator.relied), taken
+
+
+def next_item(m: Machine, iterator: Lazy, *default: Value) -> Value:
+    opened, taken = _resumed(m, iterator)
+    for risk in opened.risks:
+        risk.settle(m, may_stop=True)
+    m.watches.note_change(iterator.taken)
+
+    def take() -> Value:
+        m.write(iterator.taken, plain(taken + 1))
+        return forced(m, opened.item(taken))
+
+    def end() -> Value:
+        m.write(iterator.taken, -1)
+        return default[0]
+
+    has_more = TRUE if opened.is_endless else terms.lt(taken, opened.length)
+    if default:
+        return m.branch(has_more, take, end)
+    # Inside another iterator, Python may take this one's end for that one's, and carry on.
+    fault = replace(_USED_UP, error=InferenceError) if m.watches.are_open else _USED_UP
+    if has_more is FALSE:
+        m.fail(fault)
+    m.require(has_more, fault)
+    return take()
 
 
 def _entries(m: Machine, holder: Value, table: Items, name: str) -> Source:
@@ -346,6 +401,10 @@ def _fresh(thing: Iterable[object]) -> Iterator[object]:
 
 
 def _opened(m: Machine, iterator: Lazy) -> Source:
+    if isinstance(iterator, Endless):
+        items = expect(iterator.items, Seq)
+        item = functools.partial(lists.item_at, m, None, items)
+        return Source(lambda: m.fail(_ENDLESS), item, is_endless=True)
     if isinstance(iterator, Zipped):
         return _zipped(m, iterator)
     if isinstance(iterator, Listed):
@@ -369,13 +428,16 @@ def _opened(m: Machine, iterator: Lazy) -> Source:
 
 def _zipped(m: Machine, iterator: Zipped) -> Source:
     parts = [source(m, each) for each in iterator.iterables.items]
-    length = parts[0].length if parts else ZERO
+    lengths = [part.length for part in parts if not part.is_endless]
+    if len(lengths) < len(parts) and (not lengths or iterator.strict is not False):
+        m.fail(_ENDLESS)
+    length = lengths[0] if lengths else ZERO
     for risk in (risk for part in parts for risk in part.risks):
         risk.settle(m, may_stop=True)
-    is_even = all_of(eq(length, part.length) for part in parts)
+    is_even = all_of(eq(length, other) for other in lengths)
     strict = Risk(~to_cond(iterator.strict) | is_even, (("ValueError", m.place),), spoils=False)
-    for part in parts[1:]:
-        length = simplify(terms.smaller(length, part.length), m.facts)
+    for other in lengths[1:]:
+        length = simplify(terms.smaller(length, other), m.facts)
     return Source(
         lambda: length,
         lambda place: Items(tuple, tuple(part.item(place) for part in parts)),

@@ -114,6 +114,12 @@ def entries_of(items: Container) -> Items | None:
     return entries if all(is_key(place.key) for place in tables.places(entries)) else None
 
 
+def in_given_order(value: Value) -> Value:
+    """A set's members as a dict's keys, for code to which their order does not matter."""
+    is_set = isinstance(value, Items) and value.kind is tables.Members
+    return replace(expect(value, Items), kind=tables.Table) if is_set else value
+
+
 def set_of(m: Machine, items: Container) -> Items | None:
     """The set of some items, if they are proved to differ."""
     entries = entries_of(items)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import functools
 import inspect
 import itertools
@@ -12,15 +13,21 @@ from collections.abc import (
     MutableMapping,
     MutableSequence,
     MutableSet,
-    Sequence,
 )
 from dataclasses import replace
 from types import BuiltinFunctionType, FunctionType
 from typing import NoReturn
 
-from quipc.checking.integers.simplify import simplify
-from quipc.checking.integers.terms import ZERO, larger
-from quipc.checking.reading.python import access, builtins, instances, signatures
+from quipc.checking.reading.python import (
+    access,
+    arrays,
+    builtins,
+    draws,
+    instances,
+    methods,
+    signatures,
+    source,
+)
 from quipc.checking.reading.python.effects import (
     Reach,
     is_changeable,
@@ -31,7 +38,6 @@ from quipc.checking.reading.python.effects import (
 from quipc.checking.reading.python.floats import origin_of
 from quipc.checking.reading.python.iteration import collect
 from quipc.checking.reading.python.iterators import drained, eager
-from quipc.checking.reading.python.numbers import as_whole
 from quipc.checking.reading.python.objects import (
     NotConcreteError,
     Origins,
@@ -40,25 +46,26 @@ from quipc.checking.reading.python.objects import (
     export,
     natively,
 )
+from quipc.checking.reading.state import equivalents
 from quipc.checking.reading.state.containers import (
     containers_in,
     contents,
-    is_sequence,
-    length_of,
     snapshot,
 )
 from quipc.checking.reading.state.forms import Lazy, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
+    EMPTY,
+    SCALAR,
     Args,
+    Closure,
     Data,
     Items,
     Keywords,
-    Seq,
+    Scope,
     Value,
     everything,
     expect,
-    is_integer,
     is_plain_class,
 )
 from quipc.ir.circ import Circ
@@ -69,15 +76,13 @@ from quipc.tracing.memo import key_of
 from quipc.tracing.signatures import full_signature
 
 _IMMUTABLE = (str, bytes, int, float, complex, frozenset)
-_IMPURE = frozenset({"input", "open", "next", "iter", "exec", "eval", "id", "setattr", "delattr"})
+_IMPURE = frozenset({"input", "open", "next", "iter", "exec", "eval", "id"}) | frozenset(
+    {"setattr", "delattr", "__delattr__", "vars"}
+)
 _READS = {"items", "keys", "values", "get"} | frozenset(
     {"union", "intersection", "difference", "issubset", "issuperset", "isdisjoint"}
 )
-_SIZE_ARGUMENTS = {
-    **dict.fromkeys(("zeros", "ones", "full", "arange", "empty", "random"), 0),
-    **dict.fromkeys(("standard_normal", "permutation"), 0),
-    **dict.fromkeys(("linspace", "uniform", "normal", "randint", "integers"), 2),
-}
+_NO_NUMBERS = frozenset({"`frexp`", "`modf`", "`polar`", "`prod`"})
 _MUTATORS = frozenset({"sort", "fill", "put", "resize", "partition"})
 _NUMPY_MUTATORS = frozenset({"put", "putmask", "place", "copyto", "fill_diagonal"})
 # These run an iterator to its end. Any other call may stop short of an item that raises.
@@ -175,6 +180,8 @@ def unknown_function(m: Machine, function: FunctionType, args: Args, kwargs: Key
 
 def call_quipc(m: Machine, function: Callable[..., object], args: Args, kwargs: Keywords) -> Value:
     """A function such as `cost` or `decompose`, which needs a circuit of fixed size."""
+    if function.__module__ == equivalents.__name__:
+        return m.call_with(_closure_of(expect(function, FunctionType)), args, kwargs)
     ran = run_known(m, function, args, kwargs)
     if ran is None:
         m.refuse(
@@ -184,10 +191,20 @@ def call_quipc(m: Machine, function: Callable[..., object], args: Args, kwargs: 
     return ran[0]
 
 
+@functools.cache
+def _closure_of(equivalent: FunctionType) -> Closure:
+    node = expect(source.definition(equivalent), ast.FunctionDef)
+    scope = Scope(frozenset(), None, scopes.outside_names(equivalent))
+    defaults = {k: EMPTY if x == () else x for k, x in scopes.defaults_of(equivalent).items()}
+    return Closure(node, equivalents.__file__, scope, defaults, 0, equivalent)
+
+
 def _is_pure(function: Callable[..., object]) -> bool:
     owner = getattr(function, "__self__", None)
     if isinstance(owner, set | dict):
         return function.__name__ in _READS
+    if owner is dict:
+        return True
     if isinstance(owner, (*_IMMUTABLE, Circ)):
         return True
     if scopes.home_of(function) == "builtins" or (
@@ -221,19 +238,32 @@ def call_foreign(
         rule = builtins.SYMBOLIC.get(function) if isinstance(function, Hashable) else None
         if rule is not None:
             return by_rule(m, function, rule, args, kwargs)
-        if scopes.home_of(function) in ("itertools", "_operator") or name == "`fromkeys`":
+        if type(owner := getattr(function, "__self__", None)) in (str, set):
+            return methods.call_method(m, owner, function.__name__, args, kwargs)
+        if scopes.home_of(function) in ("itertools", "_operator"):
             # These may hand back an argument itself, and not just its items.
             m.aliases.escape(containers_in(m, Items(tuple, tuple(args))))
-        result = _sized(m, function, args, kwargs, unknown_call(m, name, args, kwargs, False))
-        return result if kwargs else replace(result, origin=origin_of(function, *args))
+        if name == "`ndindex`" and scopes.home_of(function) == "numpy":
+            return m.call_with(equivalents.ndindex, args, kwargs)
+        result = arrays.of_function(m, function, args, kwargs)
+        unknown = unknown_call(m, name, args, kwargs, False)
+        if scopes.home_of(function) in ("math", "cmath") and name not in _NO_NUMBERS:
+            result = replace(unknown, shape=SCALAR)
+        result = result or unknown
+        is_float = isinstance(result, Data) and not kwargs
+        return (
+            replace(expect(result, Data), origin=origin_of(function, *args)) if is_float else result
+        )
     method = getattr(type(function), "__call__", None)  # noqa: B004
     if isinstance(method, FunctionType) and not scopes.is_library(method):
         return m.call_with(method, [function, *args], kwargs)
     owner = getattr(function, "__self__", None)
     is_users = isinstance(function, type) and not is_installed(scopes.home_of(function))
-    if is_users or function is trace or _is_changed(owner, name):
+    if is_users or function is trace or _is_changed(owner):
         m.refuse(f"cannot follow {name}", "use lists, tuples, dicts, dataclasses and plain classes")
-    return _sized(m, function, args, kwargs, unknown_call(m, name, args, kwargs))
+    if (drawn := draws.of_function(m, function, args, kwargs)) is not None:
+        return drawn[0]
+    return unknown_call(m, name, args, kwargs)
 
 
 def _changes_in_place(function: Callable[..., object], name: str, kwargs: Keywords) -> bool:
@@ -246,43 +276,16 @@ def _changes_in_place(function: Callable[..., object], name: str, kwargs: Keywor
     return home.startswith("numpy") and (name in _NUMPY_MUTATORS or "out" in kwargs)
 
 
-def _is_changed(owner: object, name: str) -> bool:
+def _is_changed(owner: object) -> bool:
     """Whether a call may change a container that the reading takes to be fixed."""
-    return isinstance(owner, MutableSequence | MutableMapping | MutableSet) or (
-        name == "`shuffle`" and scopes.home_of(type(owner)).startswith("numpy")
-    )
-
-
-def _sized(
-    m: Machine, function: Callable[..., object], args: Args, kwargs: Keywords, result: Data
-) -> Data:
-    """Gives the result of one of numpy's constructors the shape that was asked for."""
-    maker, name = getattr(function, "__self__", None) or function, getattr(function, "__name__", "")
-    if not scopes.home_of(maker).startswith("numpy") or kwargs.keys() & {"retstep", "axis"}:
-        return result
-    sizes = [as_whole(size) for size in _shape_given(m, name, args, kwargs)]
-    shape = [simplify(larger(x, ZERO), m.facts) for x in itertools.takewhile(bool, sizes) if x]
-    return Data(result.number, shape[0], rows=tuple(shape[1:])) if shape else result
-
-
-def _shape_given(m: Machine, name: str, args: Args, kwargs: Keywords) -> Sequence[Value]:
-    if name == "arange" and len(args) + len(kwargs) > 1:
-        is_whole = not kwargs and all(map(is_integer, args))
-        return [expect(m.call(range, *args), Seq).length] if is_whole else []
-    if name in ("array", "asarray") and len(args) == 1 and not kwargs:
-        return [length_of(held)] if is_sequence(held := contents(m, args[0])) else []
-    if name in ("rand", "randn"):
-        return args
-    if (place := _SIZE_ARGUMENTS.get(name)) is None:
-        return []
-    named = [kwargs[key] for key in ("size", "shape", "num") if key in kwargs]
-    size = next(iter(named or args[place : place + 1]), None)
-    return size.items if isinstance(size, Items) and name != "permutation" else [size]
+    return isinstance(owner, MutableSequence | MutableMapping | MutableSet)
 
 
 def unknown_call(m: Machine, name: str, args: Args, kwargs: Keywords, changes: bool = True) -> Data:
     """A call that is not followed. It may return anything, and change any list that it is given."""
     for arg in (*args, *kwargs.values()):
+        if isinstance(arg, type) and scopes.home_of(arg) in ("builtins", "numpy"):
+            continue
         held = contents(m, arg)
         if isinstance(held, Lazy):
             arg = collect(m, held, drains=not changes and name in _DRAINING)

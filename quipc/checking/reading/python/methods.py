@@ -10,7 +10,16 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import FALSE, ZERO, Cond
 from quipc.checking.reading.circuits.boxes import Box
-from quipc.checking.reading.python import access, keys, lists, numbers, operators, strings
+from quipc.checking.reading.python import (
+    access,
+    arrays,
+    draws,
+    keys,
+    lists,
+    numbers,
+    operators,
+    strings,
+)
 from quipc.checking.reading.python.effects import CHANGING_METHODS
 from quipc.checking.reading.python.iteration import collect, for_each, known_items
 from quipc.checking.reading.python.iterators import reads
@@ -25,8 +34,14 @@ from quipc.checking.reading.python.objects import (
     natively,
 )
 from quipc.checking.reading.result import Fault
-from quipc.checking.reading.state import tables
-from quipc.checking.reading.state.containers import change, contents, length_of, snapshot
+from quipc.checking.reading.state import equivalents, tables
+from quipc.checking.reading.state.containers import (
+    change,
+    containers_in,
+    contents,
+    length_of,
+    snapshot,
+)
 from quipc.checking.reading.state.forms import Slice, View, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.streams import gather
@@ -51,6 +66,13 @@ from quipc.errors import InferenceError
 from quipc.ir.types import record_fields
 
 _SET_UPDATES = {"difference_update", "intersection_update", "symmetric_difference_update"}
+_SET_METHODS = {
+    each.__name__: each
+    for each in (equivalents.union, equivalents.intersection, equivalents.difference)
+}
+_SEARCHES = {
+    each.__name__: each for each in (equivalents.index, equivalents.count, equivalents.remove)
+}
 SELF_EXTENDING = Fault(
     InferenceError,
     "cannot follow a generator that reads the list which it extends",
@@ -58,7 +80,7 @@ SELF_EXTENDING = Fault(
 )
 
 
-def unknown_of(m: Machine, *values: Value) -> Value:
+def unknown_of(m: Machine, *values: Value) -> Data:
     if not all(is_data(snapshot(m, value)) for value in values):
         m.refuse("cannot follow this call on wires or functions", "write it as a loop")
     return m.data()
@@ -108,10 +130,20 @@ def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keyword
             if value.vague
             else neat(m, terms.bits(simplify(numbers.absolute(value), m.facts)))
         )
+    if is_integer(owner) and name == "bit_count":
+        return numbers.ones_in(m, to_term(owner))
     if isinstance(owner, Data) and owner.length and name == "resize":
         m.refuse("cannot follow `resize`, which changes an array in place", "make a new array")
+    if isinstance(owner, Data) and owner.draws:
+        if (drawn := draws.of_method(m, owner.draws, name, args, kwargs)) is not None:
+            return drawn[0]
+    elif isinstance(owner, Data) and (found := arrays.of_method(m, owner, name, args, kwargs)):
+        return found
     if isinstance(owner, Data) and name in CHANGING_METHODS:
         m.change_unknown()
+        for ref in containers_in(m, Items(tuple, tuple(args))) if name == "shuffle" else ():
+            unknown_of(m, ref)
+            m.write(ref, m.data())
     if isinstance(owner, Box) and name == "named":
         return owner
     if isinstance(owner, Ref) and name in ("append", "extend") and len(args) == 1:
@@ -123,6 +155,13 @@ def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keyword
     held = contents(m, owner)
     if name == "zfill" and (text := strings.letters(held)) and all(map(is_integer, args)):
         return strings.zero_filled(m, text, *map(to_term, args))
+    if name == "join" and type(owner) is str and not owner and len(args) == 1:
+        whole = strings.run_together(m, pieces := collect(m, args[0]))
+        return unknown_of(m, pieces) if whole is None else whole
+    if equivalent := _equivalent(m, held, name, args, kwargs):
+        if equivalent in _SET_METHODS.values():
+            return m.call(equivalent, *map(keys.in_given_order, (held, contents(m, args[0]))))
+        return m.call_with(equivalent, [owner, *args], kwargs)
     if kind_of(held) is tables.Members and name in ("add", "discard"):
         (member,), item = args, None if name == "add" else tables.ABSENT
         keys.assign(m, expect(owner, Ref), expect(held, Items), member, item)
@@ -154,6 +193,25 @@ def call_method(m: Machine, owner: Value, name: str, args: Args, kwargs: Keyword
     if isinstance(thing, list) and name not in ("index", "count"):
         access.set_item(m, owner, Slice(), adopt_result(m, list(thing), origins))
     return adopt_result(m, result, origins)
+
+
+def _equivalent(m: Machine, held: Value, name: str, args: Args, kwargs: Keywords) -> Value:
+    """The function that is read in place of a method, if there is one."""
+    kind = kind_of(held) or type(held)
+    if kind in (dict, tables.Table):
+        return equivalents.update if name == "update" else None
+    if is_concrete(m, Items(tuple, (held, *args, *kwargs.values()))):
+        return None
+    if kind is list and name == "sort":
+        return equivalents.sort
+    if len(args) != 1 or kwargs or (kind is not list and name == "remove"):
+        return None
+    if kind in (set, tables.Members):
+        return _SET_METHODS.get(name)
+    is_letter = type(args[0]) is str and len(args[0]) == 1 and name == "index"
+    return (
+        _SEARCHES.get(name) if kind in (list, tuple, range) or (kind is str and is_letter) else None
+    )
 
 
 def _pop(m: Machine, ref: Ref, held: Container, index: Value = -1) -> Value:

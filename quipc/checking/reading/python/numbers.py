@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from quipc.checking.integers import terms
+from quipc.checking.integers.ones import ones
 from quipc.checking.integers.simplify import binary_log, simplify
 from quipc.checking.integers.terms import ONE, TRUE, ZERO, Cond, Term, eq, ge, larger, lt, smaller
 from quipc.checking.reading.result import Fault
@@ -91,9 +92,9 @@ def unknown_truth(m: Machine) -> Cond:
     return ge(m.unknown(), 1)
 
 
-def row_of(m: Machine, array: Data) -> Data:
-    """Any item of an unknown value, which is a row if that is an array of known shape."""
-    return Data(m.unknown(), array.rows[0] if array.rows else None, rows=array.rows[1:])
+def ones_in(m: Machine, value: Term) -> Term:
+    """`bit_count`."""
+    return unknown_between(m, ZERO) if value.vague else ones(simplify(absolute(value), m.facts))
 
 
 def absolute(value: Term) -> Term:

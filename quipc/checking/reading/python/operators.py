@@ -12,17 +12,19 @@ from typing import Any
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term, all_of, any_of, eq, ge
 from quipc.checking.reading.circuits import shapes
-from quipc.checking.reading.python import floats, keys, lists, numbers, scalars, strings
+from quipc.checking.reading.python import arrays, floats, keys, lists, numbers, scalars, strings
 from quipc.checking.reading.python.iteration import search
 from quipc.checking.reading.python.numbers import as_whole
 from quipc.checking.reading.python.objects import (
     NotConcreteError,
     adopt_result,
     export,
+    is_concrete,
     keys_of,
     natively,
 )
 from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state import equivalents
 from quipc.checking.reading.state.containers import (
     contents,
     is_mutable,
@@ -39,7 +41,7 @@ from quipc.checking.reading.state.forms import (
 )
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.streams import gather
-from quipc.checking.reading.state.tables import Table, is_table
+from quipc.checking.reading.state.tables import Members, Table, is_table
 from quipc.checking.reading.state.values import (
     Container,
     Data,
@@ -53,7 +55,6 @@ from quipc.checking.reading.state.values import (
     Value,
     is_integer,
     is_known,
-    is_object,
     kind_of,
     plain,
     stream_of,
@@ -89,6 +90,11 @@ COMPARISONS: dict[type, Callable[..., Any]] = {
     ast.LtE: operator.le,
     ast.Gt: operator.gt,
     ast.GtE: operator.ge,
+}
+_SET_OPERATORS: dict[Callable[..., Any], Callable[..., Value]] = {
+    operator.or_: equivalents.union,
+    operator.and_: equivalents.intersection,
+    operator.sub: equivalents.difference,
 }
 _SIZED = (dict, list, tuple, range, str, Table)
 _NO_VALUE = Fault(
@@ -131,7 +137,7 @@ def unary(m: Machine, op: Callable[[Any], object], value: Value) -> Value:
         if is_known(operand):
             return adopt_result(m, natively(m, lambda: op(operand)))
         if isinstance(operand, Data) and operand.sort is not Sort.INT64:
-            return Data(m.unknown(), operand.length)
+            return Data(m.unknown(), operand.shape)
         if op is operator.pos:
             return binary(m, operator.add, 0, operand)
         return binary(m, operator.sub, -1 if op is operator.invert else 0, operand)
@@ -167,6 +173,8 @@ def _binary(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
     for items, times in ((a, b), (b, a)):
         if op is operator.mul and is_sequence(items) and _is_count(times, items):
             return stored(m, _repeated(m, items, numbers.integer(m, times)))
+    if (rule := _of_tables(op, a, b)) and not is_concrete(m, Items(tuple, (a, b))):
+        return m.call(rule, *map(keys.in_given_order, (a, b)))
     if not is_data(a) or not is_data(b):
         m.refuse("cannot follow this operation on these values", "join lists with `+`")
     if isinstance(a, Container) or isinstance(b, Container):
@@ -178,7 +186,17 @@ def _binary(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
     a, b = _operand(a), _operand(b)
     if is_integer(a) and is_integer(b):
         return numbers.arithmetic(m, op, a, b)
+    if op is operator.matmul:
+        return arrays.product(m, a, b)
     return floats.shifted(op, a, b) or scalars.arithmetic(m, op, a, b)
+
+
+def _of_tables(op: Callable[..., Any], a: Value, b: Value) -> Callable[..., Value] | None:
+    """The function that an operator stands for, between two dicts or two sets."""
+    kinds = {kind_of(a) or type(a), kind_of(b) or type(b)}
+    if kinds <= {dict, Table}:
+        return equivalents.merged if op is operator.or_ else None
+    return _SET_OPERATORS.get(op) if kinds <= {set, Members} else None
 
 
 def _is_count(times: Value, items: Container) -> bool:
@@ -252,7 +270,9 @@ def _equal(m: Machine, a: Value, b: Value) -> Cond | None:
             pairs = zip(a.items, b.items)
             return sizes & all_of(matches(m, x, y) for x, y in pairs)
         return sizes & (eq(length_of(a), 0) | numbers.unknown_truth(m))
-    if str in (kind_of(a), kind_of(b)) and a is not None and b is not None:
+    if own_method(a, "__eq__") or own_method(b, "__eq__"):
+        return None
+    if any(map(strings.is_text, (a, b))) and a is not None and b is not None:
         return numbers.unknown_truth(m)
     for ours, other in ((a, b), (b, a)):
         if not isinstance(ours, Data) and (other is None or isinstance(other, str)):
@@ -290,7 +310,7 @@ def contains(m: Machine, holder: Value, item: Value) -> Value:
             return numbers.unknown_truth(m)
         if is_table(held):
             return plain(keys.has(m, held, sought))
-        if isinstance(held, Items) and not is_object(held):
+        if isinstance(held, Items) and issubclass(held.kind, list | tuple | dict):
             members = keys_of(m, held).items if held.kind is dict else held.items
             return plain(any_of(matches(m, x, sought) for x in members))
         if isinstance(held, Seq) and held.kind is range and is_integer(sought):

@@ -16,7 +16,7 @@ import sympy
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import Cond, Term, eq, ge
 from quipc.checking.reading.python import numbers
-from quipc.checking.reading.python.floats import is_real, origin_of
+from quipc.checking.reading.python.floats import origin_of
 from quipc.checking.reading.python.numbers import (
     LOGICAL,
     ORDERS,
@@ -27,8 +27,18 @@ from quipc.checking.reading.python.numbers import (
     neat,
     unknown_truth,
 )
+from quipc.checking.reading.state.dimensions import broadcast, shape_of
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.values import Data, Sort, Value, is_integer, to_cond, to_term
+from quipc.checking.reading.state.values import (
+    SCALAR,
+    Data,
+    Shape,
+    Sort,
+    Value,
+    is_integer,
+    to_cond,
+    to_term,
+)
 
 _WORD = 2**63
 _SUMS = (operator.add, operator.sub, operator.mul, *LOGICAL)
@@ -46,7 +56,9 @@ def as_data(value: Value) -> Data | None:
     if isinstance(value, Data):
         return None if value.sort is Sort.ANY else value
     if is_integer(value):
-        return Data(to_term(value), sort=Sort.TRUTH if type(value) in (bool, Cond) else Sort.INT64)
+        return Data(
+            to_term(value), SCALAR, Sort.TRUTH if type(value) in (bool, Cond) else Sort.INT64
+        )
     if isinstance(value, sympy.Integer):
         # It does not wrap, but it too divides and compares in ways of its own.
         return Data(terms.term(int(value)), sort=Sort.INT64)
@@ -55,16 +67,12 @@ def as_data(value: Value) -> Data | None:
     return Data(number, sort=sort) if sort and number else None
 
 
-def _length(a: Value, b: Value) -> Term | None:
-    """The length of the result, if one operand is an array and the other a single number."""
-    for array, other in ((a, b), (b, a)):
-        if isinstance(array, Data) and (is_real(other) or is_scalar(other)):
-            return array.length
-    return None
+def _shape(m: Machine, a: Value, b: Value) -> Shape:
+    return broadcast(m, (shape_of(m, a), shape_of(m, b)))
 
 
-def _flag(cond: Cond, length: Term | None) -> Data:
-    return Data(terms.ite(cond, 1, 0), length, Sort.TRUTH)
+def _flag(cond: Cond, shape: Shape) -> Data:
+    return Data(terms.ite(cond, 1, 0), shape, Sort.TRUTH)
 
 
 def is_true(m: Machine, value: Data) -> Cond:
@@ -73,19 +81,18 @@ def is_true(m: Machine, value: Data) -> Cond:
 
 def ordered(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Data:
     x, y = as_data(a), as_data(b)
-    return _flag(ORDERS[op](x.number, y.number) if x and y else unknown_truth(m), _length(a, b))
+    return _flag(ORDERS[op](x.number, y.number) if x and y else unknown_truth(m), _shape(m, a, b))
 
 
 def arithmetic(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
-    x, y, length = as_data(a), as_data(b), _length(a, b)
+    x, y, shape = as_data(a), as_data(b), _shape(m, a, b)
     if x and y and x.sort is y.sort is Sort.TRUTH:
         if op in LOGICAL:
-            return _flag(LOGICAL[op](is_true(m, x), is_true(m, y)), length)
-    elif x and y and length is None:
+            return _flag(LOGICAL[op](is_true(m, x), is_true(m, y)), shape)
+    elif x and y and not x.length and not y.length:
         left, right = x.number, y.number
         return m.branch(_is_ordinary(op, right), lambda: _wrapped(m, op, left, right), m.data)
-    rows = next((x.rows for x in (a, b) if isinstance(x, Data) and length), ())
-    return Data(m.unknown(), length, origin=origin_of(op, a, b), rows=rows)
+    return Data(m.unknown(), shape, origin=origin_of(op, a, b))
 
 
 def _is_ordinary(op: Callable[..., Any], right: Term) -> Cond:

@@ -10,16 +10,18 @@ from collections.abc import Callable, Sequence
 from enum import IntEnum
 
 from quipc.checking.integers.simplify import simplify
-from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, any_of, eq, ge, ite, total
+from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, eq, ge, ite, total
 from quipc.checking.reading.loops.fixpoint import run_loop
 from quipc.checking.reading.python import access, operators
 from quipc.checking.reading.python.expressions import Expressions
 from quipc.checking.reading.python.iteration import for_each
 from quipc.checking.reading.python.objects import adopt, natively
+from quipc.checking.reading.python.patterns import matches
 from quipc.checking.reading.python.source import assigned_names, place_of, walk_scope
 from quipc.checking.reading.state.forms import Block, Method, Slice
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.store import Key
+from quipc.checking.reading.state.tables import Table
 from quipc.checking.reading.state.values import (
     UNBOUND,
     Data,
@@ -161,6 +163,10 @@ class Statements(Expressions):
             if isinstance(old, Data) and isinstance(right, Ref):
                 m.change_unknown()
             store(operators.binary(m, op, old, right))
+        elif op is operator.or_ and all(
+            access.kind_held(m, x) in (dict, Table) for _, x in options(old)
+        ):
+            m.each(old, lambda ref: m.call(Method(ref, "update"), right))
         elif any(access.kind_held(m, x) not in (list, None) for _, x in options(old)):
             self.unsupported(node, "this change in place", "write `x = x + y`, or call a method")
         elif op is operator.add:
@@ -270,32 +276,12 @@ class Statements(Expressions):
 
         def attempt(cases: Sequence[ast.match_case]) -> None:
             if cases:
-                case = cases[0]
-
-                def guarded() -> Value:
-                    return case.guard is None or plain(self.truth(case.guard))
-
-                matched = self.m.branch(
-                    self._matches(case.pattern, subject), guarded, lambda: False
+                matched = matches(self, cases[0], subject)
+                self.m.branch(
+                    matched, lambda: self.block(cases[0].body), lambda: attempt(cases[1:])
                 )
-                cond = operators.truth(self.m, matched)
-                self.m.branch(cond, lambda: self.block(case.body), lambda: attempt(cases[1:]))
 
         attempt(node.cases)
-
-    def _matches(self, pattern: ast.pattern, subject: Value) -> Cond:
-        m = self.m
-        if isinstance(pattern, ast.MatchValue):
-            found = operators.compare(m, operator.eq, subject, self.value(pattern.value))
-        elif isinstance(pattern, ast.MatchSingleton):
-            found = operators.is_same(m, subject, pattern.value)
-        elif isinstance(pattern, ast.MatchOr):
-            found = plain(any_of(self._matches(each, subject) for each in pattern.patterns))
-        elif isinstance(pattern, ast.MatchAs) and pattern.pattern is None and pattern.name is None:
-            found = True
-        else:
-            m.refuse("cannot follow this pattern", "match on constants, or use `if`")
-        return operators.truth(m, found)
 
     def _turn(self, body: Sequence[ast.stmt]) -> Cond:
         """Runs a loop's body, and says when it leaves the loop."""

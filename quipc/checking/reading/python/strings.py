@@ -5,24 +5,28 @@ One is a `Seq` of kind `str`, whose items are letters.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import ONE, ZERO, Term, eq, ge, larger
 from quipc.checking.reading.python import lists
+from quipc.checking.reading.python.objects import export, is_concrete
 from quipc.checking.reading.state.containers import length_of
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
     Container,
     Form,
     Items,
+    Once,
     Seq,
     Value,
     everything,
     is_integer,
     kind_of,
     merge,
+    options,
+    stream_of,
     to_term,
 )
 
@@ -34,6 +38,11 @@ class BinaryFormat(Form):
     """The format `f"0{width}b"`."""
 
     width: Value
+
+
+def is_text(value: Value) -> bool:
+    """Whether a value is a string that is not known."""
+    return kind_of(value) is str or isinstance(value, BinaryFormat)
 
 
 def letters(value: Value) -> Container | None:
@@ -81,3 +90,16 @@ def zero_filled(m: Machine, text: Container, width: Term) -> Value:
         return m.data()
     count = simplify(larger(width - length_of(text), ZERO), m.facts)
     return lists.joined(m, Seq(str, count, terms.variable("k"), "0"), text)
+
+
+def run_together(m: Machine, pieces: Container) -> Value:
+    """`"".join`, if each piece is followed as a string."""
+    found = (x for x in everything(stream_of(pieces)) if isinstance(x, Items) and x.kind is Once)
+    items = [option for each in found for _, option in options(each.items[0])]
+    if all(type(item) is str and len(item) == 1 for item in items):
+        made = replace(pieces, kind=str)
+    elif isinstance(pieces, Items) and all(texts := list(map(letters, pieces.items))):
+        made = lists.joined(m, Items(str, ()), *filter(None, texts))
+    else:
+        return None
+    return export(m, made) if is_concrete(m, made) else made

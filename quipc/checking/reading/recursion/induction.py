@@ -24,7 +24,8 @@ from quipc.checking.reading.recursion.levels import (
     components,
 )
 from quipc.checking.reading.result import Fault
-from quipc.checking.reading.state.values import Items, Value
+from quipc.checking.reading.state.values import Items, Register, Value
+from quipc.checking.skeleton import touches_in
 from quipc.errors import InferenceError
 from quipc.ir.obstacles import Modifier
 
@@ -47,13 +48,14 @@ class Induction:
         gaps = [a - b for a, b in itertools.permutations(others, 2)]
         self.measures = self._all_measures = [*sizes, *gaps, terms.total(sizes)]
         self.barred: list[Modifier] = []
+        self._start = 0
 
     def attempt(self, taken: Items, outcome: Outcome) -> Items | None:
         """Emits the outermost call, on the guess that each call gives `outcome`."""
         recursion, m, starts = self.recursion, self.recursion.m, self.recursion.starts
         while True:
             undo, assumed = m.checkpoint(), (list(self.invariants), list(self.barred))
-            self.measures = self._all_measures
+            self.measures, self._start = self._all_measures, m.tick()
             facts = m.facts.given(all_of(self.invariants) & recursion.sizes_fit({}))
             level = Level(recursion.closure.name, m.place, tuple(starts))
             with m.assuming(facts):
@@ -96,10 +98,24 @@ class Induction:
         def finish(result: Value, values: list[Value]) -> Value:
             actual = wires.check(m, recursion.given_by(result, values, outcome.in_place))
             m.require(agrees(gives, actual, outcome.order != "new"), GUESS)
-            boxes.require_no_leak(m, state, m.output.body, actual)
+            if m.trusting:
+                self._require_closed(state, actual)
+            else:
+                boxes.require_no_leak(m, state, m.output.body, actual)
             return actual
 
         return recursion.read(state, facts, stand_in, finish)
+
+    def _require_closed(self, state: Items, gives: Value) -> None:
+        """That a level acts only on its own wires, and gives back all that it does not end.
+
+        Its leaf counts on that. A plain function traces without it, so it cannot be trusted.
+        """
+        m = self.recursion.m
+        registers = (touch.register for touch in touches_in(m.output.body))
+        if any(isinstance(each, Register) and each.born < self._start for each in registers):
+            m.require(terms.FALSE, GUESS)
+        boxes.require_no_leak(m, state, m.output.body, gives, GUESS)
 
     def _declared(self, state: Items) -> dict[str, Term]:
         recursion, m = self.recursion, self.recursion.m
@@ -125,6 +141,9 @@ class Induction:
         free: tuple[Term, ...] = (),
     ) -> Items:
         m, result = self.recursion.m, self.recursion.expected(outcome, actual, sizes)
+        if m.trusting:
+            # A plain function may be given one wire twice, and its level is read on distinct ones.
+            wires.require_distinct(m, actual, GUESS)
         barred: dict[Hashable, Term] = dict.fromkeys(self.barred, ONE)
         leaf = Recursive(
             wires.touches(actual, result if outcome.order == "new" else None),

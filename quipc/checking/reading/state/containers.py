@@ -174,8 +174,7 @@ def change(m: Machine, ref: Ref, new: Container, harmless: bool, resizes: bool =
         )
     if isinstance(held, Row):
         # One list may be several rows, and then all of them would change.
-        is_shared = m.trusting and not harmless and not _is_one_row(m, held)
-        if is_shared or (not harmless and (resizes or not has_handles(new))):
+        if not harmless and (resizes or not has_handles(new) or not _is_one_row(m, held)):
             m.refuse(
                 "cannot follow this change to a list inside a list whose length is not fixed",
                 "build a new inner list, and assign that to its place",
@@ -198,18 +197,23 @@ def change(m: Machine, ref: Ref, new: Container, harmless: bool, resizes: bool =
 
 
 def _is_one_row(m: Machine, row: Row) -> bool:
-    """Whether no other row of a list begins with the same wire as this one."""
+    """Whether no other row of a list may be the same list as this one."""
     k, index = terms.variable("k"), to_term(row.index)
     rows = as_seq(as_container(contents(m, row.parent)), k)
-    own, other = (unified(rows.at(place)) for place in (index, k))
-    if not isinstance(own, Container) or not isinstance(other, Container):
-        return False
-    firsts = [list(options(as_seq(each).at(terms.ZERO))) for each in (own, other)]
-    meet = any_of(
-        p & q & (same_wire(a, b) if isinstance(a, Handle) else TRUE)
-        for (p, a), (q, b) in itertools.product(*firsts)
-    )
+    meet = _may_be_one(rows.at(index), rows.element)
     return not m.facts.allows(within(k, rows.length) & ~eq(k, index) & meet)
+
+
+def _may_be_one(a: Value, b: Value) -> Cond:
+    """That two values have the same wires at both ends, as copies of one list do."""
+    a, b = unified(a), unified(b)
+    if isinstance(a, Choice) or isinstance(b, Choice):
+        pairs = itertools.product(options(a), options(b))
+        return any_of(p & q & _may_be_one(x, y) for (p, x), (q, y) in pairs)
+    if isinstance(a, Container) and isinstance(b, Container):
+        ends = terms.ZERO, length_of(a) - 1
+        return terms.all_of(_may_be_one(as_seq(a).at(end), as_seq(b).at(end)) for end in ends)
+    return same_wire(a, b) if isinstance(a, Handle) and isinstance(b, Handle) else TRUE
 
 
 def outdate_twins(m: Machine, ref: Ref) -> None:

@@ -90,9 +90,9 @@ class Relied:
 
 @dataclass(frozen=True, eq=False)
 class Lazy(Form):
-    """An iterator. The store says under `unused` whether it is still whole."""
+    """An iterator. The store has under `taken` how many items `next` took, or -1 after a loop."""
 
-    unused: Value
+    taken: Value
     relied: tuple[Relied, ...]
 
 
@@ -113,6 +113,13 @@ class Listed(Lazy):
     items: Value
     passes: bool | Cond = True
     reasons: tuple[Precondition, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Endless(Lazy):
+    """An iterator with an item at every place of a `Seq`, whatever the length of that."""
+
+    items: Value
 
 
 @dataclass(frozen=True, eq=False)

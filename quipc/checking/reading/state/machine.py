@@ -149,7 +149,7 @@ class Machine:
 
     def register(self, rank: int) -> Register:
         key = self.names.new(self.place, rank)
-        return Register(key, rank, self.output.context.key, self.trusting)
+        return Register(key, rank, self.output.context.key, self.trusting, self.tick())
 
     def require(self, cond: Cond, fault: Fault, ends_path: bool = False) -> None:
         """Notes that a condition must be proved, once the loops around it are settled."""

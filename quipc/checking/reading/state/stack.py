@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from quipc.checking.reading.state import equivalents
 from quipc.checking.reading.state.undoing import pushed
 from quipc.checking.reading.state.values import Closure, Value
 from quipc.errors import Place
@@ -41,7 +42,8 @@ class CallStack:
         self.forms: list[tuple[object, str]] = []
 
     def move_to(self, place: Place | None) -> None:
-        self.place = place
+        if place is None or place.file != equivalents.__file__:
+            self.place = place
 
     def note_return(self, place: Place | None) -> None:
         self.returned_at = place

@@ -13,7 +13,7 @@ import operator
 import sys
 from abc import ABC, ABCMeta
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from numbers import Number
 from types import FunctionType
@@ -22,6 +22,7 @@ from typing import Generic, NamedTuple, TypeAlias, TypeGuard, TypeVar
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term
+from quipc.checking.reading.state.equivalents import Deque
 from quipc.ir.types import WireType, record_fields
 from quipc.tracing.scopes import is_core, is_library_module
 
@@ -61,6 +62,7 @@ class Register:
     rank: int
     trace: Hashable
     is_trusted: bool = False
+    born: int = field(default=0, compare=False)
 
 
 @dataclass(frozen=True)
@@ -140,19 +142,34 @@ class Sort(Enum):
     INT64 = auto()
 
 
+class Shape(NamedTuple):
+    """The first `sizes` of a numpy array, which are all of them if it `is_whole`."""
+
+    sizes: tuple[Term, ...]
+    is_whole: bool
+
+
+ANY_SHAPE, SCALAR = Shape((), False), Shape((), True)
+
+
 @dataclass(frozen=True)
 class Data:
     """A plain value that is not followed. `number` is what it is, if it is used as an integer.
 
-    `length` is known for a numpy array that was made with a given shape, and `rows` is the rest of
-    that shape. `origin` is known for a float that was worked out from the sizes.
+    Attributes:
+        origin: Known for a float that was worked out from the sizes.
+        draws: The module whose random generator it is, if it is one.
     """
 
     number: Term
-    length: Term | None = None
+    shape: Shape = ANY_SHAPE
     sort: Sort = Sort.ANY
     origin: Origin | None = None
-    rows: tuple[Term, ...] = ()
+    draws: str = ""
+
+    @property
+    def length(self) -> Term | None:
+        return self.shape.sizes[0] if self.shape.sizes else None
 
 
 class Origin(NamedTuple):
@@ -268,7 +285,7 @@ def is_plain_class(cls: type) -> bool:
     for base in cls.__mro__:
         module = sys.modules.get(base.__module__)
         is_foreign = is_core(base.__module__) or (module and is_library_module(module))
-        if is_foreign and base not in (object, ABC, Generic):
+        if is_foreign and base not in (object, ABC, Generic, Deque):
             return False
     return cls is not object and type(cls) in (type, ABCMeta) and record_fields(cls) is None
 
@@ -335,12 +352,13 @@ def put(value: Value, mapping: Mapping[Term, Term]) -> Value:
         wire = tuple(substitute(part, mapping) for part in value.index)
         return Handle(value.kind, value.register, wire, value.born, substitute(value.live, mapping))
     if isinstance(value, Data):
-        length = value.length and substitute(value.length, mapping)
+        shape = Shape(
+            tuple(substitute(x, mapping) for x in value.shape.sizes), value.shape.is_whole
+        )
         origin = value.origin and Origin(
             value.origin.function, tuple(put(each, mapping) for each in value.origin.operands)
         )
-        rows = tuple(substitute(each, mapping) for each in value.rows)
-        return Data(substitute(value.number, mapping), length, value.sort, origin, rows)
+        return Data(substitute(value.number, mapping), shape, value.sort, origin, value.draws)
     if isinstance(value, Choice):
         cond = substitute(value.cond, mapping)
         if not cond.atoms:

@@ -30,6 +30,10 @@ class Watches:
     def __init__(self) -> None:
         self._open: list[Watch] = []
 
+    @property
+    def are_open(self) -> bool:
+        return bool(self._open)
+
     def start(self, tick: int) -> AbstractContextManager[Watch]:
         return pushed(self._open, Watch(tick))
 

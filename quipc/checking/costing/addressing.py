@@ -140,7 +140,8 @@ def _strides(body: Body) -> Iterator[Term]:
             yield max(gaps, key=lambda gap: _leading(gap)[1])
     # In a loop over all L * L sites, only the neighbour at `site + L` shows the rows.
     counts = [part.count for part in skeleton.parts_of(body) if isinstance(part, Loop)]
-    sides = {a for count in counts for m, _ in count.args if len(m) > 1 for a in m} - bound
+    sides = {a for count in counts for m, _ in count.args if len(m) > 1 for a in m}
+    sides = {a for a in sides if bound.isdisjoint(a.atoms)}
     yield from (
         terms.bare(m[0]) for v in values for m, _ in v.args if len(m) == 1 and m[0] in sides
     )

@@ -12,7 +12,7 @@ from typing import Any
 import sympy
 
 from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import FUNCTIONS, rebuild, substitute
+from quipc.checking.integers.rewriting import FUNCTIONS, is_whole, rebuild, substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import Atom, Cond, Node, Term, ge
 from quipc.ir.nat import Nat
@@ -52,7 +52,9 @@ def _fraction(expr: Any) -> tuple[Term, Term]:
         if not shift.is_Integer or not rest.is_nonnegative:
             raise NotWholeError
         factor = Fraction(int(expr.base)) ** int(shift)
-        value = terms.power(int(expr.base), from_sympy(rest))
+        if not is_whole(exponent := from_sympy(rest)):
+            raise NotWholeError
+        value = terms.power(int(expr.base), exponent)
         return value * factor.numerator, terms.term(factor.denominator)
     if isinstance(expr, sympy.floor | sympy.ceiling):
         return _rounded(expr), terms.ONE

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from operator import is_
 
 from quipc.ir.circ import Circ, Step, Wires
@@ -146,6 +146,16 @@ def add_body(builder: Builder, body: Circ, ins: Wires) -> Wires:
     return builder.add(node or Call(body), ins)
 
 
+def with_nodes(circ: Circ, changed: Mapping[int, Node | None]) -> Circ:
+    """`circ` with each node replaced by the one under its `id`: on the same wires, or None."""
+    if all(changed.values()):
+        return circ._replace(nodes=tuple(map(changed.__getitem__, map(id, circ.nodes))))
+    steps = [(new, ins, outs) for old, ins, outs in circ.steps() if (new := changed[id(old)])]
+    builder = Builder(circ.input_type)
+    results = builder.replay(steps, builder.inputs, circ.results, builder.inputs)
+    return builder.finish(circ.output_type, results, circ.name)
+
+
 def rewritten(
     circ: Circ,
     concerns: Callable[[Circ], bool],
@@ -165,12 +175,7 @@ def rewritten(
             for inner in node.bodies:
                 bodies.append((yield inner) if concerns(inner) else inner)
             changed[key] = change(node.assemble(node.label, bodies) if bodies else node)
-        if all(changed.values()):
-            return body._replace(nodes=tuple(map(changed.__getitem__, map(id, body.nodes))))
-        steps = [(new, ins, outs) for old, ins, outs in body.steps() if (new := changed[id(old)])]
-        builder = Builder(body.input_type)
-        results = builder.replay(steps, builder.inputs, body.results, builder.inputs)
-        return builder.finish(body.output_type, results, body.name)
+        return with_nodes(body, changed)
 
     if not concerns(circ):
         return circ

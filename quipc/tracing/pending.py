@@ -15,7 +15,7 @@ from itertools import product
 from typing import NamedTuple
 
 from quipc.errors import Site, TraceError
-from quipc.ir.builder import Builder, wrap
+from quipc.ir.builder import with_nodes, wrap
 from quipc.ir.circ import Circ
 from quipc.ir.forms import chosen, has_forms
 from quipc.ir.nodes import Control, Forms, Node, Opaque
@@ -150,11 +150,7 @@ class _Settling:
             changed: dict[int, Node] = {}
             for identity, node in {id(node): node for node in circ.nodes}.items():
                 changed[identity] = yield from self._node(node, uses)
-            builder = Builder(circ.input_type)
-            steps = [(changed[id(node)], ins, outs) for node, ins, outs in circ.steps()]
-            results = builder.replay(steps, builder.inputs, circ.results, builder.inputs)
-            made = builder.finish(circ.output_type, results, circ.name)
-            self._done[key] = circ, made
+            self._done[key] = circ, with_nodes(circ, changed)
         return self._done[key][1]
 
     def _node(self, node: Node, outer: _Uses) -> Task[Node]:

@@ -38,6 +38,10 @@ ADVICE = {
     "controlled": "it takes one control qubit and then the function's arguments, and returns "
     "`(control, result)`, as in `return control, (a, b)`",
 }
+_INVERSE_TAKES = (
+    "give it a parameter for each part of the function's result, plain values too, "
+    "and one of the same name for each of the function's plain parameters"
+)
 
 
 class Declared(NamedTuple):
@@ -216,7 +220,11 @@ class _Call(NamedTuple):
         if kind == "inverse":
             result = _copied(self.body.result)
             parts = () if result is None else result if type(result) is tuple else (result,)
-            args, kwargs = arrange(form, *given.for_inverse(offered, parts))
+            try:
+                args, kwargs = arrange(form, *given.for_inverse(offered, parts))
+            except BundleTypeError as error:
+                error.help = _INVERSE_TAKES
+                raise
         else:
             # Only the type of a handle counts here.
             args, kwargs = given.for_controlled(offered, object.__new__(Qubit))

@@ -14,7 +14,7 @@ from quipc.errors import BundleTypeError, Site, plural
 from quipc.ir.circ import Circ
 from quipc.ir.types import BundleType, as_type
 from quipc.tracing.annotations import hints_of, is_plain
-from quipc.tracing.bundles import describe
+from quipc.tracing.bundles import describe, is_bundle, wires_of
 
 Function: TypeAlias = Callable[..., Any]
 Arguments: TypeAlias = tuple[tuple[Any, ...], dict[str, Any]]
@@ -113,6 +113,17 @@ def _missing(f: Function, name: str) -> BundleTypeError:
     )
 
 
+def _counted(values: tuple[Any, ...]) -> str:
+    """How many of some arguments hold wires, and how many are plain."""
+    plain = sum(not (is_bundle(value) or wires_of(value)) for value in values)
+    if not plain:
+        return plural(len(values), "wire argument")
+    if plain == len(values):
+        # Inference passes stand-ins, which all look plain.
+        return plural(plain, "argument")
+    return f"{plural(len(values) - plain, 'wire argument')} and {plural(plain, 'plain value')}"
+
+
 def arrange(f: Function, wires: tuple[Any, ...], params: Mapping[str, Any]) -> Arguments:
     """The call of `f` that gives `wires` to the positions which `params` do not name.
 
@@ -146,7 +157,7 @@ def arrange(f: Function, wires: tuple[Any, ...], params: Mapping[str, Any]) -> A
         signature.bind(*args, **kwargs)
     except TypeError as error:
         raise BundleTypeError(
-            f"`{name_of(f)}` cannot be called with {plural(len(wires), 'wire argument')}"
+            f"`{name_of(f)}` cannot be called with {_counted(wires)}"
             + (f" and {', '.join(f'`{name}`' for name in params)}" if params else "")
             + f": {error}",
             notes=[("it is defined here", definition_of(f))],

@@ -400,6 +400,17 @@ def form_lacks_a_parameter():
     box(f, Qubit, angle=0.5)
 
 
+def form_lacks_a_plain_result():
+    def undo(q):
+        return rz(-0.5, q)
+
+    @circuit(inverse=undo)
+    def f(q):
+        return rz(0.5, q), 5
+
+    box(lambda q: f(q)[0], Qubit)
+
+
 def form_is_no_function():
     circuit(inverse=True)
 

@@ -463,3 +463,11 @@ def test_what_is_no_function_is_refused_at_the_decorator():
     for kind, form in itertools.product(("inverse", "controlled"), (True, False, 0, "h", Qubit)):
         with pytest.raises(quipc.BundleTypeError, match=f"`{kind}=`"):
             circuit(**{kind: form})
+
+
+def test_a_form_implies_a_box_whatever_boxed_says():
+    @circuit(inverse=lambda q: z(s(q)), boxed=False)
+    def f(q):
+        return s(q)
+
+    assert counts(inverse(box(lambda q: f(x(q)), Qubit))) == {"s": 1, "x": 1, "z": 1}

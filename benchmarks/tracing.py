@@ -5,15 +5,13 @@ from __future__ import annotations
 import inspect
 import math
 import statistics
-import subprocess
-import sys
 import time
 from functools import partial
 
 import quipc
 from benchmarks.fourier import pytket_qft, qiskit_qft
 from benchmarks.harness import faster, memory, report, seconds
-from benchmarks.released import python, released
+from benchmarks.released import ROOT, python, released
 from quipc import Circ, Qubit, circuit
 from quipc.gates import cp, h, rz
 
@@ -45,7 +43,7 @@ def with_quipc(n: int = SIZE) -> Circ:
 def import_time(statement: str) -> float:
     def once() -> float:
         start = time.perf_counter()
-        subprocess.run([sys.executable, "-c", statement], check=True)
+        python(ROOT, "-c", statement)
         return time.perf_counter() - start
 
     return min(once() for _ in range(5))

@@ -502,7 +502,7 @@ def gphase(angle: float) -> None:
         >>> quipc.box(gphase, angle=0.5)
         Circ((), ())
     """
-    fixed(_GPHASE.at(angle), (), caller())
+    fixed(_GPHASE.find(angle).op, (), caller())
 
 
 # The operation that each gate of fixed arity records, without its parameters. Of the two rows

@@ -19,7 +19,7 @@ class Builder:
     `outs is ins`. A number kept across a node with a body is only a name: the body may have
     reordered its wires, or ended one and started another.
 
-    A hot loop may append to `nodes`, `ins` and `outs` itself, if it keeps that rule.
+    A hot loop may itself append to `nodes` and `ins` the steps that leave the wires they take.
     """
 
     def __init__(self, input_type: BundleType) -> None:
@@ -28,16 +28,27 @@ class Builder:
         self.inputs: Wires = tuple(range(len(self.kinds)))
         self.nodes: list[Node] = []
         self.ins: list[Wires] = []
-        self.outs: list[Wires] = []
+        # It ends at the last step that leaves other wires than it takes.
+        self._outs: list[Wires] = []
         self._renumber = False
 
     def add(self, node: Node, ins: Wires) -> Wires:
         """Appends `node` on the wires `ins`, and returns the wires that it leaves."""
-        outs = ins if node.outputs is node.inputs else self._number(node, ins)
+        if node.outputs is node.inputs:
+            self.nodes.append(node)
+            self.ins.append(ins)
+            return ins
+        self.append(node, ins, outs := self._number(node, ins))
+        return outs
+
+    def append(self, node: Node, ins: Wires, outs: Wires) -> None:
+        """Appends a step whose outputs the caller has numbered by the rule."""
+        if outs is not ins:
+            if len(self._outs) < len(self.ins):
+                self._outs += self.ins[len(self._outs) :]
+            self._outs.append(outs)
         self.nodes.append(node)
         self.ins.append(ins)
-        self.outs.append(outs)
-        return outs
 
     def _number(self, node: Node, ins: Wires) -> Wires:
         outs, kinds = [], self.kinds
@@ -51,15 +62,18 @@ class Builder:
 
     def put(self, node: Node, ins: Wires, outs: Wires) -> None:
         """Appends `node` with the caller's own numbers for its outputs, which `finish` mends."""
-        self.nodes.append(node)
-        self.ins.append(ins)
-        self.outs.append(outs)
+        self.append(node, ins, outs)
         self._renumber = True
+
+    def since(self, start: int) -> list[Step]:
+        """The steps from `start` on."""
+        ins, outs = self.ins[start:], self._outs[start:]
+        return list(zip(self.nodes[start:], ins, outs + ins[len(outs) :]))
 
     def cut(self, start: int) -> list[Step]:
         """Removes and returns the steps from `start` on."""
-        steps = list(zip(self.nodes[start:], self.ins[start:], self.outs[start:]))
-        del self.nodes[start:], self.ins[start:], self.outs[start:]
+        steps = self.since(start)
+        del self.nodes[start:], self.ins[start:], self._outs[start:]
         self._renumber = True
         return steps
 
@@ -86,14 +100,16 @@ class Builder:
         self, output_type: BundleType | None, results: Sequence[int], name: str = ""
     ) -> Circ:
         """The circuit whose outputs, in flat order, are `results`. With no type, any that fits."""
+        ins = outs = tuple(self.ins)
+        if not all(map(is_, ins, self._outs)):
+            outs = (*self._outs, *ins[len(self._outs) :])
         if self._renumber:
             clean = Builder(self.input_type)
-            steps = zip(self.nodes, self.ins, self.outs)
+            steps = zip(self.nodes, ins, outs)
             results = clean.replay(steps, self.inputs, tuple(results), clean.inputs)
             return clean.finish(output_type, results, name)
         kinds = tuple(self.kinds)
         inputs, outputs = kinds[: len(self.inputs)], tuple([kinds[wire] for wire in results])
-        ins = tuple(self.ins)
         return Circ._of(
             {
                 "name": name,
@@ -103,7 +119,7 @@ class Builder:
                 "outputs": inputs if outputs == inputs else outputs,
                 "nodes": tuple(self.nodes),
                 "ins": ins,
-                "outs": ins if all(map(is_, ins, self.outs)) else tuple(self.outs),
+                "outs": outs,
                 "results": tuple(results),
                 "kinds": kinds,
             }

@@ -1,7 +1,7 @@
 """Postpones Python's full garbage collections while a large circuit is being built.
 
 Each full collection reads every step recorded so far and frees none, which makes building
-quadratic. Young collections go on, so short-lived cycles in the user's code are still freed.
+quadratic. Young collections go on, though less often, so short-lived cycles are still freed.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ import gc
 import threading
 
 _NEVER = 2**30
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
 
 class _Postponement:
@@ -18,20 +19,23 @@ class _Postponement:
     def __init__(self) -> None:
         self._lock = threading.RLock()
         self._entered = 0
-        self._usual = 0
+        self._usual = self._set = gc.get_threshold()
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._entered:
-                young, middle, self._usual = gc.get_threshold()
-                gc.set_threshold(young, middle, _NEVER)
+                young, middle, _ = self._usual = gc.get_threshold()
+                self._set = young and max(young, _OBJECTS_BETWEEN_COLLECTIONS), middle, _NEVER
+                gc.set_threshold(*self._set)
             self._entered += 1
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._entered -= 1
             if not self._entered:
-                gc.set_threshold(*gc.get_threshold()[:2], self._usual)
+                # A threshold that the user has changed meanwhile stays.
+                each = zip(gc.get_threshold(), self._set, self._usual)
+                gc.set_threshold(*[usual if now == ours else now for now, ours, usual in each])
 
 
 building = _Postponement()

@@ -17,6 +17,8 @@ from quipc.ir.types import Bit, Qubit, WireType
 
 Kinds: TypeAlias = tuple[WireType, ...]
 
+_blank = object.__new__
+
 
 class Control(NamedTuple):
     """A control: a `Qubit` or a `Bit`, and the value, 0 or 1, on which it fires."""
@@ -124,7 +126,7 @@ class Op(_Node):
 
     def with_params(self, params: Params, site: Site | None = None) -> Op:
         """The same operation with other parameters. Far quicker than making one anew."""
-        op = object.__new__(Op)
+        op = _blank(Op)
         op.gate, op.name, op.is_gate = self.gate, self.name, self.is_gate
         op.controls, op.inputs, op.outputs = self.controls, self.inputs, self.outputs
         op._params, op.site = _packed(params), site

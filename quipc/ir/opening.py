@@ -103,7 +103,7 @@ def _inverted(body: Circ) -> Circ:
     builder = Builder(body.output_type)
     if body.results == tuple(range(len(body.kinds))):
         # No wire ends or moves, so each keeps its number, and the wire tuples can be shared.
-        builder.nodes, builder.ins, builder.outs = nodes, ins, outs
+        builder.nodes, builder.ins = nodes, ins
         return builder.finish(body.input_type, range(len(body.inputs)), body.name)
     steps = zip(nodes, ins, outs)
     results = builder.replay(steps, body.results, tuple(range(len(body.inputs))), builder.inputs)
@@ -185,7 +185,7 @@ def _open_forms(node: Forms) -> Circ:
         return builder.finish(None, wires + results)
     paired = list(zip(wires, node.controls))
     one = _gather(builder, [pair for pair in paired if pair[1].wire is Qubit])
-    gathering = list(zip(builder.nodes, builder.ins, builder.outs))
+    gathering = builder.since(0)
     tests = {wire: control for wire, control in paired if control.wire is not Qubit}
     form = Call(circ, 1, inverted, tuple(tests.values()))
     left = builder.add(form, (*tests, one, *rest))
@@ -222,8 +222,7 @@ def hold_in_place(builder: Builder, start: int, ins: Wires, results: Wires) -> W
     Swaps are added where wires were reordered; the caller then puts it all under control.
     Returns the new results.
     """
-    steps = zip(builder.nodes[start:], builder.ins[start:], builder.outs[start:])
-    routes = follow(steps, ins, results)
+    routes = follow(builder.since(start), ins, results)
     if routes == tuple(range(len(ins))):
         return results
     endings: list[Op] = []

@@ -74,6 +74,13 @@ class WireType(BundleType, type):
     def _flat(cls) -> tuple[WireType, ...]:
         return (cls,)
 
+    def __call__(cls, *_: object) -> NoReturn:
+        maker = "qinit" if issubclass(cls, Qubit) else "cinit"
+        raise TraceError(
+            f"`{cls}` is a type, and calling it makes no wire",
+            help=f"get a fresh one from `quipc.gates.{maker}()`, or take one as an argument",
+        )
+
     def __repr__(cls) -> str:
         return cls.__name__
 
@@ -91,13 +98,6 @@ class Wire(metaclass=WireType):
     _owner: Any
     _wire: int
     _made: Site | None
-
-    def __init__(self, *_: object) -> None:
-        maker = "qinit" if isinstance(self, Qubit) else "cinit"
-        raise TraceError(
-            f"`{type(self)}` is a type, and calling it makes no wire",
-            help=f"get a fresh one from `quipc.gates.{maker}()`, or take one as an argument",
-        )
 
     def __repr__(self) -> str:
         return f"<{type(self)} {self._wire}>"

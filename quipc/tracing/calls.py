@@ -69,7 +69,7 @@ class Inline(Wrapper):
         mark = trace.begin(site)
         trace.outermost = False
         trace.consume(given, site)
-        others = len(trace.live)
+        others = trace.alive
         fresh = trace.handles(ins, self._definition)
         try:
             positional, named = _with_wires(args, kwargs, iter(fresh))
@@ -77,7 +77,7 @@ class Inline(Wrapper):
             returned = wires_of(result)
             try:
                 outs = trace.check(returned)
-                balanced = len(trace.live) == others + len(outs)
+                balanced = trace.alive == others + len(outs)
             except LinearityError:
                 balanced = False
             if not balanced:
@@ -101,18 +101,16 @@ class Inline(Wrapper):
         return result
 
 
-def _own_wires(trace: Recorder, mark: Mark, ins: Wires) -> list[int]:
-    """The wires alive that a call was given or has started."""
-    return [
-        wire for wire in (*ins, *range(mark.first_wire, len(trace.kinds))) if wire in trace.live
-    ]
+def _own_handles(trace: Recorder, mark: Mark, ins: Wires) -> list[Wire]:
+    """Those of the wires alive that a call was given or has started."""
+    return trace.holding((*ins, *range(mark.first_wire, len(trace.kinds))))
 
 
 def _account_for(trace: Recorder, mark: Mark, ins: Wires, result: object, callee: Callee) -> Wires:
     """The wires of `result`. Each other wire of the call must be held by a closure in it."""
     outs = trace.check(wires_of(result), callee)
     held = {*outs, *(handle._wire for handle in captured_wires(result) if handle._owner is trace)}
-    if lost := [trace.live[wire] for wire in _own_wires(trace, mark, ins) if wire not in held]:
+    if lost := [handle for handle in _own_handles(trace, mark, ins) if handle._wire not in held]:
         raise diagnostics.leaked(lost, result, callee)
     return outs
 
@@ -121,7 +119,8 @@ def _undo(trace: Recorder, mark: Mark, given: list[Wire], site: Site | None) -> 
     ins = tuple([handle._wire for handle in given])
     if boundary(trace.cut(mark.start), ins)[0] != ins:
         trace.broken.append(site)
-    trace.consume([trace.live[wire] for wire in _own_wires(trace, mark, ins)], site)
+    trace.consume(_own_handles(trace, mark, ins), site)
+    trace.alive += len(given)
     for handle in given:
         handle._owner = trace
         trace.live[handle._wire] = handle

@@ -7,8 +7,7 @@ since a call is where Python may switch threads, and none should come between ch
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import repeat, starmap
+from collections.abc import Callable, Sequence
 from math import isfinite
 from sys import _getframe
 from typing import Any, Protocol
@@ -23,8 +22,8 @@ from quipc.tracing.parameters import as_angle, as_count, as_pattern
 from quipc.tracing.recorder import Recorder, active
 
 _current = CURRENT.get
-# Quicker than calling `object.__new__`, which packs its arguments anew each time.
-_fresh: Iterator[Qubit] = starmap(object.__new__, repeat((Qubit,)))
+# Calls the class past the refusal that users get, which is quicker than `object.__new__`.
+_fresh: Callable[[], Qubit] = type.__call__.__get__(Qubit)
 _MOST_REMEMBERED = 8192
 
 
@@ -34,10 +33,27 @@ def caller(depth: int = 1) -> Site:
     return frame.f_code, frame.f_lasti
 
 
-class Parametrised:
-    """A gate with one parameter. Equal parameters share one operation, to save memory."""
+class _Setting:
+    """A value of a gate's parameter, its operation, and the setting that last came after it."""
 
-    __slots__ = ("_convert", "_name", "_prototype", "exact", "known")
+    __slots__ = ("next", "op", "value")
+    next: _Setting
+    op: Op
+    value: object
+
+
+_NO_SETTING = _Setting()
+_NO_SETTING.value = None
+
+
+class Parametrised:
+    """A gate with one parameter. Equal parameters share one operation, to save memory.
+
+    Loops go through the same angles in the same order, so a gate first tries `last.next`. Looking
+    an angle up is slower, above all among angles that halve, which have only 61 hashes.
+    """
+
+    __slots__ = ("_convert", "_known", "_name", "_prototype", "exact", "last")
 
     def __init__(self, prototype: Op) -> None:
         takes_k = prototype.gate.params == ("k",)
@@ -45,20 +61,39 @@ class Parametrised:
         self._convert: Callable[[object, str], Any] = as_count if takes_k else as_angle
         self._name = f"{'`k`' if takes_k else 'the angle'} of `{prototype.name}`"
         self._prototype = prototype
-        self.known: dict[object, Op] = {}
+        self._known: dict[object, _Setting] = {}
+        self.last = _Setting()
+        self.last.next = _NO_SETTING
 
-    def at(self, value: object) -> Op:
-        """The operation for a parameter, which is checked."""
-        # Most angles need no converting. Zero does, as it may have a sign.
-        if not (type(value) is float is self.exact and value and isfinite(value)):
-            value = self._convert(value, self._name)
+    def find(self, value: Any) -> _Setting:
+        """The setting for a parameter, which is checked. It is expected after `last` next time."""
         if type(value) is not self.exact:
-            return self._prototype.with_params((value,))
-        if (op := self.known.get(value)) is None:
-            if len(self.known) >= _MOST_REMEMBERED:
-                self.known.clear()
-            op = self.known[value] = self._prototype.with_params((value,))
-        return op
+            # Among the subclasses of `float` is numpy's, which is too common to go the long way.
+            is_angle = self.exact is float and isinstance(value, float) and isfinite(value)
+            value = float(value) if is_angle else self._convert(value, self._name)
+            if type(value) is not self.exact:
+                return self._setting(value)
+        if (setting := self._known.get(value)) is None:
+            # Most angles need no converting. Zero does, as it may have a sign.
+            if not (type(value) is float and value and isfinite(value)):
+                value = self._convert(value, self._name)
+            if len(self._known) >= _MOST_REMEMBERED:
+                self._forget()
+            setting = self._known[value] = self._setting(value)
+        self.last.next = setting
+        return setting
+
+    def _setting(self, value: object) -> _Setting:
+        setting = _Setting()
+        setting.value, setting.next = value, _NO_SETTING
+        setting.op = self._prototype.with_params((value,))
+        return setting
+
+    def _forget(self) -> None:
+        # Cycles would wait for a full collection.
+        for setting in [*self._known.values()]:
+            setting.next = _NO_SETTING
+        self._known.clear()
 
 
 class _OneQubit(Protocol):
@@ -68,8 +103,12 @@ class _OneQubit(Protocol):
 def _one(op: Any, q: Any, value: object = None) -> Any:
     """Records a one-qubit gate on a qubit, or on each qubit of a bundle."""
     if type(op) is not Op:
-        op = (type(value) is op.exact and op.known.get(value)) or op.at(value)
-    frame, r = _getframe(2), next(_fresh)
+        setting = op.last.next
+        if type(value) is not op.exact or value != setting.value:
+            setting = op.find(value)
+        op.last = setting
+        op = setting.op
+    frame, r = _getframe(2), _fresh()
     trace = _current().fast
     if type(q) is not Qubit or q._owner is not trace:
         return layer(op, q, caller(2))
@@ -77,29 +116,28 @@ def _one(op: Any, q: Any, value: object = None) -> Any:
     r._owner = trace
     r._wire = wire = q._wire
     trace.live[wire] = r
-    shared = trace.shared
-    if wire not in shared:
-        shared[wire] = (wire,)
-    wires = shared[wire]
+    if (wires := trace.shared.get(wire)) is None:
+        wires = trace.shared[wire] = (wire,)
     trace.nodes.append(op)
     trace.ins.append(wires)
-    trace.outs.append(wires)
     return r
 
 
 one: _OneQubit = _one
 
 
-def two(gate: Any, a: Qubit, b: Qubit, value: object = None) -> tuple[Qubit, Qubit]:
+def two(op: Any, a: Qubit, b: Qubit, value: object = None) -> tuple[Qubit, Qubit]:
     """Records an `Op` on two qubits, or a `Parametrised` at `value`."""
-    known: Op | None
-    if type(gate) is Op:
-        op = known = gate
-    else:
-        known = gate.known.get(value) if type(value) is gate.exact else None
-        op = gate.at(value) if known is None else known
+    is_new = False
+    if type(op) is not Op:
+        setting = op.last.next
+        if type(value) is not op.exact or value != setting.value:
+            setting = op.find(value)
+            is_new = setting.next is _NO_SETTING
+        op.last = setting
+        op = setting.op
     frame = _getframe(2)
-    c, d = next(_fresh), next(_fresh)
+    c, d = _fresh(), _fresh()
     trace = _current().fast
     if (
         type(a) is not Qubit
@@ -118,22 +156,18 @@ def two(gate: Any, a: Qubit, b: Qubit, value: object = None) -> tuple[Qubit, Qub
     live[i] = c
     live[j] = d
     wires = i, j
-    if known is None:
+    if is_new:
         # Sharing takes time, so it is only for a gate whose angle has already cost time and memory.
-        shared = trace.shared
-        if wires not in shared:
-            shared[wires] = wires
-        wires = shared[wires]
+        wires = trace.shared.setdefault(wires, wires)
     trace.nodes.append(op)
     trace.ins.append(wires)
-    trace.outs.append(wires)
     return c, d
 
 
 def three(op: Op, a: Qubit, b: Qubit, c: Qubit) -> tuple[Qubit, Qubit, Qubit]:
     """Records a gate on three qubits."""
     frame = _getframe(2)
-    d, e, f = next(_fresh), next(_fresh), next(_fresh)
+    d, e, f = _fresh(), _fresh(), _fresh()
     trace = _current().fast
     if not (
         type(a) is type(b) is type(c) is Qubit
@@ -149,7 +183,6 @@ def three(op: Op, a: Qubit, b: Qubit, c: Qubit) -> tuple[Qubit, Qubit, Qubit]:
     live[i], live[j], live[k] = d, e, f
     trace.nodes.append(op)
     trace.ins.append(wires)
-    trace.outs.append(wires)
     return d, e, f
 
 

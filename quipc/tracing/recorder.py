@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from quipc.errors import BundleTypeError, QuipcError, Site, TraceError, user_site
 from quipc.ir.builder import Builder, boundary
-from quipc.ir.circ import Circ, Step, Wires
+from quipc.ir.circ import Circ, Wires
 from quipc.ir.nodes import Call, Controls
 from quipc.ir.obstacles import node_obstacles, require_control
 from quipc.ir.opening import hold_in_place
@@ -104,7 +104,8 @@ class Recorder(Builder):
     """A builder that hands out handles and holds them to linearity.
 
     Attributes:
-        live: The handle of each wire that is alive.
+        live: For each wire, its handle while it is alive, and else None.
+        alive: How many wires are.
         shared: For a wire or a pair of wires, the one tuple that gates on them share.
         turn: The one turn that may add steps now.
         items: The parallel block that the next step would be an item of.
@@ -120,7 +121,8 @@ class Recorder(Builder):
         self.opening: Opening = (
             Opening(frame, block) if not outer or outer.closed else outer.opening
         )
-        self.live: dict[int, Wire] = {}
+        self.live: list[Wire | None] = []
+        self.alive = 0
         self.shared: dict[int | Wires, Wires] = {}
         self.turn = Turn(self, None)
         self._lock = threading.RLock()
@@ -135,12 +137,20 @@ class Recorder(Builder):
     def handles(self, wires: Wires, site: Site | None) -> list[Wire]:
         """Fresh handles for `wires`."""
         made, kinds, live = [], self.kinds, self.live
+        if len(live) < len(kinds):
+            live += [None] * (len(kinds) - len(live))
+        self.alive += len(wires)
         for wire in wires:
             handle = _new_handle(kinds[wire])
             handle._owner, handle._wire, handle._made = self, wire, site
             live[wire] = handle
             made.append(handle)
         return made
+
+    def holding(self, wires: Iterable[int]) -> list[Wire]:
+        """The handles of those of `wires` that are alive."""
+        live, size = self.live, len(self.live)
+        return [handle for wire in wires if wire < size and (handle := live[wire]) is not None]
 
     def check(self, handles: Sequence[Wire], callee: Callee | None = None) -> Wires:
         """The wires of `handles`, which must all be usable and distinct. Nothing is consumed."""
@@ -151,7 +161,7 @@ class Recorder(Builder):
                 raise diagnostics.captured(handle, owner.closed, callee)
             if not isinstance(owner, Held):
                 raise diagnostics.consumed(handle, owner, callee)
-            if self.live.get(handle._wire) is not handle:
+            if not any(own is handle for own in self.holding([handle._wire])):
                 raise diagnostics.captured(handle, False, callee)
             raise owner.refuse(handle, owner.site, callee)
         wires = tuple([handle._wire for handle in handles])
@@ -163,12 +173,13 @@ class Recorder(Builder):
                 seen.add(handle._wire)
         return wires
 
-    def consume(self, handles: Iterable[Wire], site: Site | None) -> None:
+    def consume(self, handles: Sequence[Wire], site: Site | None) -> None:
         """Ends handles that have been checked."""
         live = self.live
+        self.alive -= len(handles)
         for handle in handles:
             handle._owner = site
-            del live[handle._wire]
+            live[handle._wire] = None
 
     def begin(self, site: Site | None, alone: bool = True) -> Mark:
         """Opens a call or a block, all of which is one item if this is a parallel block.
@@ -226,13 +237,9 @@ class Recorder(Builder):
         if len(self.nodes) > start:
             self.items.spans.append((start, len(self.nodes)))
         held = Held(diagnostics.shared, site)
-        for wire in {*boundary(self.since(start))[1], *results}:
-            self.live[wire]._owner = held
-            self.items.parked.append(self.live[wire])
-
-    def since(self, start: int) -> list[Step]:
-        """The steps from `start` on."""
-        return list(zip(self.nodes[start:], self.ins[start:], self.outs[start:]))
+        for handle in self.holding({*boundary(self.since(start))[1], *results}):
+            handle._owner = held
+            self.items.parked.append(handle)
 
     def run(
         self,
@@ -306,9 +313,9 @@ class Recorder(Builder):
                 help="pass those wires as arguments, or catch the exception outside the trace",
             )
         outs = self.check(wires_of(result), callee)
-        if len(outs) < len(self.live):
-            lost = sorted(self.live.keys() - set(outs))
-            raise diagnostics.leaked([self.live[wire] for wire in lost], result, callee)
+        if len(outs) < self.alive:
+            lost = sorted(set(range(len(self.live))).difference(outs))
+            raise diagnostics.leaked(self.holding(lost), result, callee)
         return outs
 
     def close(self) -> None:
@@ -316,7 +323,7 @@ class Recorder(Builder):
         self.closed, self.turn.fast = True, NOBODY
         # Its frame would keep the user's variables alive.
         vars(self).pop("opening", None)
-        self.nodes, self.ins, self.outs, self.kinds, self.live = [], [], [], [], {}
+        self.nodes, self.ins, self._outs, self.kinds, self.live = [], [], [], [], []
         self.shared = {}
 
 

@@ -43,6 +43,22 @@ def test_a_gate_with_an_angle_of_its_own_takes_at_most_150_bytes(apart):
 angles = st.sampled_from([0.5, -0.0, 1, np.float64(0.5)]) | st.floats(-9, 9)
 
 
+@given(st.lists(angles, max_size=4), st.lists(angles | st.just(quipc.Parameter("a")), max_size=3))
+def test_a_gate_gets_its_own_angle_where_a_loop_breaks_its_pattern(usual, others):
+    values = [*usual * 3, *others, *usual[1:], *usual[::-1]]
+    expected = [(value if hasattr(value, "free_symbols") else float(value),) for value in values]
+    for apart in 0, 1:
+        c = quipc.box(turns, Qubit**2, steps=[(value, 0, apart) for value in values])
+        assert [op.params for op in c.nodes] == expected
+
+
+@pytest.mark.parametrize("wrong", [True, 1.0, -1, None])
+def test_an_expected_parameter_is_still_checked(wrong):
+    quipc.box(lambda q: g.rk(1, g.rk(1, q)), Qubit)
+    with pytest.raises(quipc.BundleTypeError, match="`k` of `rk` must be an integer of 0 or more"):
+        quipc.box(lambda q: g.rk(wrong, q), Qubit)
+
+
 @given(st.lists(st.tuples(angles, st.integers(0, 3), st.integers(0, 3))))
 def test_the_tracer_records_what_a_plain_builder_does(steps):
     plain = Builder(Qubit**4)

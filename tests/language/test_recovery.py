@@ -135,6 +135,15 @@ def test_a_list_of_bits_is_no_number(make):
     assert box(f, Qubit**2).output_type == Bit**2
 
 
+def test_a_collectors_setting_that_a_function_changes_stays():
+    usual = gc.get_threshold()
+    try:
+        box(lambda: gc.set_threshold(123))
+        assert gc.get_threshold() == (123, *usual[1:])
+    finally:
+        gc.set_threshold(*usual)
+
+
 def test_the_collectors_settings_come_back():
     usual = gc.get_threshold()
     with pytest.raises(quipc.LeakedWireError), trace(Qubit) as tr:

@@ -166,7 +166,6 @@ class Tape:
             plain = self.wires[done:k]
             builder.nodes += self.nodes[done:k]
             builder.ins += plain
-            builder.outs += plain
             done = k + 1
             if k < len(self):
                 _place(builder, self.nodes[k], self.wires[k], here)

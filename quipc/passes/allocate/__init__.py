@@ -73,7 +73,6 @@ def allocate(c: Circ, reuse: bool = True, swaps: bool = True) -> Circ:
     ins = [tuple([wires[slot] for slot in slots]) for slots in body.ins] if moved else body.ins
     builder.nodes += body.nodes
     builder.ins += ins
-    builder.outs += ins
     bits = [*found.output_bits, *sorted(set(range(found.bits)).difference(found.output_bits))]
     return builder.finish(whole, [*range(found.qubits), *[found.qubits + k for k in bits]], c.name)
 

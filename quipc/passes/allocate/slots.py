@@ -82,7 +82,6 @@ def in_place(kinds: Kinds, nodes: Sequence[Fixed], ins: Sequence[Wires], name: s
     builder = Builder(type_of_wires(kinds))
     builder.nodes += nodes
     builder.ins += ins
-    builder.outs += ins
     return builder.finish(builder.input_type, builder.inputs, name)
 
 

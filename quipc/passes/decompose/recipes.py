@@ -74,9 +74,11 @@ def _write(builder: Builder, steps: Steps, at: dict[int, int]) -> None:
         if (keeps := node.outputs is node.inputs) or len(positions) == len(node.inputs):
             if (taken := placed.get(positions)) is None:
                 taken = placed[positions] = tuple([at[k] for k in positions])
-            # Nearly all the time goes here, so the builder's rule is kept without a call.
-            builder.nodes.append(node)
-            builder.ins.append(taken)
-            builder.outs.append(taken if keeps else taken[:-1])
+            if keeps:
+                # Nearly all the time goes here, so the builder's rule is kept without a call.
+                builder.nodes.append(node)
+                builder.ins.append(taken)
+            else:
+                builder.append(node, taken, taken[:-1])
         else:
             at[positions[-1]] = builder.add(node, tuple([at[k] for k in positions[:-1]]))[-1]

@@ -53,7 +53,7 @@ def like(model: Circ, name: str, steps: list[Step], ins: Wires, results: Wires) 
     if ins == builder.inputs and all(taken is left for _, taken, left in steps):
         # Every wire keeps its number, so the tuples of wires can be shared.
         builder.nodes = [step[0] for step in steps]
-        builder.ins = builder.outs = [step[1] for step in steps]
+        builder.ins = [step[1] for step in steps]
     else:
         results = builder.replay(steps, ins, results, builder.inputs)
     return builder.finish(model.output_type, results, name)

@@ -72,7 +72,9 @@ def named_cost(name: object) -> Algebra[Any]:
         return COSTS[name]
     nearest = difflib.get_close_matches(str(name).lower(), COSTS, n=1, cutoff=0.5)
     guess = f"did you mean `{nearest[0]}`? " if nearest else ""
-    if str(name).lstrip("mc") in GATES:
+    if str(name) in ("physical_qubits", "seconds", "t_states", "distance", "factories"):
+        guess = "that is a figure of `estimate`; "
+    elif str(name).lstrip("mc") in GATES:
         guess += "`resources(c).counts` counts each kind of gate; "
     raise BundleTypeError(
         f"there is no cost called {name!r}", help=f"{guess}the costs are {', '.join(COSTS)}"

@@ -37,9 +37,14 @@ def hidden_gates(counts: Mapping[str, int | bool | None]) -> list[str]:
         lines.append(f"The T and Toffoli figures are partial: they leave out {left_out}.")
     if hosts:
         lines.append(f"The T figures leave out any T gates inside {' and '.join(hosts)}.")
+    if others:
+        lines.append(
+            'For all the Toffolis, cost `decompose(c, "toffoli")`, '
+            "with `measured=True` as papers count them."
+        )
     if lines:
         lines.append(
-            'To count them, cost `decompose(c, "clifford+t")`, '
+            'For all the T gates, cost `decompose(c, "clifford+t")`, '
             "or run `quipc stats --basis clifford+t`."
         )
     if rotations:

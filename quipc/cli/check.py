@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import json
-from collections.abc import Callable
-from typing import Annotated
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import Annotated, Any
 
 import typer
 
 import quipc
 from quipc.cli.basis import Decomposition, InBasis, Measured
 from quipc.cli.expressions import names_in, read_pairs, read_value
-from quipc.cli.failures import WrongCall, wrong_call
+from quipc.cli.failures import WrongCall, noting_text, wrong_call
 from quipc.cli.inferring import inferred, load_checker
 from quipc.cli.remarks import remark
 from quipc.cli.sources import open_source, users_code
@@ -62,6 +63,12 @@ def check(
             raise WrongCall(f"--min takes a size and a number of 0 or more, not {name}={minimum}")
     sizes = {name: quipc.Nat(name, minimum=least.get(name, 1)) for name in free}
     values = {name: read_value(text, sizes) for name, text in texts.items()}
+    for claim in claims or ():
+        if re.search("==|>", claim):
+            raise WrongCall(
+                f"--prove takes an upper bound, as in 'depth<=2*n', and was given {claim!r}",
+                "the table has = before a formula that is proved exact",
+            )
     claimed = read_pairs([claim.replace("<=", "=", 1) for claim in claims or ()], "--prove")
     formulas = {name: read_value(text, sizes) for name, text in claimed.items()}
     for formula in formulas.values():
@@ -74,7 +81,8 @@ def check(
         for name in formulas:
             quipc.cost(quipc.box(lambda: ()), name)
     with stages("reading the function") as begin, users_code():
-        written = inferred(f, types or (), values, sizes)
+        with noting_text(values), _offering_minimums(sizes):
+            written = inferred(f, types or (), values, sizes)
         family = decomposition.of_family(written)
         _work_out(family, begin)
         begin("proving the claims")
@@ -90,6 +98,20 @@ def check(
     print(report)
     if family.unproved or not all(verdicts):
         raise typer.Exit(1)
+
+
+@contextlib.contextmanager
+def _offering_minimums(sizes: Mapping[str, Any]) -> Iterator[None]:
+    """A fault at the least size that is allowed often means only that the size is too small."""
+    try:
+        yield
+    except quipc.QuipcError as error:
+        found = error.counterexample or {}
+        if least := [name for name, size in sizes.items() if found.get(name) == size.minimum]:
+            option = f"--min {least[0]}={found[least[0]] + 1}"
+            offer = f"if that size is too small, rule it out with {option}"
+            error.help = f"{error.help}; {offer}" if error.help else offer
+        raise
 
 
 def _work_out(family: quipc.Family, begin: Callable[[str], None]) -> None:

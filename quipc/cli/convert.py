@@ -15,7 +15,7 @@ import quipc
 from quipc.cli.basis import Borrow, Decomposition, InBasis, Measured, Within
 from quipc.cli.failures import WrongCall, wrong_call
 from quipc.cli.outputs import destination, script_of
-from quipc.cli.remarks import remark, remarks_on
+from quipc.cli.remarks import remark, remarks_on, remarks_on_erasures
 from quipc.cli.sources import circuit_from
 from quipc.cli.terminal import Parameters, SourceArgument, TypeArguments
 
@@ -57,7 +57,18 @@ def circuit_writer(
     rehearsal.name = str(output)
     with wrong_call():
         quipc.save(quipc.box(lambda q: q, quipc.Qubit), rehearsal, chosen, **options)
-    return lambda circ: quipc.save(circ, file or sys.stdout, chosen, **options)
+
+    def write(circ: quipc.Circ) -> None:
+        quipc.save(circ, file or sys.stdout, chosen, **options)
+        if _has_fixed_register(to, output):
+            remark(remarks_on_erasures(circ), under_table=False)
+
+    return write
+
+
+def _has_fixed_register(to: Format | None, output: Path | None) -> bool:
+    written = to.value if to else output.suffix.lower()[1:] if output else ""
+    return not written.startswith(("json", "quip"))
 
 
 def export(
@@ -77,8 +88,7 @@ def export(
     decomposed = Decomposition(basis, measured, error, borrow)
     write = circuit_writer(source, to, output, reuse=reuse, swaps=swaps)
     write(circ := decomposed(circuit_from(source, types, params)))
-    written = to.value if to else output.suffix.lower()[1:] if output else ""
-    if reuse and not written.startswith(("json", "quip")):
+    if reuse and _has_fixed_register(to, output):
         lines = remarks_on(circ, ["qubits", "depth"])
         remark(lines and [*lines, "--no-reuse takes more qubits instead."], under_table=False)
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import sysconfig
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import quipc
 
@@ -16,6 +17,7 @@ _NOT_THE_USERS = (
     *(sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "scripts")),
     "<frozen ",
 )
+_HINTS = "_quipc_hints"
 
 
 class WrongCall(Exception):
@@ -50,8 +52,31 @@ def wrong_call() -> Iterator[None]:
         raise WrongCall(error.message, error.help or "") from None
 
 
+@contextlib.contextmanager
+def noting_text(values: Mapping[str, object]) -> Iterator[None]:
+    """Points out a value of -p that was meant as a number, if the block fails on its text."""
+    try:
+        yield
+    except TypeError as error:
+        message = getattr(error, "message", str(error))
+        words = set(re.findall(r"\w+", message))
+        vars(error)[_HINTS] = [
+            f"note: -p {name}={value} was taken as text. A number is made of literals, `pi` and "
+            "+ - * / // % **, and for `check` a size is one letter or the parameter's own name."
+            for name, value in values.items()
+            if type(value) is str
+            and ("str" in words or (value in message and words & {"integer", "number"}))
+        ]
+        raise
+
+
 def explain(error: BaseException) -> tuple[str, int]:
     """The text for standard error, and the exit code."""
+    text, code = _worded(error)
+    return "\n".join([text, *getattr(error, _HINTS, ())]), code
+
+
+def _worded(error: BaseException) -> tuple[str, int]:
     if isinstance(error, WrongCall):
         return f"error: {error}", 2
     if isinstance(error, quipc.QuipcError):

@@ -129,19 +129,25 @@ def optimize(
     if facts is not None:
         with wrong_call():
             quipc.optimize(identity_on(circ), facts)
-    hint = None
+    hints: list[str | None] = []
     with stages("optimising") as begin:
         circ = quipc.optimize(_bits_only(circ)) if bits_only else quipc.optimize(circ, facts)
         if ands:
             begin("finding ANDs")
-            circ = quipc.find_ands(circ)
+            circ, plain = quipc.find_ands(circ), circ
+            if circ == plain:
+                hints.append(
+                    "--ands found no Toffoli gate that starts or ends an ancilla; "
+                    "a qubit that is an input or an output, as in OpenQASM, is no ancilla"
+                )
         if recycle:
             begin("recycling qubits")
             circ, hint = _recycled(circ, drop_barriers, bits_only)
+            hints.append(hint)
         begin("counting")
         after = quipc.resources(circ)
         costs = {"before": quipc.resources(before).as_dict(), "after": after.as_dict()}
-    if hint:
+    for hint in filter(None, hints):
         say(f"note: {hint}")
     rows = [
         (name, cost, costs["after"][name])

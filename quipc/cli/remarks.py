@@ -32,6 +32,17 @@ def remarks_on(circ: quipc.Circ, shown: Collection[str]) -> list[str]:
     return lines
 
 
+def remarks_on_erasures(circ: quipc.Circ) -> list[str]:
+    """For a circuit that is written in a format with no `unand`."""
+    with contextlib.suppress(quipc.QuipcError):
+        if quipc.cost(circ, Count(lambda op: op.name == "unand")):
+            return [
+                "This format has no `unand`, so each is written as a Toffoli gate.",
+                "JSON keeps them, and `export --basis toffoli --measured` writes measurements.",
+            ]
+    return []
+
+
 def _on_counts(circ: quipc.Circ, names: Sequence[str]) -> tuple[str, ...]:
     """The remarks that these counts call for. A box that only declares them has no slow depths."""
     counts = {}

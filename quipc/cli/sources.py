@@ -19,7 +19,7 @@ from typing import Any
 import quipc
 from quipc.cli import signals
 from quipc.cli.expressions import Reference, names_in, read_pairs, read_type, read_value
-from quipc.cli.failures import WrongCall, wrong_call
+from quipc.cli.failures import WrongCall, noting_text, wrong_call
 
 _KINDS = "SOURCE is a circuit file, - for standard input, path.py:function or module:function"
 
@@ -162,7 +162,7 @@ def build(f: Callable[..., Any], types: Sequence[str], values: Mapping[str, Any]
         return () if isinstance(result, quipc.Circ) else result
 
     try:
-        with users_code():
+        with users_code(), noting_text(params):
             circ = quipc.box(watched, *shapes, **params)
     except quipc.BundleTypeError as error:
         if results:

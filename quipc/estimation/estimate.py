@@ -6,7 +6,7 @@ import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from quipc.errors import BundleTypeError, a_type
+from quipc.errors import BundleTypeError, LimitError, a_type
 from quipc.estimation.counts import Counted, of_dict
 from quipc.estimation.hardware import Hardware, as_float, as_hardware
 from quipc.estimation.model import demand_of, machine_for
@@ -55,7 +55,15 @@ def estimate(
         )
     qubits = as_hardware(hardware)
     counted = _counted(subject, at)
-    return summarised(counted, machine_for(demand_of(counted.counts, error), qubits), error, qubits)
+    demand = demand_of(counted.counts, error)
+    try:
+        machine = machine_for(demand, qubits)
+    except LimitError as refusal:
+        # They may have taken long to find, and a paper can still report them.
+        counts = [f"{name} {n:,}" for name, n in counted.counts._asdict().items()]
+        refusal.message += f"\nThe logical counts are: {'; '.join(counts)}"
+        raise
+    return summarised(counted, machine, error, qubits)
 
 
 def _counted(subject: Any, at: Mapping[str, int] | None) -> Counted:

@@ -137,3 +137,60 @@ def test_check_remarks_on_a_proof_that_could_mislead(command):
     code, out, err = command(*arguments, "--json")
     assert json.loads(out)["verdicts"] == [{"status": "proved", "counterexample": None}]
     assert (code, err.count("Toffoli")) == (0, 1)
+
+
+def test_the_advice_on_a_partial_toffoli_count_leads_to_the_whole_count():
+    c = box(g.mcx, Qubit**8, Qubit)
+    assert '`decompose(c, "toffoli")`' in str(quipc.profile(c, "toffoli_count"))
+    assert cost(quipc.decompose(c, "toffoli", measured=True), "toffoli_count") == 7
+
+
+def test_a_format_with_no_unand_is_remarked_on(command):
+    adder = "quipc.stdlib:add", "Qubit**3", "Qubit**3", "-pmethod=gidney"
+    assert "no `unand`" in command("export", *adder).err
+    assert "no `unand`" in command("optimize", *adder, "-o", "adder.qasm").err
+    assert "unand" not in command("export", *adder, "--to", "json").err
+    assert "unand" not in command("export", *adder, "--basis", "toffoli", "--measured").err
+    assert "--ands found no Toffoli" in command("optimize", "adder.qasm", "--ands").err
+
+
+@pytest.mark.parametrize(("name", "value"), [("stats", "2^4"), ("sweep", "2**n"), ("check", "k2")])
+def test_a_number_that_was_taken_as_text_is_pointed_out(command, name, value):
+    code, _, err = command(name, "mine.py:spin", "Qubit", f"-ptimes={value}")
+    assert code == 1 and f"-p times={value} was taken as text" in err
+
+
+def test_text_that_is_meant_as_text_is_not(command):
+    err = command("stats", "quipc.stdlib:add", "Qubit**3", "Qubit**3", "-pmethod=gidny").err
+    assert "gidny" in err and "taken as text" not in err
+
+
+def test_check_offers_a_minimum_only_for_a_fault_at_the_least_size(command, tmp_path):
+    (tmp_path / "ends.py").write_text(
+        "from quipc.gates import cx\n"
+        "def first(qs):\n"
+        "    qs[0], qs[-1] = cx(qs[0], qs[-1])\n"
+        "    return qs\n"
+        "def later(qs):\n"
+        "    return qs if len(qs) != 3 else qs + qs\n"
+    )
+    assert "--min n=2" in command("check", "ends.py:first", "Qubit**n").err
+    assert command("check", "ends.py:first", "Qubit**n", "--min", "n=2").code == 0
+    err = command("check", "ends.py:later", "Qubit**n").err
+    assert "n = 3" in err and "--min" not in err
+
+
+def test_a_claim_must_be_an_upper_bound(command):
+    code, _, err = command("check", "mine.py:ghz", "Qubit**n", "--prove", "gates==n")
+    assert code == 2 and "upper bound" in err
+
+
+def test_a_figure_of_an_estimate_is_no_cost():
+    with pytest.raises(quipc.BundleTypeError, match="a figure of `estimate`"):
+        cost(box(g.h, Qubit), "physical_qubits")
+
+
+def test_a_run_too_large_to_price_still_gives_its_counts():
+    c = box(lambda q: quipc.repeat(10**25, g.t, q), Qubit)
+    with pytest.raises(quipc.LimitError, match=f"qubits 1; t_count {10**25:,};"):
+        quipc.estimate(c)

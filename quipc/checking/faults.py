@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Iterator, Sequence
 
 from quipc.checking.integers.terms import Cond, atoms_of, ge
@@ -15,7 +17,8 @@ from quipc.checking.witness import (
     is_raised_at,
     is_tracers,
 )
-from quipc.errors import BundleTypeError, InferenceError, QuipcError
+from quipc.errors import BundleTypeError, InferenceError, Place, QuipcError
+from quipc.tracing.scopes import library_folders
 
 _MOST_OBLIGATIONS = 4
 _SMALL = 4
@@ -27,11 +30,26 @@ _PRECONDITIONS: dict[type[QuipcError], tuple[type[Exception], ...]] = {
 }
 
 
+def _is_library(place: Place | None) -> bool:
+    stdlib = getattr(sys.modules.get("quipc.stdlib"), "__path__", ())
+    folders = (*library_folders(), *(os.path.join(folder, "") for folder in stdlib))
+    return place is not None and place.file.startswith(folders)
+
+
 def _error(obligation: Obligation, sizes: Sizes | None) -> QuipcError:
-    fault, callers = obligation.fault, obligation.callers
-    notes = [*fault.notes, *(("it was called from here", place) for place in callers[:0:-1][:2])]
-    return fault.error(
-        fault.message, at=obligation.place, notes=notes, help=fault.help, counterexample=sizes
+    fault, callers, place = obligation.fault, obligation.callers[:0:-1], obligation.place
+    notes = [*fault.notes, *(("it was called from here", each) for each in callers[:2])]
+    if fault.error is not InferenceError or not _is_library(place):
+        return fault.error(
+            fault.message, at=place, notes=notes, help=fault.help, counterexample=sizes
+        )
+    own = next((each for each in callers if not _is_library(each)), None)
+    return InferenceError(
+        fault.message,
+        at=own or place,
+        notes=[("the obstacle is in this line of a library", place)] if own else [],
+        help="give that function fixed sizes and parameters, or put an `opaque` box in its place",
+        counterexample=sizes,
     )
 
 
@@ -44,7 +62,13 @@ def _try_size(subject: Subject, sizes: Sizes, steps: int, failed: Sequence[Oblig
             error.counterexample = sizes
             raise error from None
         for each in reversed(failed):
-            if isinstance(error, QuipcError) or not is_raised_at(error, each.place):
+            if not is_raised_at(error, each.place):
+                continue
+            if isinstance(error, QuipcError):
+                # Known code has raised it in the reading too, and its own words say more.
+                if each.ends_path and each.fault.message.endswith(str(error).partition("\n")[0]):
+                    error.counterexample = sizes
+                    raise error from None
                 continue
             if each.fault.error is BundleTypeError and isinstance(error, LookupError | ValueError):
                 raise _error(each, sizes) from None

@@ -254,10 +254,15 @@ def _check_handle(m: Machine, handle: Handle, absent: Cond) -> None:
             m.require(absent | ~shared, _BORROWED)
 
 
+def _is_one_to_one(slot: Slot[Handle]) -> bool:
+    """Whether each position is plainly a part of the index, and so has a wire of its own."""
+    return all(k in slot.item.index for k, _ in slot.over)
+
+
 def require_distinct(m: Machine, frozen: Value, fault: Fault = _TWICE) -> None:
     clashes = []
     for a, b in itertools.combinations_with_replacement(handle_slots(frozen), 2):
-        if a.item.register != b.item.register or (a is b and not a.over):
+        if a.item.register != b.item.register or (a is b and _is_one_to_one(a)):
             continue
         other = renaming(b.over)
         clash = a.present & substitute(b.present, other)

@@ -201,7 +201,8 @@ class _Loop(Turns):
         if reading.leaves is FALSE:
             return self.count
         try:
-            if not reading.leaves.vague:
+            # An unknown that is the same on every turn may yet get a formula from a loop around.
+            if not any(a.mentions(self.index) for a in terms.atoms_of(reading.leaves, "unknown")):
                 return first(reading.leaves, self.index, self.count, self.outer)
         except NotLinearError:
             pass

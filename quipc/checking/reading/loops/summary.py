@@ -42,7 +42,13 @@ from quipc.errors import InferenceError
 _UNBOUNDED = Fault(
     InferenceError,
     "cannot bound the number of turns of this loop",
-    "loop over a `range` of the sizes, or pass the count in as a `Nat`",
+    "work the count out from the sizes, with `+`, `*`, `//` and `%` or as in "
+    "`int(math.pi / 4 * 2**n)`, or pass it in as a `Nat`",
+)
+_UNENDING = replace(
+    _UNBOUNDED,
+    help="no formula says when it ends; write it as a `for` over a `range` that is long enough, "
+    "and leave that with `break`",
 )
 _EARLIER = Lost("it may have been set on an earlier turn of a loop")
 
@@ -165,7 +171,7 @@ class Turns:
         most = ceiling(turns if self.count is None else self.count, self.outer)
         if most is None:
             # The reading goes on, since a loop around this one may yet find the count.
-            m.require(FALSE, _UNBOUNDED)
+            m.require(FALSE, _UNENDING if self.count is None else _UNBOUNDED)
             most = turns
         taken = skeleton.branch(lt(index, turns), reading.parts)
         m.output.add(

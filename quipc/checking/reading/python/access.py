@@ -14,6 +14,7 @@ from quipc.checking.integers.terms import Term
 from quipc.checking.reading.circuits import shapes, wires
 from quipc.checking.reading.circuits.boxes import Box
 from quipc.checking.reading.python import arrays, instances, keys, lists, numbers
+from quipc.checking.reading.python.effects import is_changeable
 from quipc.checking.reading.python.iteration import collect
 from quipc.checking.reading.python.objects import (
     NotConcreteError,
@@ -94,6 +95,7 @@ def get_item(m: Machine, holder: Value, index: Value) -> Value:
             with contextlib.suppress(NotConcreteError):
                 key = _native_index(m, index)
                 return _part_of(m, held, natively(m, lambda: export(m, held)[key]))
+            m.aliases.has_views |= is_changeable(held)
         return arrays.indexed(m, shape_of(m, held), index)
 
     holder = prune(holder, m.facts)
@@ -121,7 +123,7 @@ def mutable(m: Machine, holder: Value, run: Callable[[Ref, Container], Value]) -
     """Runs a change on each container that `holder` may be."""
 
     def one(ref: Value) -> Value:
-        if isinstance(ref, Data):
+        if isinstance(ref, Data) and not m.aliases.has_views:
             m.change_unknown()
             return m.data()
         if not isinstance(ref, Ref):

@@ -211,6 +211,10 @@ def _getattr(m: Machine, value: Value, name: str, default: Value = _NOTHING) -> 
     return m.branch(has, lambda: access.attribute(m, value, name), lambda: default)
 
 
+def _setattr(m: Machine, holder: Value, name: Value, item: Value) -> None:
+    access.set_attribute(m, holder, export(m, name), item)
+
+
 def _hasattr(m: Machine, value: Value, name: str) -> Value:
     def one(held: Value) -> Value:
         if isinstance(held, Data):
@@ -345,9 +349,8 @@ ALWAYS: dict[object, Callable[..., Value]] = {
     getattr: _getattr,
     hasattr: _hasattr,
     callable: _callable,
-    object.__setattr__: lambda m, holder, name, item: access.set_attribute(
-        m, holder, export(m, name), item
-    ),
+    setattr: _setattr,
+    object.__setattr__: _setattr,
     type: _type,
     print: lambda m, *args, **named: None,
     itertools.chain.from_iterable: flattened,

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
-from collections.abc import Iterator, MutableMapping, MutableSequence, MutableSet
+from collections.abc import Iterable, Iterator, MutableMapping, MutableSequence, MutableSet
 from dataclasses import dataclass
-from types import FunctionType
+from types import FunctionType, MemberDescriptorType
 
 from quipc.tracing.scopes import (
     defaults_of,
@@ -38,7 +39,7 @@ class Reach:
     """What a function's code can get at, besides its arguments.
 
     Attributes:
-        assigns: It assigns to a variable that outlives the call.
+        assigns: It may assign to a variable, or to an attribute, that outlives the call.
         may_change: It does that, or has code that changes some container or object.
         state: The containers outside it that it can name.
     """
@@ -67,9 +68,36 @@ def is_inert(thing: object) -> bool:
     return not isinstance(thing, Iterator) and (home == "builtins" or is_pure_home(home))
 
 
-def reach(function: FunctionType) -> Reach:
+def _is_object(thing: object) -> bool:
+    """Whether code could set attributes of something, and find them again later."""
+    has_fields = hasattr(thing, "__dict__") or hasattr(thing, "__slots__")
+    return has_fields and not (callable(thing) or inspect.ismodule(thing) or is_inert(thing))
+
+
+def _members(owners: Iterable[object], names: set[str]) -> Iterator[object]:
+    """The attributes and methods that have these names, through any objects among them."""
+    found = list(owners)
+    for owner in found:
+        for name in names:
+            member = inspect.getattr_static(owner, name, None)
+            if isinstance(member, MemberDescriptorType):
+                member = None if isinstance(owner, type) else getattr(owner, name, None)
+            if isinstance(member, property):
+                yield from (member.fget, member.fset)
+            elif isinstance(member, staticmethod | classmethod):
+                yield member.__func__
+            elif not _is_object(member):
+                yield member
+            elif all(member is not other for other in found):
+                found.append(member)
+
+
+def reach(function: FunctionType, given: Iterable[object] = ()) -> Reach:
+    """`given` are the outside objects among its arguments, and the classes of the others."""
     classical = pure = True
-    assigns = changes = False
+    assigns = changes = sets_attributes = False
+    owners = [each for each in given if isinstance(each, type) or _is_object(each)]
+    meets_objects, all_names = any(map(_is_object, owners)), set[str]()
     state: list[object] = []
     seen, waiting = set(), [function]
     things: list[object]
@@ -83,10 +111,11 @@ def reach(function: FunctionType) -> Reach:
         classical &= "IMPORT_NAME" not in opcodes
         assigns |= "STORE_GLOBAL" in opcodes or not stores.isdisjoint(each.__code__.co_freevars)
         changes |= not (opcodes.isdisjoint(_CHANGING_STEPS) and names.isdisjoint(CHANGING_METHODS))
-        pure &= "STORE_ATTR" not in opcodes
+        sets_attributes |= "STORE_ATTR" in opcodes or "setattr" in names
+        all_names |= names
         pure &= names.isdisjoint(("random", "input", "open"))
         things = [outside[n] for n in names if n in outside]
-        things += defaults_of(each).values()
+        things += [*defaults_of(each).values(), *_members(owners, all_names)]
         for thing in things:
             if id(thing) in seen:
                 continue
@@ -108,9 +137,11 @@ def reach(function: FunctionType) -> Reach:
             else:
                 state += [thing] if is_changeable(thing) else []
                 pure &= is_inert(thing)
+                meets_objects |= _is_object(thing)
                 classical &= home == "builtins" or is_pure_home(home) or is_installed(home)
+    assigns |= sets_attributes and meets_objects
     changes |= assigns
-    pure &= not assigns and not (changes and state)
+    pure &= not (assigns or sets_attributes) and not (changes and state)
     return Reach(classical, pure, assigns, changes, tuple(state))
 
 

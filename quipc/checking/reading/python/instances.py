@@ -31,6 +31,7 @@ from quipc.checking.reading.state.values import (
 )
 from quipc.errors import InferenceError
 from quipc.ir.types import record_fields
+from quipc.tracing.scopes import names_used
 from quipc.tracing.signatures import full_signature
 
 _MISSING = object()
@@ -60,7 +61,10 @@ def construct(m: Machine, cls: type, args: Args, kwargs: Keywords) -> Value:
     if not is_mutable(filled):
         return filled
     made = m.new(filled)
-    if fields is not None and (finish := own_method(blank, "__post_init__")):
+    # A dataclass calls it only if it had one, and not for a plain subclass that adds one.
+    made_by = inspect.getattr_static(cls, "__init__")
+    is_called = isinstance(made_by, FunctionType) and "__post_init__" in names_used(made_by)
+    if is_called and (finish := own_method(blank, "__post_init__")):
         m.call(finish, made)
     return made
 

@@ -6,6 +6,7 @@ import ast
 import functools
 import inspect
 import itertools
+import operator
 from collections.abc import (
     Callable,
     Hashable,
@@ -66,6 +67,7 @@ from quipc.checking.reading.state.values import (
     Value,
     everything,
     expect,
+    is_known,
     is_plain_class,
 )
 from quipc.ir.circ import Circ
@@ -77,7 +79,7 @@ from quipc.tracing.signatures import full_signature
 
 _IMMUTABLE = (str, bytes, int, float, complex, frozenset)
 _IMPURE = frozenset({"input", "open", "next", "iter", "exec", "eval", "id"}) | frozenset(
-    {"setattr", "delattr", "__delattr__", "vars"}
+    {"delattr", "__delattr__", "vars"}
 )
 _READS = {"items", "keys", "values", "get"} | frozenset(
     {"union", "intersection", "difference", "issubset", "issuperset", "isdisjoint"}
@@ -128,13 +130,13 @@ def run_known(
     except NotConcreteError:
         return None
     shared = _shared(m, [getattr(function, "__self__", None), *args, *kwargs.values()])
-    before = key_of(shared)
+    before, copies = key_of(shared), origins and key_of((given, named))
     result, listed = natively(m, lambda: function(*given, **named)), None
     if isinstance(result, Iterator):
         listed = drained(m, result)
     if key_of(shared) != before:
         _refuse_change(m, f"`{getattr(function, '__name__', 'this call')}`")
-    if origins and repr((given, named)) != repr(known()):
+    if copies and key_of((given, named)) != copies:
         return None
     if not isinstance(result, Iterator):
         return (adopt_result(m, result, origins),)
@@ -158,7 +160,7 @@ def _shared(m: Machine, values: Args) -> list[object]:
 
 def _refuse_change(m: Machine, name: str) -> NoReturn:
     m.refuse(
-        f"cannot follow {name}, which may change a set, an array or an outer variable",
+        f"cannot follow {name}, which may change a set, an array, an outside object or a variable",
         "keep what changes in a list, or have the call return a new value",
     )
 
@@ -169,7 +171,14 @@ def reach_of(m: Machine, function: FunctionType) -> Reach:
 
 def unknown_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywords) -> Value:
     """A call of the user's own classical function, which could not be followed."""
-    name, found = f"`{function.__name__}`", reach_of(m, function)
+    parts = everything(snapshot(m, Items(tuple, (*args, *kwargs.values()))))
+    owners = (x.kind if isinstance(x, Items) and record_fields(x.kind) else x for x in parts)
+    name, found = f"`{function.__name__}`", reach(function, filter(is_known, owners))
+    if not found.is_classical:
+        m.refuse(
+            f"cannot follow {name}, which may add gates through an object that it is given",
+            "write it with lists, integers, loops and plain calls",
+        )
     if found.may_change:
         state = [adopt(m, thing) for thing in found.state]
         if found.assigns or _shared(m, [*state, *args, *kwargs.values()]):
@@ -201,6 +210,8 @@ def _closure_of(equivalent: FunctionType) -> Closure:
 
 def _is_pure(function: Callable[..., object]) -> bool:
     owner = getattr(function, "__self__", None)
+    if isinstance(function, operator.methodcaller):
+        return False
     if isinstance(owner, set | dict):
         return function.__name__ in _READS
     if owner is dict:
@@ -229,7 +240,7 @@ def call_foreign(
     if getattr(function, "__objclass__", None) in (list, dict, set) and args:
         method = access.attribute(m, args[0], function.__name__, True)
         return m.call_with(method, args[1:], kwargs)
-    if _changes_in_place(function, name.strip("`"), kwargs):
+    if _changes_in_place(function, name.strip("`"), args, kwargs):
         m.refuse(f"cannot follow {name}, which changes its argument in place", "make a new value")
     if _is_pure(function):
         ran = run_known(m, function, args, kwargs)
@@ -245,6 +256,7 @@ def call_foreign(
             m.aliases.escape(containers_in(m, Items(tuple, tuple(args))))
         if name == "`ndindex`" and scopes.home_of(function) == "numpy":
             return m.call_with(equivalents.ndindex, args, kwargs)
+        m.aliases.has_views |= bool(_shared(m, [owner, *args]))
         result = arrays.of_function(m, function, args, kwargs)
         unknown = unknown_call(m, name, args, kwargs, False)
         if scopes.home_of(function) in ("math", "cmath") and name not in _NO_NUMBERS:
@@ -266,8 +278,13 @@ def call_foreign(
     return unknown_call(m, name, args, kwargs)
 
 
-def _changes_in_place(function: Callable[..., object], name: str, kwargs: Keywords) -> bool:
+def _changes_in_place(
+    function: Callable[..., object], name: str, args: Args, kwargs: Keywords
+) -> bool:
     owner = getattr(function, "__self__", None)
+    # A ufunc writes into what follows its operands, and its `at` into the first.
+    if len(args) > getattr(function, "nin", len(args)) or (name == "at" and hasattr(owner, "nin")):
+        return True
     if hasattr(owner, "dtype"):
         return name in _MUTATORS
     home = scopes.home_of(function)

@@ -37,6 +37,7 @@ from quipc.checking.reading.state.containers import (
 from quipc.checking.reading.state.forms import (
     Float,
     Lazy,
+    View,
     is_data,
 )
 from quipc.checking.reading.state.machine import Machine
@@ -56,6 +57,7 @@ from quipc.checking.reading.state.values import (
     is_integer,
     is_known,
     kind_of,
+    options,
     plain,
     stream_of,
     to_cond,
@@ -152,7 +154,14 @@ def _operand(value: Value) -> Value:
 def binary(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
     def one(x: Value, y: Value) -> Value:
         method = own_method(x, f"__{op.__name__.strip('_')}__")
-        return m.call(method, a, b) if method else _binary(m, op, x, y)
+        if method is None:
+            return _binary(m, op, x, y)
+        return m.each(m.call(method, a, b), implemented)
+
+    def implemented(result: Value) -> Value:
+        if result is NotImplemented:
+            m.refuse("cannot follow an operator that gives `NotImplemented`", "call a method")
+        return result
 
     return both(m, a, b, one)
 
@@ -232,6 +241,9 @@ def _type_operation(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> V
 
 
 def compare(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
+    if any(isinstance(x, View) for side in (a, b) for _, x in options(side)):
+        # Views are held as tuples, but compare as sets.
+        return plain(numbers.unknown_truth(m))
     return both(m, a, b, lambda x, y: _compare(m, op, x, y))
 
 

@@ -159,3 +159,21 @@ def local_names(node: Function) -> frozenset[str]:
 @functools.lru_cache(maxsize=1024)
 def is_generator(node: Function) -> bool:
     return any(isinstance(x, ast.Yield | ast.YieldFrom) for x in walk_scope(body_of(node)))
+
+
+@functools.lru_cache(maxsize=1024)
+def only_appended(node: Function) -> frozenset[str]:
+    """The variables that a function appends to, and otherwise only passes on to itself."""
+    appended: list[ast.expr] = []
+    passed: list[ast.expr] = []
+    for each in ast.walk(node):
+        match each:
+            case ast.Call(ast.Attribute(owner, "append" | "extend")) | ast.AugAssign(
+                owner, ast.Add()
+            ):
+                appended.append(owner)
+            case ast.Call(ast.Name(name), args, keywords) if name == getattr(node, "name", None):
+                passed += [*args, *(keyword.value for keyword in keywords)]
+    names = [each for each in ast.walk(node) if isinstance(each, ast.Name)]
+    others = {each.id for each in names if each not in appended and each not in passed}
+    return frozenset({each.id for each in names if each in appended} - others)

@@ -18,12 +18,13 @@ from quipc.checking.reading.python.iteration import for_each
 from quipc.checking.reading.python.objects import adopt, natively
 from quipc.checking.reading.python.patterns import matches
 from quipc.checking.reading.python.source import assigned_names, place_of, walk_scope
-from quipc.checking.reading.state.forms import Block, Method, Slice
+from quipc.checking.reading.state.forms import Block, Lazy, Method, Slice
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.store import Key
 from quipc.checking.reading.state.tables import Table
 from quipc.checking.reading.state.values import (
     UNBOUND,
+    Container,
     Data,
     Ref,
     Value,
@@ -160,7 +161,7 @@ class Statements(Expressions):
         if not any(isinstance(option, Ref) for _, option in options(old)):
             if not all(_is_immutable(x) for _, x in options(old)):
                 self.unsupported(node, "this change in place", "write `x = x + y`")
-            if isinstance(old, Data) and isinstance(right, Ref):
+            if isinstance(old, Data) and isinstance(right, Ref | Container | Lazy):
                 m.change_unknown()
             store(operators.binary(m, op, old, right))
         elif op is operator.or_ and all(

@@ -12,10 +12,15 @@ from typing import NoReturn
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import Term
 from quipc.checking.reading.circuits import wires
+from quipc.checking.reading.python import source
 from quipc.checking.reading.python.frames import run_frame
+from quipc.checking.reading.python.iteration import collect
+from quipc.checking.reading.python.iterators import eager
+from quipc.checking.reading.recursion.general import GUESS, WidenedError
 from quipc.checking.reading.recursion.induction import Induction
-from quipc.checking.reading.recursion.levels import GUESS, Job, Outcome, Recursion, WidenedError
+from quipc.checking.reading.recursion.levels import Job, Recursion
 from quipc.checking.reading.recursion.linear import Call, LinearRecursion, NotLinearRecursionError
+from quipc.checking.reading.recursion.outcomes import Outcome, outcomes
 from quipc.checking.reading.state.containers import snapshot
 from quipc.checking.reading.state.forms import Float, is_data
 from quipc.checking.reading.state.machine import DeadEndError, Machine
@@ -114,6 +119,12 @@ def call_closure(m: Machine, closure: Closure, arguments: Mapping[str, Value]) -
 
 def _solve_finely(m: Machine, job: Job, start_again: Callable[[], None]) -> Value:
     start_again()
+    if not source.is_generator(job.closure.node):
+        return _solve_either_way(m, job, start_again)
+    return eager(m, lambda: m.new(collect(m, _solve_either_way(m, job, start_again))))
+
+
+def _solve_either_way(m: Machine, job: Job, start_again: Callable[[], None]) -> Value:
     fine, first = Recursion(m, job.closure, job.arguments, is_fine=True), len(m.ledger.obligations)
     try:
         result = _solve(fine)
@@ -196,12 +207,20 @@ def _attempts(recursion: Recursion) -> Iterator[tuple[Attempt, Outcome]]:
     undo()
     if base is None or not calls:
         return
-    outcomes = list(recursion.outcomes(base.gives, base.facts))
+
+    def tried(outcome: Outcome) -> Value:
+        undo()
+        return recursion.tried(outcome)
+
+    guesses, again = itertools.tee(outcomes(recursion, base.gives, tried))
     with contextlib.suppress(NotLinearRecursionError):
+        if recursion.is_generator:
+            raise NotLinearRecursionError
         linear = LinearRecursion(recursion, index, probe, calls)
-        for outcome, tracked in itertools.product(outcomes, (True, False)):
-            if not linear.is_hopeless:
-                yield partial(linear.attempt, outcome=outcome, is_tracked=tracked), outcome
-    for outcome in outcomes:
+        for outcome, tracked in ((x, each) for x in guesses for each in (True, False)):
+            yield partial(linear.attempt, outcome=outcome, is_tracked=tracked), outcome
+            if linear.is_hopeless:
+                break
+    for outcome in again:
         undo()
         yield partial(Induction(recursion).attempt, outcome=outcome), outcome

@@ -14,15 +14,9 @@ from quipc.checking.integers.terms import ONE, Cond, Term, all_of, ge, lt
 from quipc.checking.reading.circuits import boxes, obstacles, wires
 from quipc.checking.reading.circuits.bounds import limit_of
 from quipc.checking.reading.circuits.passing import in_fresh_containers
-from quipc.checking.reading.recursion.levels import (
-    ADVICE,
-    GUESS,
-    Outcome,
-    Read,
-    Recursion,
-    agrees,
-    components,
-)
+from quipc.checking.reading.recursion.general import ADVICE, GUESS, components
+from quipc.checking.reading.recursion.levels import Read, Recursion
+from quipc.checking.reading.recursion.outcomes import Outcome, agrees, expected
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.values import Items, Register, Value
 from quipc.checking.skeleton import touches_in
@@ -82,7 +76,7 @@ class Induction:
     ) -> Read[Value] | None:
         recursion, m = self.recursion, self.recursion.m
         with m.assuming(facts):
-            gives = recursion.expected(outcome, state, {})
+            gives = expected(recursion, outcome, state, {})
 
         def stand_in(arguments: Mapping[str, Value]) -> Value:
             values, frozen = recursion.values_of(arguments), recursion.state_of(arguments)
@@ -140,7 +134,7 @@ class Induction:
         sizes: Mapping[Term, Term],
         free: tuple[Term, ...] = (),
     ) -> Items:
-        m, result = self.recursion.m, self.recursion.expected(outcome, actual, sizes)
+        m, result = self.recursion.m, expected(self.recursion, outcome, actual, sizes)
         if m.trusting:
             # A plain function may be given one wire twice, and its level is read on distinct ones.
             wires.require_distinct(m, actual, GUESS)
@@ -157,7 +151,8 @@ class Induction:
             net=wires.change_in_counts(actual, result, m.facts),
             place=m.place,
         )
-        m.output.add(leaf)
+        # A generator is refused if it adds anything to the circuit.
+        m.output.add(*([] if self.recursion.is_generator else [leaf]))
         return result
 
 

@@ -13,15 +13,9 @@ from quipc.checking.integers.terms import ZERO, Cond, Term, any_of, eq, ge, lt
 from quipc.checking.reading.circuits import wires
 from quipc.checking.reading.loops.recurrences import closed_form
 from quipc.checking.reading.loops.summary import survived
-from quipc.checking.reading.recursion.levels import (
-    ADVICE,
-    GUESS,
-    Outcome,
-    Recursion,
-    agrees,
-    components,
-    with_components,
-)
+from quipc.checking.reading.recursion.general import ADVICE, GUESS, components, with_components
+from quipc.checking.reading.recursion.levels import Recursion
+from quipc.checking.reading.recursion.outcomes import Outcome, agrees, expected
 from quipc.checking.reading.state.containers import as_seq
 from quipc.checking.reading.state.values import (
     Container,
@@ -174,7 +168,7 @@ class LinearRecursion:
             state = self.tracked(taken) if is_tracked else recursion.instance(self.values)
             if state is None:
                 return None
-            gives = recursion.expected(outcome, state, self.values)
+            gives = expected(recursion, outcome, state, self.values)
 
             def stand_in(arguments: Mapping[str, Value]) -> Value:
                 values = recursion.values_of(arguments)
@@ -224,7 +218,7 @@ class LinearRecursion:
             size: substitute(value, {self.index: level}) for size, value in self.values.items()
         }
         m.require(agrees(state, actual, is_tracked), GUESS)
-        result = recursion.expected(outcome, actual, values)
+        result = expected(recursion, outcome, actual, values)
         if not is_tracked:
             m.output.add(*wires.renamed(actual, state))
         descent = Descent((), net=wires.change_in_counts(actual, result, m.facts))

@@ -55,10 +55,12 @@ class Aliases:
 
     Attributes:
         escaped: Those that an unknown value may be.
+        has_views: Whether an unknown value may be a part of a known array, which cannot change.
     """
 
     def __init__(self) -> None:
         self.escaped: set[Ref] = set()
+        self.has_views = False
         self._accesses: list[Access] = []
         self._copied: set[int] = set()
         self._unlinked: set[Ref] = set()

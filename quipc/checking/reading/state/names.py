@@ -59,9 +59,9 @@ class Names:
             self._unknowns_left = outer
 
     def checkpoint(self) -> Undo:
-        made = self._made.copy()
+        made, left = self._made.copy(), self._unknowns_left
 
         def undo() -> None:
-            self._made = made.copy()
+            self._made, self._unknowns_left = made.copy(), left
 
         return undo

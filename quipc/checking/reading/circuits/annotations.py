@@ -1,4 +1,4 @@
-"""Follows `@circuit` where an annotation turns numpy's scalars into Python's numbers."""
+"""Follows the annotations that turn numpy's scalars into Python's, or that want a fixed value."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ import ast
 import contextlib
 import inspect
 from collections.abc import Mapping
+from types import FunctionType
+from typing import Annotated, get_args, get_origin
 
 from quipc.checking.reading.python.objects import NotConcreteError, adopt_result, export, natively
 from quipc.checking.reading.python.scalars import as_data, is_scalar
@@ -13,13 +15,16 @@ from quipc.checking.reading.python.signatures import stand_in
 from quipc.checking.reading.state.containers import snapshot
 from quipc.checking.reading.state.forms import Decorated
 from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.values import (
     Args,
     Closure,
+    Items,
     Keywords,
     Ref,
     Value,
     everything,
+    is_known,
     mapped,
 )
 from quipc.tracing.annotations import Annotation, hints_of
@@ -42,6 +47,25 @@ def accepted(m: Machine, function: Value, args: Args, kwargs: Keywords) -> tuple
         [_checked(m, value, hints.get(name)) for name, value in zip(names, args)],
         {k: _checked(m, value, hints.get(k if k in own else more)) for k, value in kwargs.items()},
     )
+
+
+def require_fixed(m: Machine, function: FunctionType, args: Args, kwargs: Keywords) -> None:
+    """Refuses a value that depends on the sizes, where `Annotated[..., "fixed"]` rules that out."""
+    fixed = m.functions.once(list, (function, "fixed"), lambda: _fixed_names(function))
+    given = dict(zip(full_signature(function).parameters, args)) | kwargs if fixed else {}
+    for name in filter(given.__contains__, fixed or ()):
+        parts = everything(snapshot(m, prune(given[name], m.facts)))
+        if not all(is_known(part) or isinstance(part, Items) for part in parts):
+            m.refuse(
+                f"`{name}` of `{function.__name__}` must be fixed for `infer`, "
+                "and here it depends on the sizes",
+                f"give `{name}` a plain value, and infer once for each value that you need",
+            )
+
+
+def _fixed_names(function: FunctionType) -> list[str]:
+    marked = [(name, x) for name, x in hints_of(function).items() if get_origin(x) is Annotated]
+    return [name for name, hint in marked if "fixed" in get_args(hint)[1:]]
 
 
 def returned(m: Machine, function: Value, result: Value) -> Value:

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Mapping
 from types import FunctionType, MethodType
 
 from quipc.checking.reading.circuits import boxes, combinators, halving
-from quipc.checking.reading.circuits.annotations import accepted, returned
+from quipc.checking.reading.circuits.annotations import accepted, require_fixed, returned
 from quipc.checking.reading.circuits.bounds import limit_of
 from quipc.checking.reading.circuits.gates import gate_rule
 from quipc.checking.reading.python import builtins, methods, signatures, source
@@ -187,6 +187,7 @@ def closure_of(m: Machine, function: FunctionType) -> Closure | None:
 def _call_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywords) -> Value:
     if is_quipcs(function):
         return call_quipc(m, function, args, kwargs)
+    require_fixed(m, function, args, kwargs)
     reach = reach_of(m, function)
     given = snapshot(m, Items(tuple, (*args, *kwargs.values()))) if reach.is_classical else None
     is_classical = given is not None and is_data(given)

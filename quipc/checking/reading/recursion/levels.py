@@ -105,6 +105,7 @@ class Recursion(GeneralCall):
     ) -> Read[_Gives] | None:
         """Reads the body on a state. `finish` takes its result and its arguments, and ends it."""
         m, layer, holds_calls = self.m, Layer(facts), self.m.output.context.holds_calls
+        has_table = any(isinstance(like, _Table) for like in self.general.items)
         with (
             m.liveness.collecting(),
             m.liveness.after_head(m.tick()) as born,
@@ -112,6 +113,7 @@ class Recursion(GeneralCall):
             m.stack.running(
                 Job(self.closure, self.arguments, len(m.store.layers), stand_in, holds_calls)
             ),
+            m.budget.sparing() if has_table else contextlib.nullcontext(),
             contextlib.suppress(DeadEndError),
         ):
             m.extents.note_wires(state, facts)

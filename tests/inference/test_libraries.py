@@ -16,12 +16,26 @@ from tests.inference.oracle import compare, compare_unless_refused, family_of
 n, m = Nat("n", minimum=1), Nat("m")
 COUNTS = ("gates", "qubits", "t_count")
 AROUND = """
+import contextlib
 import itertools
 import math
 import random
 import numpy as np
 from collections import deque
 from itertools import accumulate, count, cycle, islice
+
+@contextlib.contextmanager
+def turned(qs, i):
+    qs[i] = h(qs[i])
+    try:
+        yield i + 1
+    finally:
+        qs[i] = t(qs[i])
+
+@contextlib.contextmanager
+def sometimes(flag):
+    if flag:
+        yield
 
 def spend(qs, *numbers):
     for place, number in enumerate(numbers):
@@ -146,6 +160,26 @@ FOLLOWED = {
         "values = np.ones(2**n)\nwhile len(values) > 1:\n    spend(qs, len(values))\n"
         "    values = np.linalg.norm(values.reshape(-1, 2), axis=1)"
     ),
+    "a context manager": (
+        "for i in range(n):\n    with turned(qs, i) as k, turned(qs, 0):\n"
+        "        if k > m:\n            break\n        spend(qs, k)"
+    ),
+    "gates in a map": "qs = list(map(h, qs))\nqs[0], a = map(t, (qs[0], qinit()))\ndiscard(a)",
+    "gates in a chain": (
+        "qs = list(itertools.chain.from_iterable(cx(q, qinit()) for q in qs))\n"
+        "qs = sum(([t(q)] for q in qs), [])"
+    ),
+    "slots that are filled": (
+        "carry = [None] * (n + 1)\ncarry[0] = qinit()\nfor i in range(n):\n"
+        "    qs[i], carry[i], carry[i + 1] = qand(qs[i], carry[i])\nqs += carry"
+    ),
+    "columns": (
+        "for column in zip(*[[i + 2 * j for j in range(m)] for i in range(n - 1)]):\n"
+        "    spend(qs, sum(column), column[0])"
+    ),
+    "a dict that is spread": "spend(qs, sum({-1: 5, **{k: 1 for k in range(m)}, n: 2}.values()))",
+    "the way to a heap's root": "j = m\nwhile j > 0:\n    spend(qs, 1)\n    j = (j - 1) // 2",
+    "products": "spend(qs, math.perm(m, 2), math.prod([n, m, 2]))",
     "rows that are unpacked": "first, second = np.ones((2, m))\nspend(qs, len(second))",
 }
 
@@ -181,13 +215,28 @@ def test_a_shuffled_list_is_in_no_known_order(maker):
     [
         ("for _ in zip(count(), count()):\n    break", "never ends"),
         ("v = np.ones(2 * n)\nv.shape = (2, n)\nspend(qs, len(v))", "in place"),
-        ("list(map(lambda k: next(j for j in range(k)), range(m)))", "no item left"),
+        ("with sometimes(n):\n    qs = t(qs)", "one `yield`"),
+        ("[*zip(qs, map(lambda k: next(j for j in range(k)), range(m)))]", "no item left"),
     ],
 )
 def test_refusals(body, words):
     with pytest.raises(InferenceError, match=words) as caught:
         quipc.infer_costs(family_of(body, AROUND), Qubit**n, m=m)
     assert caught.value.at.file.startswith("<family")
+
+
+def test_a_slot_that_is_never_filled_is_a_fault():
+    body = (
+        "slots = [None, *qs]\nslots[n - 1], slots[n] = cx(slots[n - 1], slots[n])\nqs = slots[1:]"
+    )
+    with pytest.raises(quipc.QuipcError) as caught:
+        quipc.infer(family_of(body, AROUND), Qubit**n, m=m)
+    assert caught.value.counterexample["n"] == 1
+
+
+def test_a_map_that_raises_gives_a_precondition():
+    f = family_of("list(map(lambda k: 1 // (k - 3), range(m)))", AROUND)
+    assert compare(f, Qubit**n, costs=COUNTS, m=m).preconditions
 
 
 def test_a_fault_in_a_deque_is_shown_at_the_call():

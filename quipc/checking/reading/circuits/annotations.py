@@ -15,16 +15,13 @@ from quipc.checking.reading.python.signatures import stand_in
 from quipc.checking.reading.state.containers import snapshot
 from quipc.checking.reading.state.forms import Decorated
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.values import (
     Args,
     Closure,
-    Items,
     Keywords,
     Ref,
     Value,
     everything,
-    is_known,
     mapped,
 )
 from quipc.tracing.annotations import Annotation, hints_of
@@ -54,8 +51,9 @@ def require_fixed(m: Machine, function: FunctionType, args: Args, kwargs: Keywor
     fixed = m.functions.once(list, (function, "fixed"), lambda: _fixed_names(function))
     given = dict(zip(full_signature(function).parameters, args)) | kwargs if fixed else {}
     for name in filter(given.__contains__, fixed or ()):
-        parts = everything(snapshot(m, prune(given[name], m.facts)))
-        if not all(is_known(part) or isinstance(part, Items) for part in parts):
+        try:
+            export(m, given[name])
+        except NotConcreteError:
             m.refuse(
                 f"`{name}` of `{function.__name__}` must be fixed for `infer`, "
                 "and here it depends on the sizes",

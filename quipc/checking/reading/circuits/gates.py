@@ -19,12 +19,14 @@ from quipc.checking.reading.state.containers import as_seq, contents, length_of,
 from quipc.checking.reading.state.forms import is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
+    Choice,
     Container,
     Handle,
     Items,
     Seq,
     Value,
     is_bare,
+    merge,
     to_cond,
     with_handles,
 )
@@ -56,10 +58,19 @@ def _take(m: Machine, value: Value, kinds: tuple[WireType, ...], name: str) -> V
     return taken
 
 
-def _single(m: Machine, value: Value, kind: WireType, name: str) -> None:
-    if not is_bare(value):
+def _single(m: Machine, value: Value, kind: WireType, name: str) -> Value:
+    """A frozen value that must be one wire. That a slot is no longer None is proved later."""
+    if not is_bare(wire := _filled(value)):
         m.fail(Fault(BundleTypeError, f"`{name}` takes single wires", "loop over a register"))
     wires.require_kind(m, value, (kind,), f"`{name}`")
+    return wire
+
+
+def _filled(value: Value) -> Value:
+    if not isinstance(value, Choice):
+        return value
+    yes, no = _filled(value.yes), _filled(value.no)
+    return no if yes is None else yes if no is None else merge(value.cond, yes, no)
 
 
 def _step(m: Machine, gate: str, handle: Handle, net: tuple[Term, Term], one: Cond = FALSE) -> Body:
@@ -98,8 +109,9 @@ def _fixed(op: Op, m: Machine, *args: Value) -> Value:
     if len(op.inputs) == 1:
         return _layer(m, op.gate.name, params, args[-1])
     taken = wires.consume_all(m, args[count:])
-    for wire, wanted in zip(taken.items, op.inputs):
-        _single(m, wire, wanted, op.name)
+    taken = Items(
+        tuple, tuple(_single(m, x, kind, op.name) for x, kind in zip(taken.items, op.inputs))
+    )
     controls = Controls((), terms.term(len(op.controls)))
     m.output.add(
         Step(wires.touches(taken), op.gate.name, controls=controls, params=params, place=m.place)
@@ -158,9 +170,7 @@ def _change(kind: WireType, by: int) -> tuple[Term, Term]:
 
 def _and(gate: str, m: Machine, *args: Value) -> Value:
     """`qand` or `unand`, whose last argument is `on`."""
-    given = wires.consume_all(m, args[:-1]).items
-    for wire in given:
-        _single(m, wire, Qubit, gate)
+    given = [_single(m, wire, Qubit, gate) for wire in wires.consume_all(m, args[:-1]).items]
     values = ONE, ONE
     if args[-1] is not None:
         is_one = pattern(m, args[-1], terms.term(2))

@@ -76,6 +76,9 @@ def _shrinking(old: Term, new: Term, start: Term, index: Term, facts: Facts) -> 
         for rounding in (terms.div, terms.ceil_div):
             if facts.implies(eq(new, rounding(old, divisor))):
                 return rounding(start, scale)
+        # The parent of a node in a heap that is numbered from 0.
+        if facts.implies(eq(new + 1, terms.div(old + 1, divisor))):
+            return terms.div(start + 1, scale) - 1
         for step in (1, -1):
             if facts.implies(eq(new, terms.mod(old + step, divisor))):
                 return terms.ite(ge(index, 1), terms.mod(start + index * step, divisor), start)

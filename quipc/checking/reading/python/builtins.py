@@ -14,7 +14,7 @@ from types import FunctionType, MemberDescriptorType
 from typing import Any
 
 from quipc.checking.integers import terms
-from quipc.checking.integers.terms import FALSE, ONE, ZERO, Cond, Term, ge
+from quipc.checking.integers.terms import ONE, ZERO, Cond, Term, ge
 from quipc.checking.reading.circuits.boxes import Box
 from quipc.checking.reading.python import (
     access,
@@ -25,11 +25,10 @@ from quipc.checking.reading.python import (
     operators,
     strings,
 )
-from quipc.checking.reading.python.combinatorics import ENDLESS, ITERTOOLS, flattened
+from quipc.checking.reading.python.combinatorics import ENDLESS, ITERTOOLS, flattened, mapped_list
 from quipc.checking.reading.python.iteration import (
     collect,
     fold,
-    for_each,
     known_items,
     range_of,
     search,
@@ -38,10 +37,8 @@ from quipc.checking.reading.python.iterators import (
     backwards,
     eager,
     enumerated,
-    forced,
     listed,
     next_item,
-    on_demand,
     zipped,
 )
 from quipc.checking.reading.python.methods import new_dict, new_set, unknown_of
@@ -81,7 +78,6 @@ from quipc.checking.reading.state.values import (
     Handle,
     Items,
     Value,
-    inner,
     is_integer,
     is_known,
     kind_of,
@@ -234,21 +230,6 @@ def _is_set(held: Items, name: str) -> bool:
     return held.kind is not dict and name in instances.names_of(held)
 
 
-def _map(m: Machine, function: Value, *iterables: Value) -> Value:
-    made = m.new(Items(list, ()))
-
-    def visit(item: Value) -> Cond:
-        def evaluate() -> Value:
-            given = forced(m, item)
-            return m.call(function, *(inner(given) if len(iterables) > 1 else (given,)))
-
-        on_demand(m, made, evaluate, functools.partial(lists.append, m, made))
-        return FALSE
-
-    for_each(m, zipped(m, *iterables) if len(iterables) > 1 else iterables[0], visit, forces=False)
-    return made
-
-
 def _iter(m: Machine, items: Value) -> Value:
     """One over angles is an unknown, so that any code may take its items, in any order."""
     if isinstance(held := contents(m, items), Lazy):
@@ -307,6 +288,21 @@ def _comb(m: Machine, n: Value, k: Value) -> Value:
     )
 
 
+def _perm(m: Machine, n: Value, k: Value = None) -> Value:
+    if type(k) is not int or not 0 <= k <= 8:
+        return m.unknown()
+    return operators.binary(m, operator.mul, _comb(m, n, k), math.factorial(k))
+
+
+def _prod(m: Machine, items: Value, start: Value = 1) -> Value:
+    factors = collect(m, items)
+    if not isinstance(factors, Items):
+        return unknown_of(m, factors, start)
+    return functools.reduce(
+        functools.partial(operators.binary, m, operator.mul), factors.items, start
+    )
+
+
 def _binary(op: Callable[..., Any]) -> Callable[[Machine, Value, Value], Value]:
     return lambda m, a, b: operators.binary(m, op, a, b)
 
@@ -344,7 +340,7 @@ ALWAYS: dict[object, Callable[..., Value]] = {
     reversed: backwards,
     enumerate: enumerated,
     zip: lambda m, *items, strict=False: zipped(m, *items, strict=operators.truth(m, strict)),
-    map: lambda m, *args: eager(m, lambda: _map(m, *args)),
+    map: lambda m, *args: eager(m, lambda: mapped_list(m, *args, is_lazy=True)),
     isinstance: _isinstance,
     getattr: _getattr,
     hasattr: _hasattr,
@@ -388,6 +384,8 @@ SYMBOLIC: dict[object, Callable[..., Value]] = {
     math.log2: lambda m, x: m.each(x, lambda v: _log2(m, v)),
     math.gcd: lambda m, *_: numbers.unknown_between(m, ZERO),
     math.comb: _comb,
+    math.perm: _perm,
+    math.prod: _prod,
     operator.index: lambda m, x: plain(integer(m, x)),
     **ITERTOOLS,
     **{original: _as(equivalent) for original, equivalent in _EQUIVALENTS.items()},

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ast
 import functools
 from collections.abc import Hashable, Mapping
 from types import FunctionType, MethodType
@@ -11,12 +10,13 @@ from quipc.checking.reading.circuits import boxes, combinators, halving
 from quipc.checking.reading.circuits.annotations import accepted, require_fixed, returned
 from quipc.checking.reading.circuits.bounds import limit_of
 from quipc.checking.reading.circuits.gates import gate_rule
-from quipc.checking.reading.python import builtins, methods, signatures, source
+from quipc.checking.reading.python import builtins, methods, signatures
 from quipc.checking.reading.python.effects import is_inert, is_quipcs
 from quipc.checking.reading.python.libraries import (
     by_rule,
     call_foreign,
     call_quipc,
+    closure_of,
     known_signature,
     reach_of,
     run_known,
@@ -48,7 +48,6 @@ from quipc.checking.reading.state.values import (
     Data,
     Items,
     Keywords,
-    Scope,
     Value,
     everything,
     expect,
@@ -57,7 +56,6 @@ from quipc.checking.reading.state.values import (
 from quipc.checking.wrappers import wrapper_kind
 from quipc.errors import BundleTypeError, InferenceError, locate
 from quipc.ir.circ import Circ
-from quipc.notebooks import file_of
 from quipc.tracing import scopes
 from quipc.tracing.closures import Thunk, force
 from quipc.tracing.combinators import ControlledFunction, InverseFunction
@@ -172,16 +170,6 @@ def _note_bounds(m: Machine, bounded: Bounded, args: Args, kwargs: Keywords) -> 
         if not m.stack.callers:
             arguments = signatures.bind(m, closure, args, kwargs)
             m.functions.claim({name: limit_of(m, each, arguments) for name, each in bounds.items()})
-
-
-def closure_of(m: Machine, function: FunctionType) -> Closure | None:
-    # A function is known by its syntax tree, so one reading must always find the same tree.
-    node = m.functions.once(ast.AST, function, lambda: source.definition(function))
-    if not isinstance(node, source.Function):
-        return None
-    scope = Scope(frozenset(), None, scopes.outside_names(function))
-    values = {name: adopt(m, default) for name, default in scopes.defaults_of(function).items()}
-    return Closure(node, file_of(function.__code__), scope, values, 0, function)
 
 
 def _call_function(m: Machine, function: FunctionType, args: Args, kwargs: Keywords) -> Value:

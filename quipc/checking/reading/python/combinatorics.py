@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Callable
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.simplify import simplify
-from quipc.checking.integers.terms import ZERO, Term, eq, ge
+from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term, eq, ge
 from quipc.checking.reading.python import lists
 from quipc.checking.reading.python.iteration import (
     collect,
     fold,
+    for_each,
     range_of,
 )
 from quipc.checking.reading.python.iterators import (
     eager,
+    forced,
     listed,
+    on_demand,
     zipped,
 )
 from quipc.checking.reading.python.numbers import integer
@@ -35,6 +39,7 @@ from quipc.checking.reading.state.values import (
     Seq,
     Value,
     as_container,
+    inner,
     is_integer,
     stream_of,
     to_term,
@@ -140,6 +145,25 @@ def _chain(m: Machine, *iterables: Value) -> Value:
 
 def _permutations(m: Machine, iterable: Value, r: Value) -> Value:
     return _selections(m, iterable, r, lambda _: ZERO)
+
+
+def mapped_list(m: Machine, function: Value, *iterables: Value, is_lazy: bool) -> Value:
+    """The items of a `map`. If it `is_lazy`, what they raise must wait."""
+    made = m.new(Items(list, ()))
+
+    def visit(item: Value) -> Cond:
+        def evaluate() -> Value:
+            given = forced(m, item)
+            return m.call(function, *(inner(given) if len(iterables) > 1 else (given,)))
+
+        if is_lazy:
+            on_demand(m, made, evaluate, functools.partial(lists.append, m, made))
+        else:
+            lists.append(m, made, evaluate())
+        return FALSE
+
+    for_each(m, zipped(m, *iterables) if len(iterables) > 1 else iterables[0], visit, forces=False)
+    return made
 
 
 def flattened(m: Machine, iterables: Value) -> Value:

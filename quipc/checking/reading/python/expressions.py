@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Callable, Sequence
-from functools import partial
+import itertools
+from collections import deque
+from collections.abc import Sequence
 from typing import NoReturn
 
-from quipc.checking.integers import terms
-from quipc.checking.integers.terms import FALSE, Cond, Term, eq, ge
+from quipc.checking.integers.terms import Cond, Term
 from quipc.checking.reading.python import access, lists, operators
-from quipc.checking.reading.python.iteration import collect, for_each, known_items
-from quipc.checking.reading.python.iterators import eager, forced, on_demand, transposed
-from quipc.checking.reading.python.methods import SELF_EXTENDING, new_dict, new_set
+from quipc.checking.reading.python.combinatorics import mapped_list
+from quipc.checking.reading.python.comprehensions import comprehension, unpacked
+from quipc.checking.reading.python.iteration import collect, known_items
+from quipc.checking.reading.python.iterators import eager, transposed
+from quipc.checking.reading.python.methods import SELF_EXTENDING, new_set
 from quipc.checking.reading.python.numbers import integer
-from quipc.checking.reading.python.objects import adopt, keys_of
-from quipc.checking.reading.python.source import Function, assigned_names, place_of
+from quipc.checking.reading.python.objects import adopt
+from quipc.checking.reading.python.source import Function, place_of
 from quipc.checking.reading.python.strings import BinaryFormat
-from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.containers import contents, length_of
-from quipc.checking.reading.state.dimensions import row_of
-from quipc.checking.reading.state.forms import Method, Slice, Super
+from quipc.checking.reading.state.forms import Builtin, Method, Slice, Super
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.values import (
@@ -28,7 +28,6 @@ from quipc.checking.reading.state.values import (
     Args,
     Closure,
     Container,
-    Data,
     Items,
     Keywords,
     Lost,
@@ -39,17 +38,20 @@ from quipc.checking.reading.state.values import (
     expect,
     plain,
     stream_of,
-    to_cond,
 )
-from quipc.errors import BundleTypeError
 from quipc.tracing.blocks import control
 
-Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
-_UNPACKING = Fault(
-    BundleTypeError,
-    "this does not have as many items as there are targets",
-    "test the length first, or give one target a `*`",
-)
+_DRAINING = (list, tuple, deque)
+
+
+def _is_lazy(node: ast.expr) -> bool:
+    """Whether an expression is written as one that `at_once` may treat apart."""
+    name = ast.unparse(node.func) if isinstance(node, ast.Call) else ""
+    return isinstance(node, ast.GeneratorExp) or name == "map" or name.endswith(".from_iterable")
+
+
+def _is_empty_list(node: ast.expr) -> bool:
+    return isinstance(node, ast.List) and not node.elts
 
 
 class Expressions:
@@ -57,6 +59,9 @@ class Expressions:
 
     def __init__(self, m: Machine, scope: Scope, file: str) -> None:
         self.m, self.scope, self.file = m, scope, file
+
+    def within(self, scope: Scope) -> Expressions:
+        return Expressions(self.m, scope, self.file)
 
     def unsupported(self, node: ast.stmt | ast.expr, what: str, advice: str) -> NoReturn:
         self.m.at(place_of(self.file, node))
@@ -120,10 +125,29 @@ class Expressions:
         return lists.joined(self.m, *parts)
 
     def _drained(self, node: ast.expr, kind: type = list) -> Container:
-        """The items of an expression, all taken at once."""
-        if isinstance(node, ast.GeneratorExp):
-            return collect(self.m, self._listcomp(node), kind)
-        return collect(self.m, self.value(node), kind)
+        return collect(self.m, self.at_once(node), kind)
+
+    def at_once(self, node: ast.expr) -> Value:
+        """An expression whose items are all taken at once, so that making them may add gates."""
+        match node:
+            case ast.GeneratorExp():
+                return self._listcomp(node)
+            case ast.Call(ast.Name("map") as name, [function, *given], []) if (
+                given
+                and not any(isinstance(x, ast.Starred) for x in node.args)
+                and self.value(name) is map
+            ):
+                values = map(self.value, (function, *given))
+                return mapped_list(self.m, *values, is_lazy=False)
+            case ast.Call(
+                ast.Attribute(ast.Name() | ast.Attribute(ast.Name()) as owner, "from_iterable"),
+                [ast.GeneratorExp(rows, clauses)],
+                [],
+            ) if self.value(owner) is itertools.chain:
+                target, item = (ast.Name("<item>", use) for use in (ast.Store(), ast.Load()))
+                flat = ast.ListComp(item, [*clauses, ast.comprehension(target, rows, [], 0)])
+                return self._listcomp(ast.fix_missing_locations(ast.copy_location(flat, node)))
+        return self.value(node)
 
     def _list(self, node: ast.List) -> Value:
         return self.m.new(self._display(node.elts, list))
@@ -138,17 +162,17 @@ class Expressions:
         return new_set(self.m, self._listcomp(node))
 
     def _dict(self, node: ast.Dict) -> Value:
-        pairs: Args = []
+        m = self.m
+        made = m.new(Items(dict, ()))
         for key, item in zip(node.keys, node.values):
             if key is None:
-                table = self._table(item)
-                pairs += (Items(tuple, x) for x in zip(keys_of(self.m, table).items, table.items))
+                m.call(Method(made, "update"), self.value(item))
             else:
-                pairs.append(Items(tuple, (self.value(key), self.value(item))))
-        return new_dict(self.m, Items(tuple, tuple(pairs)))
+                access.set_item(m, made, self.value(key), self.value(item))
+        return made
 
     def _dictcomp(self, node: ast.DictComp) -> Value:
-        return self._comprehension(node, ast.Tuple([node.key, node.value], ast.Load()))
+        return comprehension(self, node, ast.Tuple([node.key, node.value], ast.Load()))
 
     def _table(self, node: ast.expr) -> Items:
         held = contents(self.m, self.value(node))
@@ -157,55 +181,11 @@ class Expressions:
         return held
 
     def _listcomp(self, node: ast.ListComp | ast.SetComp | ast.GeneratorExp) -> Value:
-        return self._comprehension(node, node.elt)
-
-    def _comprehension(
-        self, node: Comprehension, element: ast.expr, is_lazy: bool = False, first: Value = None
-    ) -> Value:
-        """If it `is_lazy`, its `first` iterable is given, and what it raises must wait."""
-        m, clauses = self.m, node.generators
-        names = frozenset(assigned_names(clause.target for clause in clauses))
-        inner = Expressions(m, Scope(names, self.scope, self.scope.outside, m.tick()), self.file)
-        made = m.new(Items(dict if isinstance(node, ast.DictComp) else list, ()))
-
-        def add(item: Value) -> None:
-            if isinstance(node, ast.DictComp):
-                access.set_item(m, made, *expect(item, Items).items)
-            else:
-                lists.append(m, made, item)
-
-        def step(evaluate: Callable[[], Value], proceed: Callable[[Value], object]) -> None:
-            if is_lazy:
-                on_demand(m, made, evaluate, proceed)
-            else:
-                proceed(evaluate())
-
-        def tests(level: int, conds: list[ast.expr]) -> None:
-            def rest(holds: Value) -> None:
-                m.branch(to_cond(holds), lambda: tests(level, conds[1:]), lambda: None)
-
-            if conds:
-                step(lambda: inner.truth(conds[0]), rest)
-            elif level + 1 < len(clauses):
-                step(lambda: inner.value(clauses[level + 1].iter), partial(clause, level + 1))
-            else:
-                step(lambda: inner.value(element), add)
-
-        def clause(level: int, iterable: Value) -> None:
-            def visit(item: Value) -> Cond:
-                target, conds = clauses[level].target, clauses[level].ifs
-                step(lambda: inner.assign(target, forced(m, item)), lambda _: tests(level, conds))
-                return FALSE
-
-            m.at(place_of(self.file, node))
-            for_each(m, iterable, visit, forces=False)
-
-        clause(0, first if is_lazy else self.value(clauses[0].iter))
-        return made
+        return comprehension(self, node, node.elt)
 
     def _generatorexp(self, node: ast.GeneratorExp) -> Value:
         first = self.value(node.generators[0].iter)
-        return eager(self.m, lambda: self._comprehension(node, node.elt, True, first))
+        return eager(self.m, lambda: comprehension(self, node, node.elt, True, first))
 
     def _lambda(self, node: ast.Lambda) -> Value:
         return self.closure(node)
@@ -328,14 +308,16 @@ class Expressions:
                 ):
                     return transposed(m, spread)
                 args += [spread] if whole else known_items(m, spread)
-            elif isinstance(each, ast.GeneratorExp) and (
-                is_extend or function is list or function is tuple
-            ):
+            elif is_extend and _is_lazy(each):
                 with m.watching() as watch:
-                    made = self._listcomp(each)
+                    made = self.at_once(each)
                 if isinstance(extended, Ref) and extended in watch.reads:
                     m.fail(SELF_EXTENDING)
                 args.append(made)
+            elif (
+                len(node.args) == 1 and not node.keywords and any(function is x for x in _DRAINING)
+            ) or (function is sum and each is node.args[0] and _is_empty_list(node.args[-1])):
+                args.append(self.at_once(each))
             else:
                 args.append(self.value(each))
         kwargs: Keywords = {}
@@ -370,7 +352,10 @@ class Expressions:
 
     def _yield(self, node: ast.Yield) -> None:
         item = node.value and self.value(node.value)
-        lists.append(self.m, self._yielded(), item)
+        if isinstance(block := self.m.read((self.scope, "<yielded>")), Builtin):
+            block.rule(self.m, item)
+        else:
+            lists.append(self.m, self._yielded(), item)
 
     def _yieldfrom(self, node: ast.YieldFrom) -> None:
         items = stream_of(self._drained(node.value))
@@ -392,27 +377,6 @@ class Expressions:
         else:
             assert isinstance(target, ast.Tuple | ast.List)
             m.at(place_of(self.file, target))
-            items = m.each(contents(m, value), lambda held: self._unpacked(target.elts, held))
+            items = m.each(contents(m, value), lambda held: unpacked(m, target.elts, held))
             for each, item in zip(target.elts, expect(items, Items).items):
                 self.assign(each.value if isinstance(each, ast.Starred) else each, item)
-
-    def _unpacked(self, targets: list[ast.expr], value: Value) -> Items:
-        m, count = self.m, len(targets)
-        star = next((k for k, each in enumerate(targets) if isinstance(each, ast.Starred)), None)
-        if isinstance(value, Data) and (star is None or not value.length):
-            return Items(tuple, tuple(row_of(m, value.shape) for _ in targets))
-        held = collect(m, value)
-        length = length_of(held)
-        fits = eq(length, count) if star is None else ge(length, count - 1)
-        if fits is FALSE:
-            m.fail(_UNPACKING)
-        m.require(fits, _UNPACKING)
-        items: Args = []
-        for k in range(count):
-            if k == star:
-                cut = Slice(k, k + 1 - count or None, None)
-                items.append(m.new(lists.sliced(m, held, cut)))
-            else:
-                place = terms.term(k) if star is None or k < star else length - count + k
-                items.append(lists.item_at(m, None, held, place))
-        return Items(tuple, tuple(items))

@@ -246,9 +246,14 @@ def reads(items: Value, ref: Ref) -> bool:
 
 
 def transposed(m: Machine, rows: Seq) -> Value:
-    """`zip(*rows)`, for any number of rows that each have the same few items."""
+    """`zip(*rows)`, for any number of rows of one length."""
     whole = settle(rows, m.facts)
     row = whole.element if isinstance(whole, Seq) else Items(tuple, ())
+    if isinstance(whole, Seq) and isinstance(row, Seq) and not row.length.mentions(whole.index):
+        i, j = terms.variable("k"), terms.variable("k")
+        column = Seq(tuple, whole.length, i, expect(whole.at(i), Seq).at(j))
+        width = simplify(terms.ite(ge(whole.length, 1), row.length, 0), m.facts)
+        return listed(m, Seq(tuple, width, j, column))
     if not isinstance(row, Items) or row.kind is dict:
         m.refuse("cannot follow `zip(*...)` of these rows", "take each column with a comprehension")
     columns = mapped(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import contextlib
 import functools
 import inspect
 import itertools
@@ -37,6 +38,7 @@ from quipc.checking.reading.python.effects import (
     reach,
 )
 from quipc.checking.reading.python.floats import origin_of
+from quipc.checking.reading.python.frames import run_frame, yields_once
 from quipc.checking.reading.python.iteration import collect
 from quipc.checking.reading.python.iterators import drained, eager
 from quipc.checking.reading.python.objects import (
@@ -53,10 +55,9 @@ from quipc.checking.reading.state.containers import (
     contents,
     snapshot,
 )
-from quipc.checking.reading.state.forms import Lazy, is_data
+from quipc.checking.reading.state.forms import Block, Builtin, Lazy, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
-    EMPTY,
     SCALAR,
     Args,
     Closure,
@@ -72,6 +73,7 @@ from quipc.checking.reading.state.values import (
 )
 from quipc.ir.circ import Circ
 from quipc.ir.types import record_fields
+from quipc.notebooks import file_of
 from quipc.tracing import scopes
 from quipc.tracing.boxing import trace
 from quipc.tracing.memo import key_of
@@ -96,6 +98,7 @@ _COPYING = (
     itertools.combinations,
     itertools.combinations_with_replacement,
 )
+_MANAGER = contextlib.contextmanager(lambda: iter(()))
 known_signature = functools.lru_cache(maxsize=1024)(full_signature)
 
 
@@ -190,7 +193,7 @@ def unknown_function(m: Machine, function: FunctionType, args: Args, kwargs: Key
 def call_quipc(m: Machine, function: Callable[..., object], args: Args, kwargs: Keywords) -> Value:
     """A function such as `cost` or `decompose`, which needs a circuit of fixed size."""
     if function.__module__ == equivalents.__name__:
-        return m.call_with(_closure_of(expect(function, FunctionType)), args, kwargs)
+        return m.call_with(closure_of(m, expect(function, FunctionType)), args, kwargs)
     ran = run_known(m, function, args, kwargs)
     if ran is None:
         m.refuse(
@@ -200,12 +203,27 @@ def call_quipc(m: Machine, function: Callable[..., object], args: Args, kwargs: 
     return ran[0]
 
 
-@functools.cache
-def _closure_of(equivalent: FunctionType) -> Closure:
-    node = expect(source.definition(equivalent), ast.FunctionDef)
-    scope = Scope(frozenset(), None, scopes.outside_names(equivalent))
-    defaults = {k: EMPTY if x == () else x for k, x in scopes.defaults_of(equivalent).items()}
-    return Closure(node, equivalents.__file__, scope, defaults, 0, equivalent)
+def closure_of(m: Machine, function: FunctionType) -> Closure | None:
+    # A function is known by its syntax tree, so one reading must always find the same tree.
+    node = m.functions.once(ast.AST, function, lambda: source.definition(function))
+    if not isinstance(node, source.Function):
+        return None
+    scope = Scope(frozenset(), None, scopes.outside_names(function))
+    values = {name: adopt(m, default) for name, default in scopes.defaults_of(function).items()}
+    return Closure(node, file_of(function.__code__), scope, values, 0, function)
+
+
+def _managed(m: Machine, generator: FunctionType, args: Args, kwargs: Keywords) -> Block:
+    """What a `with` enters, for a function under `contextlib.contextmanager`."""
+    closure = closure_of(m, generator)
+    if closure is None or not yields_once(closure.node):
+        m.refuse("cannot follow this context manager", "give it one `yield`, outside any branch")
+    arguments = signatures.bind(m, closure, args, kwargs)
+
+    def enter(m: Machine, inside: Callable[[Value], None], *values: Value) -> None:
+        run_frame(m, closure, dict(zip(arguments, values)), Builtin(lambda _, item: inside(item)))
+
+    return Block(enter, Items(tuple, tuple(arguments.values())))
 
 
 def _is_pure(function: Callable[..., object]) -> bool:
@@ -237,6 +255,8 @@ def call_foreign(
         record_fields(function) is not None or is_plain_class(function)
     ):
         return instances.construct(m, function, args, kwargs)
+    if isinstance(function, FunctionType) and function.__code__ is _MANAGER.__code__:
+        return _managed(m, vars(function)["__wrapped__"], args, kwargs)
     if getattr(function, "__objclass__", None) in (list, dict, set) and args:
         method = access.attribute(m, args[0], function.__name__, True)
         return m.call_with(method, args[1:], kwargs)

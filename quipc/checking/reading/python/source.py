@@ -158,7 +158,11 @@ def local_names(node: Function) -> frozenset[str]:
 
 @functools.lru_cache(maxsize=1024)
 def is_generator(node: Function) -> bool:
-    return any(isinstance(x, ast.Yield | ast.YieldFrom) for x in walk_scope(body_of(node)))
+    return has_yield(body_of(node))
+
+
+def has_yield(nodes: Iterable[ast.AST]) -> bool:
+    return any(isinstance(x, ast.Yield | ast.YieldFrom) for x in walk_scope(nodes))
 
 
 @functools.lru_cache(maxsize=1024)

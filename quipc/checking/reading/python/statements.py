@@ -12,13 +12,13 @@ from enum import IntEnum
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import TRUE, ZERO, Cond, Term, eq, ge, ite, total
 from quipc.checking.reading.loops.fixpoint import run_loop
-from quipc.checking.reading.python import access, operators
+from quipc.checking.reading.python import access, operators, source
 from quipc.checking.reading.python.expressions import Expressions
 from quipc.checking.reading.python.iteration import for_each
 from quipc.checking.reading.python.objects import adopt, natively
 from quipc.checking.reading.python.patterns import matches
 from quipc.checking.reading.python.source import assigned_names, place_of, walk_scope
-from quipc.checking.reading.state.forms import Block, Lazy, Method, Slice
+from quipc.checking.reading.state.forms import Block, Builtin, Lazy, Method, Slice
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.store import Key
 from quipc.checking.reading.state.tables import Table
@@ -133,10 +133,7 @@ class Statements(Expressions):
 
     def _do_assign(self, node: ast.Assign) -> None:
         unpacks = isinstance(node.targets[0], ast.Tuple | ast.List)
-        if unpacks and isinstance(node.value, ast.GeneratorExp):
-            value = self._listcomp(node.value)
-        else:
-            value = self.value(node.value)
+        value = self.at_once(node.value) if unpacks else self.value(node.value)
         for target in node.targets:
             self.assign(target, value)
 
@@ -227,9 +224,17 @@ class Statements(Expressions):
         if leaves or not all(isinstance(handler.body[-1], ast.Raise) for handler in node.handlers):
             what = "an `except` that carries on"
             self.unsupported(node, what, "test for the case with `if`, or `raise` in the handler")
-        if node.finalbody:
-            self.unsupported(node, "`finally`", "put its statements after the block")
-        self.block([*node.body, *node.orelse])
+        leaving = ast.Return | ast.Break | ast.Continue
+        if node.finalbody and any(isinstance(each, leaving) for each in walk_scope([node])):
+            self.unsupported(
+                node, "`finally` where a block is left early", "put it after the block"
+            )
+        if node.finalbody and source.has_yield([node]) and not self._is_manager():
+            self.unsupported(node, "`finally` in a generator", "put it after the block")
+        self.block([*node.body, *node.orelse, *node.finalbody])
+
+    def _is_manager(self) -> bool:
+        return isinstance(self.m.read((self.scope, "<yielded>")), Builtin)
 
     def _do_functiondef(self, node: ast.FunctionDef) -> None:
         decorators = [self.value(decorator) for decorator in node.decorator_list]

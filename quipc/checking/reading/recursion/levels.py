@@ -105,7 +105,7 @@ class Recursion(GeneralCall):
     ) -> Read[_Gives] | None:
         """Reads the body on a state. `finish` takes its result and its arguments, and ends it."""
         m, layer, holds_calls = self.m, Layer(facts), self.m.output.context.holds_calls
-        has_table = any(isinstance(like, _Table) for like in self.general.items)
+        has_table = any(isinstance(like, Table) for like in self.general.items)
         with (
             m.liveness.collecting(),
             m.liveness.after_head(m.tick()) as born,

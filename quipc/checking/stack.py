@@ -10,7 +10,7 @@ from quipc.ir.collector import building
 # Each call in the user's code takes some thirty of the reader's own.
 _STACK = 6_000
 # Most of what the checker makes lasts, so frequent collections would find little.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_BETWEEN_COLLECTIONS = 400_000
 
 
 @contextmanager

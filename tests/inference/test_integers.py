@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.formulas import from_sympy, symbol, to_sympy
-from quipc.checking.integers.rewriting import evaluate, holds
+from quipc.checking.integers.intervals import Intervals
+from quipc.checking.integers.rewriting import evaluate, holds, substitute
 from quipc.checking.integers.simplify import tidy
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.spans import NotLinearError, first, last
@@ -73,6 +74,51 @@ def test_the_first_and_the_last_turn(cond):
 def test_tidying_keeps_values(value):
     neat = tidy(value, Facts().given(terms.within(I, N)))
     assert all(evaluate(neat, p) == evaluate(value, p) for size in range(7) for p in along(size))
+
+
+plain_comparisons = st.builds(terms.ge, lines, small) | st.builds(terms.eq, lines, small)
+nested_conds = st.recursive(
+    plain_comparisons | comparisons,
+    lambda inner: (
+        st.lists(inner, max_size=3).map(terms.all_of)
+        | st.lists(inner, max_size=3).map(terms.any_of)
+        | inner.map(lambda cond: ~cond)
+    ),
+    max_leaves=6,
+)
+GRID = [{I.atom: i, N.atom: size} for i in range(-8, 9) for size in range(9)]
+
+
+@given(st.lists(plain_comparisons, max_size=3), nested_conds, nested_conds)
+@settings(max_examples=150, deadline=None)
+def test_what_intervals_prove_is_true(bounds, other, cond):
+    known = terms.all_of(bounds)
+    intervals = Intervals().given(known).given(other)
+    seen = {holds(cond, point) for point in GRID if holds(known & other, point)}
+    for truth in seen:
+        assert not intervals.prove(cond, not truth)
+
+
+def test_intervals_prove_the_usual_conditions_on_an_index():
+    k, inside = terms.variable("k"), Intervals().given(terms.within(I, N))
+    assert inside.prove(terms.ge(I, -N) & terms.ge(N, I) & ~terms.eq(I, N))
+    assert inside.prove(terms.eq(I, k) & ~terms.eq(k, I), False)
+    assert inside.given(terms.ge(0, I)).prove(terms.eq(I, 0))
+    assert not inside.prove(terms.lt(I, N - 1))
+    assert not inside.prove(terms.ge(N, 2))
+
+
+@given(values, values, lines)
+@settings(max_examples=40, deadline=None)
+def test_comparisons_and_substitution_keep_values(a, b, line):
+    for point in along(4):
+        x, y = evaluate(a, point), evaluate(b, point)
+        made = terms.ge(a, b), terms.lt(a, b), terms.eq(a, b)
+        assert [holds(cond, point) for cond in made] == [x >= y, x < y, x == y]
+        moved = point | {I.atom: evaluate(line, point)}
+        assert evaluate(substitute(a, {I: line}), point) == evaluate(a, moved)
+    assert terms.ge(2 * a, 2 * b - 1) is terms.ge(a, b) is ~terms.lt(a, b)
+    assert terms.eq(3 * b, 3 * a) is terms.eq(a, b)
 
 
 def test_several_gaps_in_a_range():

@@ -192,8 +192,13 @@ def test_ctrl_c_stops_the_solver(ctrl_c, budget):
 
 @pytest.mark.parametrize("step", ["push", "add", "check", "pop"])
 def test_facts_stay_sound_after_an_interrupt(monkeypatch, step):
-    x, facts = terms.variable("x"), Facts()
-    assert facts.given(terms.ge(x, 5)).implies(terms.ge(x, 4))
+    x, y, facts = terms.variable("x"), terms.variable("y"), Facts()
+
+    def above(least):
+        """What takes z3 to see that x is at least this."""
+        return facts.given(terms.ge(x, y) & terms.ge(y, least))
+
+    assert above(5).implies(terms.ge(x, 4))
     usual = getattr(smt.Solver, step)
 
     def stopped(*args):
@@ -202,9 +207,9 @@ def test_facts_stay_sound_after_an_interrupt(monkeypatch, step):
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(smt.Solver, step, stopped)
-        facts.given(terms.ge(x, 9)).implies(terms.ge(x, 8))
+        above(9).implies(terms.ge(x, 8))
     assert not facts.implies(terms.ge(x, 3))
-    assert facts.given(terms.ge(x, 5)).implies(terms.ge(x, 2))
+    assert above(5).implies(terms.ge(x, 2))
 
 
 def test_contexts_are_freed_and_z3s_own_objects_are_never_made(monkeypatch):

@@ -7,6 +7,7 @@ import pytest
 import quipc
 from quipc import Qubit, cost, infer
 from quipc.checking.reading.circuits import halving
+from quipc.checking.reading.state import budget
 from tests.inference.oracle import compiled
 
 COSTS = ["gates", "qubits", "toffoli_count", "t_count", "measurements"]
@@ -91,13 +92,49 @@ def f(q):
     assert infer(f, Qubit).bound("t_count").at() == 70
 
 
-def test_a_count_that_depends_on_a_long_known_table_is_exact():
-    @quipc.circuit(boxed=True)
-    def load(qs, table):
-        for entry in table:
-            if entry % 3 == 0:
-                qs[0] = quipc.gates.t(qs[0])
-        return qs
+ON_TABLES = """
+TABLES = [[(k * j) % 7 for k in range(40)] for j in range(1, 7)]
+LONG = [k * k % 7 for k in range(6000)]
+@quipc.circuit(boxed=True)
+def load(q, table):
+    for entry in table:
+        if entry % 3 == 0:
+            q = t(q)
+    return q
+@quipc.circuit(boxed=True)
+def pick(q, table):
+    return t(q) if table[35] % 2 else q
+@quipc.circuit(boxed=True)
+def fetch(q, table):
+    return q, table[35]
+def walk(q, table):
+    if len(table) == 1:
+        return t(q) if table[0] % 2 else q
+    return walk(walk(q, table[: len(table) // 2]), table[len(table) // 2 :])
+def f(q):
+    {}
+    return q
+"""
 
-    family = quipc.infer(load, quipc.Qubit ** quipc.Nat("n", minimum=1), table=list(range(40)))
-    assert (family.bound("gates").expr, family.bound("gates").exact) == (14, True)
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "for table in TABLES: q = load(q, table)",
+        "q = load(q, [2 * k for k in range(100)])",
+        "q = pick(q, LONG)",
+        "q, entry = fetch(q, TABLES[0]); q = t(q) if entry else q",
+        "q = walk(q, LONG[:300])",
+    ],
+)
+def test_a_count_that_depends_on_a_long_known_table_is_exact(line):
+    f = compiled(ON_TABLES.format(line))
+    bound = infer(f, Qubit).bound("gates")
+    assert (bound.at(), bound.exact) == (cost(quipc.box(f, Qubit), "gates"), True)
+
+
+def test_tables_give_a_bound_once_their_steps_are_spent(monkeypatch):
+    monkeypatch.setattr(budget, "_STEPS_FOR_TABLES", 0)
+    f = compiled(ON_TABLES.format("for table in TABLES: q = load(q, table)"))
+    bound = infer(f, Qubit).bound("gates")
+    assert (bound.at(), bound.exact) == (6 * 40, False)

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.ones import ones
-from quipc.checking.integers.terms import TRUE, Atom, Cond, Node, Number, Term
+from quipc.checking.integers.terms import TRUE, Atom, Cond, Monomial, Node, Number, Term
 
 _E = TypeVar("_E", Term, Cond)
 Point = dict[Atom, int]
@@ -35,8 +35,17 @@ _LONGEST_SUM = 10**7
 def rebuild(node: Node, change: Callable[[Any], Any]) -> Any:
     """The node made again, in normal form, with `change` applied to each node directly in it."""
     if isinstance(node, Term):
-        return terms.total(math.prod(map(change, m), start=terms.term(c)) for m, c in node.args)
+        return _expanded(node, change)
     return build(node.op, [change(arg) if isinstance(arg, Node) else arg for arg in node.args])
+
+
+def _expanded(value: Term, change: Callable[[Atom], Term]) -> Term:
+    parts: dict[Monomial, Number] = {}
+    for monomial, coefficient in value.args:
+        product = math.prod(map(change, monomial), start=terms.ONE)
+        for factors, times in product.args:
+            parts[factors] = parts.get(factors, 0) + coefficient * times
+    return terms.polynomial(parts)
 
 
 def build(op: str, args: Iterable[Any]) -> Any:
@@ -45,26 +54,38 @@ def build(op: str, args: Iterable[Any]) -> Any:
     return builder(*args) if builder else terms.atom(op, *args)
 
 
+class Substitution:
+    """Replaces atoms, all at once, in any number of nodes. Each key is a bare atom."""
+
+    def __init__(self, mapping: Mapping[Term, Term]) -> None:
+        self._mapping = mapping
+        self._done: dict[Node, Any] = {key.atom: value for key, value in mapping.items()}
+        self._targets = frozenset(self._done)
+
+    def of(self, node: _E) -> _E:
+        result: _E = self._visit(node)
+        return result
+
+    def _visit(self, node: Node) -> Any:
+        if self._targets.isdisjoint(node.atoms):
+            return terms.bare(node) if isinstance(node, Atom) else node
+        if (found := self._done.get(node)) is None:
+            found = self._sum(node) if node.op == "sum" else rebuild(node, self._visit)
+            self._done[node] = found
+        return found
+
+    def _sum(self, node: Node) -> Term:
+        index, count, body, is_natural = node.args
+        fresh = terms.variable(index.atom.args[0])
+        body = substitute(body, {**self._mapping, index: fresh})
+        return terms.open_sum(fresh, self.of(count), body, is_natural)
+
+
 def substitute(node: _E, mapping: Mapping[Term, Term]) -> _E:
     """Replaces atoms, all at once. Each key is a bare atom."""
-    done: dict[Node, Any] = {key.atom: value for key, value in mapping.items()}
-    targets = frozenset(key.atom for key in mapping)
-
-    def visit(inner: Node) -> Any:
-        if targets.isdisjoint(inner.atoms):
-            return terms.bare(inner) if isinstance(inner, Atom) else inner
-        if inner not in done:
-            if inner.op == "sum":
-                index, count, body, is_natural = inner.args
-                fresh = terms.variable(index.atom.args[0])
-                body = substitute(body, {**mapping, index: fresh})
-                done[inner] = terms.open_sum(fresh, visit(count), body, is_natural)
-            else:
-                done[inner] = rebuild(inner, visit)
-        return done[inner]
-
-    result: _E = visit(node)
-    return result
+    if not node.atoms or all(key.atom not in node.atoms for key in mapping):
+        return node
+    return Substitution(mapping).of(node)
 
 
 def evaluate(value: Term, point: Point) -> Number:

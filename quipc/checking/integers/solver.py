@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from quipc.checking.integers import terms
+from quipc.checking.integers.intervals import Intervals
 from quipc.checking.integers.rewriting import Point, conjuncts, evaluate
 from quipc.checking.integers.terms import FALSE, TRUE, Atom, Cond, Node, Term, eq, ge, lt
 from quipc.checking.integers.trials import EVERY_TRIAL, Trials
@@ -43,8 +44,7 @@ def _axioms(atoms: Iterable[Atom]) -> Iterator[Cond]:
     powers: dict[Atom, None] = {}
     for factor in sorted(atoms, key=lambda a: a.serial):
         if factor.op == "var":
-            if terms.is_size(factor):
-                yield _at_least_minimum(factor)
+            yield _at_least_minimum(factor)
         elif factor.op == "sum":
             value = terms.bare(factor)
             yield (ge(value, 0) if factor.args[3] else TRUE) & (
@@ -87,6 +87,15 @@ def _axioms(atoms: Iterable[Atom]) -> Iterator[Cond]:
             gap = c - a - b
             if not gap.atoms and 0 <= gap.constant <= 8:
                 yield lt(a, 0) | lt(b, 0) | eq(z, x * y * 2 ** int(gap.constant))
+
+
+def _is_special(factor: Atom) -> bool:
+    return factor.op in _SPECIAL and (factor.op != "var" or terms.is_size(factor))
+
+
+@functools.lru_cache(maxsize=1024)
+def _axioms_for(atoms: frozenset[Atom]) -> tuple[Cond, ...]:
+    return tuple(_axioms(atoms))
 
 
 @functools.lru_cache(maxsize=20_000)
@@ -171,7 +180,7 @@ class _Session:
         if solver is None:
             solver, self.stack, self.declared = Solver(QUICK, "incremental"), [], 0
         self._follow(solver, facts.chain)
-        extra = [cond, *_axioms(a for a in facts.atoms | cond.atoms if a.op in _SPECIAL)]
+        extra = [cond, *_axioms_for(frozenset(filter(_is_special, facts.atoms | cond.atoms)))]
         solver.push()
         self._add(solver, extra)
         has_products = any(map(_has_products, [*facts.conds, *extra]))
@@ -218,10 +227,10 @@ class Facts:
         self.atoms: frozenset[Atom] = parent.atoms | cond.atoms if parent else cond.atoms
         self._session: _Session = parent._session if parent else _Session()
         self._children: dict[Cond, Facts] = {}
-        self._answers: dict[Cond, bool] = {cond: True}
+        self._answers: dict[tuple[Cond, bool], bool] = {(cond, True): True}
         self.simplified: dict[Node, Any] = {}
-        before = parent._trials if parent else EVERY_TRIAL
-        self._trials: int = before and before & self._session.trials.outcome(cond).holds
+        self._intervals: Intervals = (parent._intervals if parent else Intervals()).given(cond)
+        self._passed: int | None = None if parent else EVERY_TRIAL
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _assuming, (terms.all_of(self.conds),)
@@ -274,20 +283,39 @@ class Facts:
 
     def implies(self, cond: Cond, thorough: bool = False) -> bool:
         """Whether the condition is proved. False also stands for a solver that gave up."""
-        known = self._answers.get(cond)
-        if known or cond is TRUE or any(link._answers.get(cond) for link in self.chain):
+        return cond is TRUE or self._settles(cond, True, thorough)
+
+    def _settles(self, cond: Cond, truth: bool, thorough: bool = False) -> bool:
+        """Whether the condition is proved to have this truth. Few need their negations made."""
+        question = cond, truth
+        known = self._answers.get(question)
+        if known or any(link._answers.get(question) for link in self.chain):
             return True
         if known is False and not thorough:
             return False
         self.spend()
-        is_refuted = self._trials and self._trials & self._session.trials.outcome(cond).fails
-        proved = not is_refuted and self._session.check(self, ~cond, thorough, []) is False
-        self._answers[cond] = proved
+        proved = self._answers[question] = self._proves(cond, truth, thorough)
         return proved
+
+    def _proves(self, cond: Cond, truth: bool, thorough: bool) -> bool:
+        if self._intervals.prove(cond, truth) or FALSE in self.conds:
+            return True
+        if self._session.trials.among(self._trials(), cond, not truth):
+            return False
+        return self._session.check(self, ~cond if truth else cond, thorough, []) is False
+
+    def _trials(self) -> int:
+        """The trials in which all the facts hold."""
+        passed = EVERY_TRIAL
+        for link in self.chain:
+            if link._passed is None:
+                link._passed = self._session.trials.among(passed, link.cond, True)
+            passed = link._passed
+        return passed
 
     def allows(self, cond: Cond) -> bool:
         """False only if the condition is proved impossible."""
-        return cond is not FALSE and not self.implies(~cond)
+        return cond is not FALSE and not self._settles(cond, False)
 
     def decide(self, cond: Cond) -> Cond:
         """TRUE or FALSE if the facts settle the condition, and otherwise the condition."""

@@ -10,105 +10,19 @@ import functools
 import itertools
 import math
 import operator
-import weakref
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any
+
+from quipc.checking.integers.interning import Atom as Atom
+from quipc.checking.integers.interning import Node as Node
+from quipc.checking.integers.interning import intern, new_identity
 
 Number = int | Fraction
-Monomial = tuple["Atom", ...]
+Monomial = tuple[Atom, ...]
 
-_serials = itertools.count()
-_NO_ATOMS: frozenset[Atom] = frozenset()
-_N = TypeVar("_N", bound="Node")
 # Reading a loop's body again builds the same small terms again.
 _remembered = functools.lru_cache(maxsize=20_000)
-
-
-class Node:
-    """What atoms, terms and conditions share.
-
-    Attributes:
-        atoms: Every atom inside, at any depth, but for the variable that a sum binds.
-        vague: Whether it depends on a value that the checker does not follow.
-    """
-
-    __slots__ = ("__weakref__", "args", "atoms", "op", "serial", "vague")
-    op: str
-    args: tuple[Any, ...]
-    atoms: frozenset[Atom]
-    serial: int
-    vague: bool
-
-    def mentions(self, variable: Term) -> bool:
-        return variable.atom in self.atoms
-
-    def __repr__(self) -> str:
-        return f"{self.op}({', '.join(map(repr, self.args))})"
-
-
-class _Interned(dict[tuple[Any, ...], "weakref.ref[Any]"]):
-    """Each node by its parts. A `WeakValueDictionary` runs callbacks, which can drop a Ctrl-C."""
-
-    room = _LEAST_ROOM = 10_000
-
-    def add(self, key: tuple[Any, ...], node: Node) -> None:
-        self[key] = weakref.ref(node)
-        if len(self) > self.room:
-            # The latest go first, since a key keeps the earlier nodes in it alive.
-            keys = list(self)
-            while keys:
-                if self[last := keys.pop()]() is None:
-                    del self[last]
-            self.room = max(2 * len(self), self._LEAST_ROOM)
-
-
-_interned = _Interned()
-
-
-class _Identity(int):
-    """What tells a variable or an unknown from all others. Unpickled, it is a new one."""
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _new_identity, ()
-
-
-def _new_identity() -> _Identity:
-    return _Identity(next(_serials))
-
-
-def made() -> int:
-    """A count that grows with each new node, and so with the work that has been done on them."""
-    return next(_serials)
-
-
-def _make(kind: type[_N], op: str, args: tuple[Any, ...], inside: Iterable[Node]) -> _N:
-    key = (op, args)
-    known = _interned.get(key)
-    node: _N | None = known() if known else None
-    if node is None:
-        node = kind()
-        node.op, node.args, node.serial = op, args, next(_serials)
-        atoms, vague = _NO_ATOMS, op == "unknown"
-        for part in inside:
-            # Most nodes can share the set of one of their parts.
-            if not part.atoms <= atoms:
-                atoms = part.atoms if atoms <= part.atoms else atoms | part.atoms
-            vague = vague or part.vague
-        if op == "sum":
-            atoms = frozenset(a for a in atoms if not a.mentions(args[0]))
-        node.atoms, node.vague = atoms | {node} if isinstance(node, Atom) else atoms, vague
-        _interned.add(key, node)
-    return node
-
-
-class Atom(Node):
-    """A factor of a monomial: a var, div, ite, pow, bits, unknown or sum."""
-
-    __slots__ = ()
-
-    def __repr__(self) -> str:
-        return str(self.args[0]) if self.op == "var" else super().__repr__()
 
 
 class Term(Node):
@@ -178,7 +92,7 @@ class Cond(Node):
         return self.op in ("and", "or")
 
 
-_serial = operator.attrgetter("serial")
+_serial, _first = operator.attrgetter("serial"), operator.itemgetter(0)
 
 
 def _rank(part: tuple[Monomial, Number]) -> list[int]:
@@ -189,7 +103,7 @@ def polynomial(parts: dict[Monomial, Number]) -> Term:
     kept = [(m, c.numerator if c.denominator == 1 else c) for m, c in parts.items() if c]
     if len(kept) > 1:
         kept.sort(key=_rank)
-    return _make(Term, "term", tuple(kept), (factor for m, _ in kept for factor in m))
+    return intern(Term, "term", tuple(kept), itertools.chain.from_iterable(map(_first, kept)))
 
 
 @_remembered
@@ -211,8 +125,9 @@ def _sum(left: Term, right: Term | Number) -> Term:
 
 
 @_remembered
-def _difference(left: Term, right: Term | Number) -> Term:
+def _difference(left: Term, right: Term | Number, less: int = 0) -> Term:
     parts = dict(left.args)
+    parts[()] = parts.get((), 0) - less
     for monomial, coefficient in term(right).args:
         parts[monomial] = parts.get(monomial, 0) - coefficient
     return polynomial(parts)
@@ -235,12 +150,12 @@ def _negation(cond: Cond) -> Cond:
         return (any_of if cond.op == "and" else all_of)(map(_negation, cond.args))
     if cond.op == "ge":
         return ge(-1, cond.args[0])
-    return _make(Cond, "ne" if cond.op == "eq" else "eq", cond.args, cond.args)
+    return intern(Cond, "ne" if cond.op == "eq" else "eq", cond.args, cond.args)
 
 
 def atom(op: str, *args: Any) -> Term:
     inside = (arg for arg in args if isinstance(arg, Node))
-    return polynomial({(_make(Atom, op, args, inside),): 1})
+    return polynomial({(intern(Atom, op, args, inside),): 1})
 
 
 @_remembered
@@ -250,13 +165,13 @@ def bare(factor: Atom) -> Term:
 
 ZERO = term(0)
 ONE = term(1)
-TRUE = _make(Cond, "and", (), ())
-FALSE = _make(Cond, "or", (), ())
+TRUE = intern(Cond, "and", (), ())
+FALSE = intern(Cond, "or", (), ())
 
 
 def variable(name: str) -> Term:
     """A variable unlike any other, whatever its name."""
-    return atom("var", name, _new_identity())
+    return atom("var", name, new_identity())
 
 
 def size(name: str, minimum: int) -> Term:
@@ -270,7 +185,7 @@ def is_size(factor: Atom) -> bool:
 
 def unknown(*depends: Term) -> Term:
     """A new function of `depends`, about which nothing is known."""
-    return atom("unknown", _new_identity(), *depends)
+    return atom("unknown", new_identity(), *depends)
 
 
 def _join(op: str, parts: Iterable[Cond], absorbing: Cond) -> Cond:
@@ -278,10 +193,13 @@ def _join(op: str, parts: Iterable[Cond], absorbing: Cond) -> Cond:
     for part in parts:
         if part is absorbing:
             return absorbing
-        flat.update(part.args if part.op == op else (part,))
+        if part.op == op:
+            flat.update(part.args)
+        else:
+            flat.add(part)
     if len(flat) == 1:
         return flat.pop()
-    return _make(Cond, op, tuple(sorted(flat, key=_serial)), flat)
+    return intern(Cond, op, tuple(sorted(flat, key=_serial)), flat)
 
 
 def all_of(parts: Iterable[Cond]) -> Cond:
@@ -295,18 +213,31 @@ def any_of(parts: Iterable[Cond]) -> Cond:
 def _primitive(difference: Term) -> tuple[Term, Number]:
     """Scales a difference to coprime whole coefficients, and splits off its constant."""
     rest = difference - difference.constant if difference.constant else difference
-    if all(c in (1, -1) for _, c in rest.args):
-        return rest, difference.constant
     scale = Fraction(rest.denominator)
     scale /= math.gcd(*(int(c * scale) for _, c in rest.args))
     return rest * scale, difference.constant * scale
 
 
+def _is_plain(difference: Term) -> bool:
+    """Whether a comparison of this with zero is in normal form already, as most are."""
+    has_unit = False
+    for monomial, coefficient in difference.args:
+        if type(coefficient) is not int or (monomial and monomial[0].op in ("pow", "div")):
+            return False
+        has_unit = has_unit or (bool(monomial) and coefficient in (1, -1))
+    return has_unit
+
+
 @_remembered
 def ge(left: Term | Number, right: Term | Number) -> Cond:
-    difference = term(left) - right
+    return _not_negative(_difference(term(left), right))
+
+
+def _not_negative(difference: Term) -> Cond:
     if not difference.atoms:
         return TRUE if difference.constant >= 0 else FALSE
+    if _is_plain(difference):
+        return intern(Cond, "ge", (difference,), (difference,))
     rest, constant = _primitive(difference)
     shift = math.floor(constant)
     if len(rest.args) == 1 and len(rest.args[0][0]) == 1 and rest.atom.op == "pow":
@@ -322,12 +253,12 @@ def ge(left: Term | Number, right: Term | Number) -> Cond:
                 ge(top, bottom * -shift) if rest.args[0][1] > 0 else lt(top, bottom * (shift + 1))
             )
     normal = rest + shift
-    return _make(Cond, "ge", (normal,), (normal,))
+    return intern(Cond, "ge", (normal,), (normal,))
 
 
 @_remembered
 def lt(left: Term | Number, right: Term | Number) -> Cond:
-    return ge(term(right) - 1, left)
+    return _not_negative(_difference(term(right), left, 1))
 
 
 @_remembered
@@ -335,11 +266,14 @@ def eq(left: Term | Number, right: Term | Number) -> Cond:
     difference = term(left) - right
     if not difference.atoms:
         return TRUE if difference is ZERO else FALSE
-    rest, constant = _primitive(difference)
-    if constant.denominator != 1:
-        return FALSE
-    normal = (rest + constant) * (1 if rest.args[0][1] > 0 else -1)
-    return _make(Cond, "eq", (normal,), (normal,))
+    if not _is_plain(difference):
+        rest, constant = _primitive(difference)
+        if constant.denominator != 1:
+            return FALSE
+        difference = rest + constant
+    leading = next(c for m, c in difference.args if m)
+    normal = difference if leading > 0 else -difference
+    return intern(Cond, "eq", (normal,), (normal,))
 
 
 @_remembered

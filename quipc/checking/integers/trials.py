@@ -7,13 +7,13 @@ something is not implied, so no proof rests on them.
 from __future__ import annotations
 
 import functools
-import operator
 import random
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from quipc.checking.integers.intervals import Sum, compared
 from quipc.checking.integers.terms import Atom, Cond, Term, is_size
 
 _COUNT = 1024
@@ -66,32 +66,44 @@ class Trials:
         self._outcomes: dict[Cond, Outcome] = {}
         self._seeds: dict[object, int] = {}
         self._atom = functools.lru_cache(_MOST_KEPT)(self._work_out)
+        self._sum = functools.lru_cache(_MOST_KEPT)(self._compared)
 
-    def outcome(self, cond: Cond) -> Outcome:
-        found = self._outcomes.get(cond)
-        if found is None:
-            found = self._outcomes[cond] = self._joined(cond) if cond.joins else self._tried(cond)
-        return found
-
-    def _joined(self, cond: Cond) -> Outcome:
-        parts = [self.outcome(part) for part in cond.args]
-        sides = [part.holds for part in parts], [part.fails for part in parts]
-        needs_all, needs_one = sides if cond.op == "and" else sides[::-1]
-        every = functools.reduce(operator.and_, needs_all, EVERY_TRIAL)
-        some = functools.reduce(operator.or_, needs_one, 0)
-        return Outcome(every, some) if cond.op == "and" else Outcome(some, every)
+    def among(self, trials: int, cond: Cond, truth: bool) -> int:
+        """Those of some trials in which a condition has this truth."""
+        if not trials:
+            return 0
+        if not cond.joins:
+            if (found := self._outcomes.get(cond)) is None:
+                found = self._outcomes[cond] = self._tried(cond)
+            return trials & (found.holds if truth else found.fails)
+        needs_all, left = (cond.op == "and") == truth, trials
+        for part in cond.args:
+            found_here = self.among(left, part, truth)
+            left = found_here if needs_all else left ^ found_here
+        return left if needs_all else trials ^ left
 
     def _tried(self, cond: Cond) -> Outcome:
-        with np.errstate(all="ignore"):
-            values = self._term(cond.args[0])
+        value, _, limit = compared(cond)
+        if abs(limit) > _LARGEST:
+            return Outcome(0, 0)
+        values = self._sum(value)
+        above, below = _bits(values >= limit), _bits(values < limit)
         if cond.op == "ge":
-            return Outcome(_bits(values >= 0), _bits(values < 0))
-        zero, other = _bits(values == 0), _bits(np.abs(values) > 0)
-        return Outcome(zero, other) if cond.op == "eq" else Outcome(other, zero)
+            return Outcome(above, below)
+        equal = _bits(values == limit)
+        other = (above | below) ^ equal
+        return Outcome(equal, other) if cond.op == "eq" else Outcome(other, equal)
 
     def _term(self, value: Term) -> _Values:
-        scale, result = value.denominator, np.zeros(_COUNT)
-        for monomial, coefficient in value.args:
+        return self._added(value.args, value.denominator)
+
+    def _compared(self, value: Sum) -> _Values:
+        with np.errstate(all="ignore"):
+            return self._added(value, 1)
+
+    def _added(self, parts: Sum, scale: int) -> _Values:
+        result = np.zeros(_COUNT)
+        for monomial, coefficient in parts:
             whole = int(coefficient * scale)
             if abs(whole) > _LARGEST or scale > _LARGEST:
                 return np.full(_COUNT, np.nan)
@@ -114,7 +126,7 @@ class Trials:
         if op == "unknown":
             return self._unknown(args[0], args[1:])
         if op == "ite":
-            holds, fails = map(_flags, self.outcome(args[0]))
+            holds, fails = (_flags(self.among(EVERY_TRIAL, args[0], x)) for x in (True, False))
             otherwise = np.where(fails, self._term(args[2]), np.nan)
             return _exact(np.where(holds, self._term(args[1]), otherwise))
         if op == "div":

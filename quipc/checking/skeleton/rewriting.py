@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from operator import is_
 from typing import Any
 
-from quipc.checking.integers.rewriting import substitute
+from quipc.checking.integers.rewriting import Substitution
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, within
@@ -41,47 +43,67 @@ from quipc.ir.nodes import unreachable
 from quipc.ir.obstacles import escapes_control, implied_flip
 from quipc.ir.table import ASSUMPTIONS, GATES, STARTS
 
-_substitute: Callable[..., Any] = substitute
 _HOLDERS = Leaf, Loop, Branch, Group, Parallel, Computed, Controls, Form
+Move = Callable[[Touch], Iterable[Touch]]
 
 
-def rewired(
-    body: Body, mapping: Mapping[Term, Term], move: Callable[[Touch], Iterable[Touch]] | None = None
-) -> Body:
-    """The body with variables replaced, and then each touch replaced as `move` says."""
+class _Rewiring:
+    """Copies only the parts that change, and each of those once."""
 
-    targets = frozenset(key.atom for key in mapping)
-    # A part is often held twice, as an action is. The values keep their `id`s in use.
-    done: dict[int, tuple[object, Any]] = {}
+    def __init__(self, mapping: Mapping[Term, Term], move: Move | None) -> None:
+        self._put: Callable[[Any], Any] = Substitution(mapping).of
+        self._move = move
+        # A part is often held twice, as an action is. The body keeps all these `id`s in use.
+        self._done: dict[int, Any] = {}
 
-    def changed(value: Any) -> Any:
-        kind = type(value)
-        if kind is Touch:
-            touch = value.substituted(mapping) if mapping else value
-            return (touch,) if move is None else tuple(move(touch))
-        if kind is tuple:
-            if value and type(value[0]) is Touch:
-                return tuple([new for touch in value for new in visit(touch)])
-            return tuple(map(visit, value))
-        if kind is dict:
-            return {name: visit(cost) for name, cost in value.items()}
-        if isinstance(value, _HOLDERS):
-            # This is `replace`, at a tenth of the time.
-            made = object.__new__(kind)
-            vars(made).update({name: visit(old) for name, old in vars(value).items()})
-            return made
-        return value
-
-    def visit(value: Any) -> Any:
-        if type(value) is Term or type(value) is Cond:
-            return value if targets.isdisjoint(value.atoms) else _substitute(value, mapping)
-        if not value:
+    def of(self, value: Any) -> Any:
+        kind: type = type(value)
+        if kind is Term or kind is Cond:
+            return self._put(value) if value.atoms else value
+        if not _may_hold_terms(kind) or not value:
             return value
-        if id(value) not in done:
-            done[id(value)] = value, changed(value)
-        return done[id(value)][1]
+        if (found := self._done.get(id(value))) is None:
+            found = self._done[id(value)] = self._changed(value)
+        return found
 
-    result: Body = visit(body)
+    def _changed(self, value: Any) -> Any:
+        kind = type(value)
+        if kind is tuple:
+            if type(value[0]) is Touch:
+                made = tuple([new for touch in value for new in self._touch(touch)])
+            else:
+                made = tuple(map(self.of, value))
+            return value if len(made) == len(value) and all(map(is_, made, value)) else made
+        old = value if kind is dict else vars(value)
+        new = list(map(self.of, old.values()))
+        if all(map(is_, new, old.values())):
+            return value
+        if kind is dict:
+            return dict(zip(old, new))
+        # This is `replace`, at a tenth of the time.
+        copy = object.__new__(kind)
+        vars(copy).update(zip(old, new))
+        return copy
+
+    def _touch(self, touch: Touch) -> tuple[Touch, ...]:
+        if (found := self._done.get(id(touch))) is None:
+            put = self._put
+            index, cond = tuple(map(put, touch.index)), put(touch.cond)
+            over = touch.over and tuple([(name, put(size)) for name, size in touch.over])
+            is_same = (index, cond, over) == (touch.index, touch.cond, touch.over)
+            new = touch if is_same else Touch(touch.register, index, cond, over)
+            found = self._done[id(touch)] = tuple(self._move(new)) if self._move else (new,)
+        return found
+
+
+@functools.cache
+def _may_hold_terms(kind: type) -> bool:
+    return kind in (tuple, dict) or issubclass(kind, _HOLDERS)
+
+
+def rewired(body: Body, mapping: Mapping[Term, Term], move: Move | None = None) -> Body:
+    """The body with variables replaced, and then each touch replaced as `move` says."""
+    result: Body = _Rewiring(mapping, move).of(body)
     return result
 
 

@@ -32,6 +32,8 @@ from quipc.checking.reading.state.values import (
 
 # A larger body becomes one leaf, or the skeleton would double with each level.
 _MOST_PARTS = 100
+# To follow a longer half entry by entry would nest more calls than are read in place.
+_MOST_ENTRIES = 2_048
 _PASSED = Lost("it was passed to a recursive call, which returns its wires")
 
 
@@ -108,7 +110,8 @@ def call(
             raise DeadEndError
         return box
 
-    made = remembered(m, (function, tuple(m.stack.forms), "plain"), frozen, read, _MOST_PARTS)
+    key = function, tuple(m.stack.forms), "plain"
+    made = remembered(m, key, frozen, read, _MOST_PARTS, _MOST_ENTRIES)
     if made is None:
         return None
     unlink_plain(m, given, made.outputs)

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from types import FunctionType
 
 from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import possibly
-from quipc.checking.integers.terms import Atom, Cond, Term, all_of
+from quipc.checking.integers.rewriting import conjuncts, possibly
+from quipc.checking.integers.spans import may_exist
+from quipc.checking.integers.terms import Atom, Cond, Node, Term, all_of, ge
 from quipc.checking.reading.circuits.boxes import Box
 from quipc.checking.reading.circuits.summaries import summarised
 from quipc.checking.reading.state.containers import length_of
 from quipc.checking.reading.state.ledger import Precondition
 from quipc.checking.reading.state.machine import DeadEndError, Machine
 from quipc.checking.reading.state.values import (
+    Choice,
     Container,
     Data,
     Handle,
     Items,
+    Lost,
     Seq,
     Value,
     everything,
+    inner,
     mapped,
     options,
 )
@@ -30,8 +35,6 @@ from quipc.checking.reading.state.values import (
 _CALL = terms.variable("call")
 # A larger body becomes one leaf. Up to here, a depth can see how it overlaps its neighbours.
 _MOST_PARTS = 3_000
-# A count may depend on the entries of a table. Past this many calls, to follow them is too slow.
-_MOST_KNOWN_TABLES = 4
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ def _key(m: Machine, value: Value, atoms: set[Atom]) -> Hashable:
         return value.kind, value.keys, *(_key(m, item, atoms) for item in value.items)
     if isinstance(value, Seq) and not value.length.vague:
         element = _key(m, value.element, own := set[Atom]())
-        if value.index.atom not in own and not _holds_unknowns(value.element):
+        if value.index.atom not in own and not _is_vague(value.element):
             atoms |= own | value.length.atoms
             return value.kind, value.length, element
     if isinstance(value, Term):
@@ -97,10 +100,6 @@ def _key(m: Machine, value: Value, atoms: set[Atom]) -> Hashable:
     elif value is not None and type(value) not in (bool, int, float, str, FunctionType):
         raise _NoKeyError
     return type(value), repr(value) if isinstance(value, float) else value
-
-
-def _holds_unknowns(value: Value) -> bool:
-    return any(isinstance(x, Data) or (isinstance(x, Term) and x.vague) for x in everything(value))
 
 
 def _any_of_shape(m: Machine, shape: Hashable, positions: tuple[Term, ...] = ()) -> Value:
@@ -120,17 +119,32 @@ def _forgetting(m: Machine, value: Value) -> Value:
     return mapped(value, lambda part: _forgetting(m, part)) if isinstance(value, Items) else value
 
 
-def _keeps_entries(m: Machine, function: Hashable, taken: Value) -> bool:
-    """Whether this is one of a function's first few calls with a long table of known numbers."""
-    tables = [
-        part for part in everything(taken) if isinstance(part, Items) and table_length(m, part)
-    ]
-    if not any(all(type(x) in (int, float) for x in table.items) for table in tables):
-        return False
-    calls = m.functions.once(list, (function, "known tables"), list)
-    assert calls is not None
-    calls.append(None)
-    return len(calls) <= _MOST_KNOWN_TABLES
+def _is_vague(value: Value) -> bool:
+    """Whether anything in a value is not followed: an item, a length, a choice or a wire."""
+    for part in everything(value):
+        held = part.index if isinstance(part, Handle) else (part,)
+        held = (part.length,) if isinstance(part, Seq) else held
+        held = (part.cond,) if isinstance(part, Choice) else held
+        if any(isinstance(x, Data | Lost) or (isinstance(x, Node) and x.vague) for x in held):
+            return True
+    return False
+
+
+def _known_entries(m: Machine, value: Value) -> int:
+    """How many entries `_forgetting` takes from tables that are followed."""
+    if length := table_length(m, value):
+        return 0 if all(map(_is_vague, inner(value))) else length
+    return sum(_known_entries(m, x) for x in value.items) if isinstance(value, Items) else 0
+
+
+def _known_of(m: Machine, atoms: frozenset[Atom]) -> Cond:
+    """What the facts say of these atoms and the sizes, whichever loops the call is in."""
+    known, anything = all_of(map(possibly, m.facts.about(atoms))), m.facts.chain[0]
+    for name in reversed(terms.atoms_of(known, "var")):
+        index = terms.bare(name)
+        if name not in atoms and not terms.is_size(name) and m.facts.implies(ge(index, 0)):
+            known = may_exist(known, index, anything)
+    return all_of(part for part in conjuncts(known) if not anything.implies(part))
 
 
 def remembered(
@@ -139,30 +153,38 @@ def remembered(
     taken: Value,
     read: Callable[[Value], Box],
     most_parts: int = _MOST_PARTS,
+    most_entries: float = math.inf,
 ) -> Box | None:
-    """The box that `read` makes of frozen arguments, or None if it cannot serve for other calls."""
+    """The box that `read` makes of frozen arguments, or None if the call is to be read in place.
+
+    The box is made without the entries of long tables. Where those are known and seem to matter,
+    it serves only if they are more than `most_entries`, or the budget has no room to follow them.
+    """
     if m.imports.is_changed:
-        return None
-    if _keeps_entries(m, function, taken):
         return None
     atoms: set[Atom] = set()
     try:
         shape = _key(m, taken, atoms)
     except _NoKeyError:
         return None
-    known = frozenset(map(possibly, m.facts.about(frozenset(atoms))))
+    known = _known_of(m, frozenset(atoms))
     key = function, shape, known
 
     def summary() -> Box:
-        return summarised(m, read(_forgetting(m, taken)), all_of(known), most_parts)
+        return summarised(m, read(_forgetting(m, taken)), known, most_parts)
 
     # A call from inside, which must be a recursion, finds None and is read where it stands.
-    entry = m.functions.once(_Entry, key, lambda: _read(m, all_of(known), summary))
+    entry = m.functions.once(_Entry, key, lambda: _read(m, known, summary))
     if entry is None:
+        return None
+    box = entry.box.substituted({_CALL: m.unknown()})
+    is_blurred = box.body is not entry.box.body or _is_vague(box.outputs) or entry.preconditions
+    entries = _known_entries(m, taken) if is_blurred else 0
+    if 0 < entries <= most_entries and m.budget.can_follow_tables(m.facts.spent):
         return None
     m.learn(entry.learnt)
     m.ledger.assume(*entry.preconditions)
-    return entry.box.substituted({_CALL: m.unknown()})
+    return box
 
 
 def _read(m: Machine, known: Cond, read: Callable[[], Box]) -> _Entry | None:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from quipc.checking.integers import terms
+from quipc.checking.integers import interning
 from quipc.errors import InferenceError, Place
 
 # A step is a call, a turn of a loop, a question to the solver, or some new terms. It takes about
 # half a millisecond.
 _STEPS, _NODES_IN_A_STEP = 250_000, 20
+# Long tables are followed only within these, which leaves most steps for the rest of a reading.
+_STEPS_FOR_TABLES = 100_000
 _FEW_TURNS = 4
 
 
@@ -25,18 +27,25 @@ class Budget:
         self.unroll = unroll
         self.could_unroll = False
         self._unrolled = 1
-        self._steps, self._first_node = 0, terms.made()
+        self._steps, self._first_node = 0, interning.made()
 
     def check(self, place: Place | None, questions: int = 0) -> None:
         """Counts a step. `questions` is how many the reading has asked so far."""
         self._steps += 1
-        nodes = terms.made() - self._first_node
-        if self._steps + questions + nodes // _NODES_IN_A_STEP > _STEPS:
+        if self._spent(questions) > _STEPS:
             raise InferenceError(
                 f"gave up after {_STEPS:,} steps",
                 at=place,
                 help="infer the parts one by one, or put an `opaque` box in place of a large one",
             )
+
+    def _spent(self, questions: int) -> int:
+        nodes = interning.made() - self._first_node
+        return self._steps + questions + nodes // _NODES_IN_A_STEP
+
+    def can_follow_tables(self, questions: int) -> bool:
+        """Whether there is room to read a call in place, for the sake of a table's entries."""
+        return self._spent(questions) <= _STEPS_FOR_TABLES
 
     def turns_left(self, at_least: int = 0) -> int:
         """This loop's share of `unroll`, or of `at_least` if that is more."""

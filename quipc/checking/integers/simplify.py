@@ -147,6 +147,10 @@ def _bit_length(value: Term, facts: Facts) -> Term:
         exponent = binary_log(value + extra, facts)
         if exponent is not None:
             return exponent + (1 - extra)
+    for quotient in (a for a in atoms_of(value, "div") if terms.bare(a) is value):
+        top, shift = quotient.args[0], binary_log(quotient.args[1], facts)
+        if shift is not None and facts.implies(ge(top, 0)):
+            return simplify(terms.larger(_bit_length(top, facts) - shift, ZERO), facts)
     return terms.bits(value)
 
 

@@ -287,21 +287,25 @@ class Facts:
 
     def _settles(self, cond: Cond, truth: bool, thorough: bool = False) -> bool:
         """Whether the condition is proved to have this truth. Few need their negations made."""
+        if (known := self._recalled(cond, truth, thorough)) is None:
+            self.spend()
+            known = self._answers[cond, truth] = self._proves(cond, truth, thorough)
+        return known
+
+    def _recalled(self, cond: Cond, truth: bool, thorough: bool) -> bool | None:
         question = cond, truth
         known = self._answers.get(question)
         if known or any(link._answers.get(question) for link in self.chain):
             return True
-        if known is False and not thorough:
-            return False
-        self.spend()
-        proved = self._answers[question] = self._proves(cond, truth, thorough)
-        return proved
+        return None if thorough else known
 
     def _proves(self, cond: Cond, truth: bool, thorough: bool) -> bool:
         if self._intervals.prove(cond, truth) or FALSE in self.conds:
             return True
         if self._session.trials.among(self._trials(), cond, not truth):
             return False
+        if (known := self._recalled(~cond, not truth, thorough)) is not None:
+            return known
         return self._session.check(self, ~cond if truth else cond, thorough, []) is False
 
     def _trials(self) -> int:

@@ -42,8 +42,8 @@ class Logic:
     def __init__(self, prover: Prover) -> None:
         self._prover = prover
         self._random = Random(0).getrandbits
-        self._graph = Graph(bytearray([SUM]), [()])
-        self._operators, self._operands = self._graph
+        self._graph = Graph()
+        self._operators, self._operands = self._graph.operators, self._graph.operands
         # For each node, its value on each sample.
         self._values = [0]
         self._sums: dict[tuple[int, ...], int] = {(): FALSE}

@@ -120,7 +120,7 @@ class Circ:
 
     def bodies(self) -> Iterator[Circ]:
         """The circuits that this one's own nodes refer to, with repeats."""
-        return (body for node in self.nodes for body in node.bodies)
+        return (body for node in self.nodes if node.bodies for body in node.bodies)
 
     def __call__(self, *wires: Any) -> Any:
         return CURRENT.get().apply(self, wires)

@@ -10,32 +10,53 @@ import gc
 import threading
 
 _NEVER = 2**30
-_OBJECTS_BETWEEN_COLLECTIONS = 10_000
+
+
+class _Thresholds:
+    """The collector's thresholds, while any contexts in any threads want them raised."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.wanted: list[int] = []
+        self._usual: tuple[int, ...] = gc.get_threshold()
+        self._set = self._usual
+
+    def update(self) -> None:
+        now = gc.get_threshold()
+        # A threshold that the user has changed meanwhile is the usual one from now on.
+        young, middle, old = self._usual = tuple(
+            [usual if own == ours else own for own, ours, usual in zip(now, self._set, self._usual)]
+        )
+        if self.wanted:
+            young, old = young and max(young, *self.wanted), _NEVER
+        gc.set_threshold(young, middle, old)
+        self._set = gc.get_threshold()
+
+
+_thresholds = _Thresholds()
 
 
 class _Postponement:
-    """A context that may be entered many times at once, from any thread."""
+    """A context with so many new objects between young collections. It may be entered often."""
 
-    def __init__(self) -> None:
-        self._lock = threading.RLock()
-        self._entered = 0
-        self._usual = self._set = gc.get_threshold()
+    def __init__(self, objects: int) -> None:
+        self._objects, self._entered = objects, 0
 
     def __enter__(self) -> None:
-        with self._lock:
-            if not self._entered:
-                young, middle, _ = self._usual = gc.get_threshold()
-                self._set = young and max(young, _OBJECTS_BETWEEN_COLLECTIONS), middle, _NEVER
-                gc.set_threshold(*self._set)
+        with _thresholds.lock:
             self._entered += 1
+            if self._entered == 1:
+                _thresholds.wanted.append(self._objects)
+                _thresholds.update()
 
     def __exit__(self, *_: object) -> None:
-        with self._lock:
+        with _thresholds.lock:
             self._entered -= 1
             if not self._entered:
-                # A threshold that the user has changed meanwhile stays.
-                each = zip(gc.get_threshold(), self._set, self._usual)
-                gc.set_threshold(*[usual if now == ours else now for now, ours, usual in each])
+                _thresholds.wanted.remove(self._objects)
+                _thresholds.update()
 
 
-building = _Postponement()
+building = _Postponement(10_000)
+# For a pass whose many objects hold no cycles, and are gone when it ends.
+working = _Postponement(1_000_000)

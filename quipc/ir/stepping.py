@@ -49,19 +49,21 @@ class Stepper:
     def __iter__(self) -> Iterator[Step]:
         body, stack = self._circ, self._stack
         here, steps = list(range(len(body.kinds))), body.steps()
+        # While the numbers are the circuit's own, its tuples are shared, which saves copies.
+        own = True
         while True:
             for node, ins, outs in steps:
-                wires = tuple([here[wire] for wire in ins])
+                wires = ins if own else tuple([here[wire] for wire in ins])
                 if node.bodies and (inside := self.inside(node, wires)) is not None:
                     stack.append((body, here, steps, outs, iter(range(1, inside.times))))
-                    body = inside.body
+                    body, own = inside.body, False
                     here, steps = _frame(body, wires), body.steps()
                     break
                 if outs is ins:
                     yield node, wires, wires
                     continue
                 for wire in sorted(set(outs).difference(ins)):
-                    here[wire] = self.wires
+                    here[wire], own = self.wires, own and wire == self.wires
                     self.wires += 1
                 yield node, wires, tuple([here[wire] for wire in outs])
             else:

@@ -90,16 +90,13 @@ class Entry:
     """A step of an expansion, on wires that are numbered across the whole of it.
 
     Attributes:
-        parts: The entries that it was opened into, or None.
-        outermost: Whether it lies in no opened node.
         replacement: What a pass has put in its place, or None.
     """
 
-    __slots__ = ("ins", "node", "outermost", "outs", "parts", "replacement")
+    __slots__ = ("ins", "node", "outs", "replacement")
 
-    def __init__(self, node: Node, ins: Wires, outermost: bool) -> None:
-        self.node, self.ins, self.outs, self.outermost = node, ins, ins, outermost
-        self.parts: list[Entry] | None = None
+    def __init__(self, node: Node, ins: Wires, outs: Wires) -> None:
+        self.node, self.ins, self.outs = node, ins, outs
         self.replacement: list[Step] | None = None
 
     @property
@@ -108,10 +105,17 @@ class Entry:
         return self.ins, self.outs
 
 
+class Group(Entry):
+    """An entry that was opened into `parts`."""
+
+    __slots__ = ("parts",)
+    parts: list[Entry]
+
+
 class _Level(NamedTuple):
     """An entry that is being opened, its parts so far, and whether all within it is opened too."""
 
-    group: Entry | None
+    group: Group | None
     parts: list[Entry]
     light: bool
 
@@ -134,21 +138,14 @@ class Expansion(Stepper):
         super().__init__(circ)
         self.entries: list[Entry] = []
         self.leaves: list[Entry] = []
-        self.groups: list[Entry] = []
+        self.groups: list[Group] = []
         self._dissolve = dissolve
         self._limit = room if room == _HEAVIEST else self._heaviest_that_fits(circ, room)
         self._levels = [_Level(None, self.entries, room == _HEAVIEST)]
+        levels, leaves = self._levels, self.leaves
         for node, ins, outs in self:
-            # Where the numbers are the circuit's own, its tuple saves a copy.
-            if outs is ins and len(self._levels) == 1 and ins == circ.ins[len(self.entries)]:
-                ins = outs = circ.ins[len(self.entries)]
-            self.leaves.append(leaf := self._entry(kind, node, ins))
-            leaf.outs = outs
-
-    def _entry(self, kind: type[Entry], node: Node, ins: Wires) -> Entry:
-        level = self._levels[-1]
-        level.parts.append(entry := kind(node, ins, level.group is None))
-        return entry
+            leaves.append(leaf := kind(node, ins, outs))
+            levels[-1].parts.append(leaf)
 
     def _can_open(self, node: Node) -> bool:
         if isinstance(node, Computed):
@@ -183,7 +180,8 @@ class Expansion(Stepper):
         light = level.light or _inside(node)[1] <= self._limit
         if not light and (level.group is not None or isinstance(node, Call)):
             return None
-        self.groups.append(group := self._entry(Entry, node, ins))
+        self.groups.append(group := Group(node, ins, ins))
+        level.parts.append(group)
         group.parts = []
         self._levels.append(_Level(group, group.parts, light))
         if isinstance(node, Call) and node.times > 1:

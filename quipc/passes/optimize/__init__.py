@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Set
 
 from quipc.ir.circ import Circ, as_circ
-from quipc.ir.collector import building
+from quipc.ir.collector import working
 from quipc.passes.optimize.assumed import start_from
 from quipc.passes.optimize.bodies import Optimiser
 
@@ -39,5 +39,5 @@ def optimize(c: Circ, assume: str | Mapping[int, int] | Set[int] | None = None) 
     """
     c = as_circ(c, "optimize")
     start = start_from(assume, len(c.inputs))
-    with building:
+    with working:
         return Optimiser(c).run(start)._labelled_as(c)

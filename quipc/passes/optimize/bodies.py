@@ -82,7 +82,8 @@ class Optimiser:
         for body in stored_bodies(circ):
             nodes = {id(node): node for node in body.nodes if node.bodies}
             new = {key: self._prepared(node, prepared) for key, node in nodes.items()}
-            prepared[id(body)] = without_mirrors(body, [new.get(id(n), n) for n in body.nodes])
+            own = [new.get(id(node), node) for node in body.nodes] if new else body.nodes
+            prepared[id(body)] = without_mirrors(body, own)
         return prepared[id(circ)]
 
     def _with_facts(self, circ: Circ, start: Start) -> Circ:
@@ -131,7 +132,7 @@ class Optimiser:
             room = self._budget.room(body, outermost)
             expansion = Expansion(body, room, not mode.controlled, Item)
             items = cast("list[Item]", expansion.leaves)
-            price = sum([len(entry.ins) + 1 for entry in expansion.leaves + expansion.groups])
+            price = sum([len(entry.ins) + 1 for entry in [*items, *expansion.groups]])
             while True:
                 self._budget.left -= 0 if outermost else price
                 done = yield from self._sweep(expansion, items, start, mode)
@@ -153,6 +154,7 @@ class Optimiser:
         logic, prover = Logic(self._prover), self._prover
         inputs = start(logic)
         sweep, inner = Sweep(logic, inputs, expansion.wires, mode), mode._replace(exact=self._exact)
+        sweep.boxed_phases |= {p for group in expansion.groups for p in group.parts if not p.ins}
         for item in items:
             prover.gates += 1
             item.time = sweep.clock

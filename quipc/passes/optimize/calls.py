@@ -72,9 +72,9 @@ def closed_node(sweep: Sweep, item: Item, mode: Mode) -> Asking[None]:
     routes = routes[len(node.controls) :]
     key = None
     if isinstance(node, Call) and targets and targets == outs:
-        key, item.source = (Call, targets, condition), node
+        key, sweep.sources[item] = (Call, targets, condition), node
         for other in sweep.partners(item, key, targets):
-            if node.times == other.source.times and opposite(node, other.source):
+            if node.times == (source := sweep.sources[other]).times and opposite(node, source):
                 sweep.remove(item)
                 sweep.remove(other)
                 sweep.write(targets, other.values)

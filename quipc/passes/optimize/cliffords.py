@@ -57,11 +57,16 @@ class Cliffords(Edits):
         if not isinstance(node, Op) or not node.gate.matrix:
             self._pass_over(item)
         else:
-            while (frame.zeros or frame.values) and not item.gone and self._use_facts(item):
+            while (frame.zeros or frame.values) and self._use_facts(item):
                 self.unseen += 1
-            if item.gone:
-                return
-            self._gate(item, item.op)
+                if item.gone:
+                    return
+                node = item.op
+            if not self._clifford(node, item.ins, axes := _axes(node)):
+                if axes and not node.controls:
+                    self._rotation(item, axes)
+                else:
+                    self._pass_over(item, axes)
         if not item.gone:
             self._between_hadamards(item)
 
@@ -88,18 +93,9 @@ class Cliffords(Edits):
         self.remove(item)
         return True
 
-    def _gate(self, item: Item, op: Op) -> None:
-        if self._clifford(op, item.ins):
-            return
-        axes = _axes(op)
-        if axes and not op.controls:
-            self._rotation(item, axes)
-        else:
-            self._pass_over(item, axes)
-
-    def _clifford(self, op: Op, wires: Wires) -> bool:
+    def _clifford(self, op: Op, wires: Wires, axes: str) -> bool:
         """Applies a gate to the frame, if it is a Clifford gate or may be made of them."""
-        frame, gate, axes = self._frame, op.gate, _axes(op)
+        frame, gate = self._frame, op.gate
         if op.controls:
             control = op.controls[0]
             if gate.level is not Level.PAULI or len(wires) > 2 or control.wire is not Qubit:
@@ -114,8 +110,8 @@ class Cliffords(Edits):
         elif gate.definition is not None and all(angle in EIGHTHS for angle in op.params):
             for inner, positions in _parts(gate, op.params):
                 on = tuple([wires[k] for k in positions])
-                if not self._clifford(inner, on):
-                    self._block(inner, on, _axes(inner))
+                if not self._clifford(inner, on, own := _axes(inner)):
+                    self._block(inner, on, own)
         else:
             return False
         return True

@@ -6,14 +6,16 @@ the same function merge wherever they stand, even on different wires.
 
 from __future__ import annotations
 
-from functools import reduce
+from functools import lru_cache, reduce
+from typing import NamedTuple
 
 from quipc.ir.nodes import Controls, Op, qubit_controls
-from quipc.ir.table import GATES
+from quipc.ir.table import GATES, Gate
 from quipc.ir.types import Qubit
 from quipc.passes.optimize.angles import (
     EIGHTHS,
     Angle,
+    angle_of,
     is_phase,
     merged,
     named_root,
@@ -89,7 +91,7 @@ def phase_gate(sweep: Sweep, item: Item) -> None:
     """Optimises `z`, `t`, `p` and the like, and `gphase`."""
     op = item.op
     # A bare phase is no gate, and not worth changing a box for.
-    if not (op.inputs or item.outermost or item.replacement or sweep.mode.controlled):
+    if item in sweep.boxed_phases and not (item.replacement or sweep.mode.controlled):
         return
     target = sweep.read(item.targets)
     condition = sweep.condition(item, target)
@@ -129,8 +131,10 @@ def _fold(sweep: Sweep, item: Item, condition: int, literal: int) -> None:
     # The sum is never the smaller, so no other two give this key.
     key = pair(condition, condition + (literal >> 1))
     if (waiting := sweep.phases.get(key)) is None:
-        sweep.phases[key] = [item]
+        sweep.phases[key] = item
         return
+    if isinstance(waiting, Item):
+        waiting = sweep.phases[key] = [waiting]
     while waiting and not item.gone:
         recent = [other for other in waiting[-MOST_PARTNERS:] if not other.gone]
         waiting[-MOST_PARTNERS:] = recent
@@ -154,15 +158,20 @@ def _offset(op: Op, angle: Angle) -> Angle:
     return Angle() if is_phase(op) else angle.halved().negated()
 
 
-def merge(edits: Edits, keeper: Item, spare: Item, opposed: bool) -> bool:
-    """Gives `keeper` the angle of `spare`, whose place is left to any global phase.
+class _Sum(NamedTuple):
+    """Two gates as one. Either operation is None if nothing is left of it.
 
-    They turn about one axis, in opposite senses if `opposed`.
+    Attributes:
+        phase: The global phase that is left over, whose exact angle is `rest`.
     """
-    op, other, exact = keeper.op, spare.op, edits.mode.exact
-    own, added = keeper.exact_angle, spare.exact_angle
-    if own is None or added is None:
-        return False
+
+    op: Op | None
+    total: Angle
+    phase: Op | None
+    rest: Angle
+
+
+def _sum(op: Op, own: Angle, other: Op, added: Angle, opposed: bool, exact: bool) -> _Sum | None:
     rest = _offset(op, own).plus(_offset(other, added))
     if opposed:
         rest, added = rest.plus(added), added.negated()
@@ -172,18 +181,47 @@ def merge(edits: Edits, keeper: Item, spare: Item, opposed: bool) -> bool:
     if not total.is_multiple(period_of(op)):
         result = merged(op, other, total, exact)
         if result is None or (result.gate.params == ("angle",) and own.hides(added)):
-            return False
+            return None
     if rest.is_multiple(1):
-        edits.remove(spare)
-    elif (value := rest.written(1, exact)) is None:
+        return _Sum(result, total, None, rest)
+    value = rest.written(1, exact)
+    return None if value is None else _Sum(result, total, Op.of("gphase", value), rest)
+
+
+@lru_cache(maxsize=1024)
+def _sum_of_rows(
+    row: Gate, controls: Controls, other: Gate, opposed: bool, exact: bool
+) -> _Sum | None:
+    """`_sum` for phase gates with no parameter, which spares Clifford+T all arithmetic."""
+    first, second = Op(row, (), controls), Op(other)
+    own, added = angle_of(first), angle_of(second)
+    assert own is not None and added is not None
+    return _sum(first, own, second, added, opposed, exact)
+
+
+def merge(edits: Edits, keeper: Item, spare: Item, opposed: bool) -> bool:
+    """Gives `keeper` the angle of `spare`, whose place is left to any global phase.
+
+    They turn about one axis, in opposite senses if `opposed`.
+    """
+    op, other, exact = keeper.op, spare.op, edits.mode.exact
+    if not (op.gate.params or other.gate.params) and is_phase(op) and is_phase(other):
+        found = _sum_of_rows(op.gate, op.controls, other.gate, opposed, exact)
+    elif (own := keeper.exact_angle) is None or (added := spare.exact_angle) is None:
         return False
     else:
+        found = _sum(op, own, other, added, opposed, exact)
+    if found is None:
+        return False
+    if found.phase is None:
+        edits.remove(spare)
+    else:
         edits.lift(spare)
-        edits.rewrite(spare, Op.of("gphase", value), ())
-        spare.angle = rest
-    if result is None:
+        edits.rewrite(spare, found.phase, ())
+        spare.angle = found.rest
+    if found.op is None:
         edits.remove(keeper)
     else:
-        edits.rewrite(keeper, result, keeper.ins)
-        keeper.angle = total
+        edits.rewrite(keeper, found.op, keeper.ins)
+        keeper.angle = found.total
     return True

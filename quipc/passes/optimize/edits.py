@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from quipc.ir.circ import Step, Wires
-from quipc.ir.nodes import Call, Node, Op, Parallel
+from quipc.ir.nodes import Node, Op, Parallel
 from quipc.passes.expansion import Entry
 from quipc.passes.optimize.angles import Angle, angle_of
 
@@ -42,18 +42,17 @@ class Item(Entry):
         time: The pass's `clock` when it was reached.
         values: What the sweep needs to take it back: for a gate, its targets before and after it.
         earlier: The last step before it that waits for the same partners.
-        source: For a call, the node as it was before its body was optimised.
     """
 
-    __slots__ = ("angle", "earlier", "given", "gone", "runs", "source", "time", "values")
+    __slots__ = ("angle", "earlier", "given", "gone", "runs", "time", "values")
     earlier: Item | None
     given: tuple[Wires, Wires]
-    source: Call
     time: int
     values: Sequence[int]
 
-    def __init__(self, node: Node, ins: Wires, outermost: bool) -> None:
-        super().__init__(node, ins, outermost)
+    def __init__(self, node: Node, ins: Wires, outs: Wires) -> None:
+        self.node, self.ins, self.outs = node, ins, outs
+        self.replacement = None
         self.gone = False
         self.angle: Angle | None = None
         self.runs: Sequence[Run] = ()

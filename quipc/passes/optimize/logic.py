@@ -8,7 +8,7 @@ two that agree on all of these are handed to the prover.
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import reduce
 from random import Random
 
@@ -23,8 +23,8 @@ _FEWEST_SAMPLES = 48
 _MOST_TERMS = 32
 _MOST_CONSTRAINTS = 48
 _LOWER_HALF = (1 << 64) - 1
-# `hash` would not do for a digest: it takes samples 61 apart for one.
-_PRIME = 2**59 - 55
+# The sample on which every variable is 0, and so is every sum.
+_ZEROS = 1 << 64
 
 
 def pair(a: int, b: int) -> int:
@@ -49,11 +49,13 @@ class Logic:
         self._sums: dict[tuple[int, ...], int] = {(): FALSE}
         self._products: dict[tuple[int, ...], int] = {}
         self._differences: dict[int, int] = {}
-        # By a digest of its samples, the first literal that had them or their opposites.
+        # By its samples or their opposites, whichever are 0 on `_first`, the first literal with them.
         self._lookalikes: dict[int, int] = {0: FALSE}
+        # For each node, whether it has been found to be that, while every sample is valid.
+        self._is_first = bytearray(1)
         self._verdicts: dict[int, int] = {}
-        # The samples that meet the assumptions, and the first of them.
-        self._valid, self._first = _ALL, 1
+        # The samples that meet the assumptions, and one of them.
+        self._valid, self._first = _ALL, _ZEROS
         self.solved: dict[int, int] = {}
         self._constraints: list[int] = []
         # The terms that lie inside a product or a long sum, among so many nodes.
@@ -64,6 +66,7 @@ class Logic:
         self._operators.append(kind)
         self._operands.append(operands)
         self._values.append(values)
+        self._is_first.append(False)
         return 2 * len(self._values) - 2
 
     def _terms(self, literal: int) -> tuple[int, ...]:
@@ -77,7 +80,7 @@ class Logic:
         bits = self._random
         # Some samples are nearly all zeros or all ones, which is what fires a long `and`.
         few = bits(128) & bits(128) & bits(128)
-        rare = few & bits(128) & bits(128) & bits(128) & ~(1 | 1 << 64)
+        rare = few & bits(128) & bits(128) & bits(128) & ~(1 | _ZEROS)
         biased = (few ^ _LOWER_HALF) << 128 | (rare ^ _LOWER_HALF)
         return self._node(VARIABLE, (), bits(_SAMPLES - 256) << 256 | biased)
 
@@ -95,8 +98,10 @@ class Logic:
         sign, one, other = (a ^ b) & 1, a >> 1, b >> 1
         if (known := self._differences.get(pair(one, other))) is not None:
             return known ^ sign
-        terms = {*self._terms(a)}
-        terms.symmetric_difference_update(self._terms(b))
+        first, second = self._terms(a), self._terms(b)
+        terms: Collection[int] = first + second
+        if len(set(terms)) < len(terms):
+            terms = set(first).symmetric_difference(second)
         known = self._sum(terms, self._values[one] ^ self._values[other])
         if len(terms) > _MOST_TERMS:
             for this, that in (one, other), (other, one):
@@ -143,13 +148,18 @@ class Logic:
             literal = self._substituted(literal)
         if literal < 2:
             return literal
-        samples = self.samples(literal)
-        digest = (samples ^ self._valid if samples & self._first else samples) % _PRIME
-        other = self._lookalikes.setdefault(digest, literal)
-        if other ^ literal < 2:
+        if self._is_first[node := literal >> 1]:
+            return literal
+        # Nearly always the key is the node's own integer, and takes no more memory.
+        key = self._values[node] if self._valid is _ALL else self._values[node] & self._valid
+        other = self._lookalikes.setdefault(
+            key ^ self._valid if key & self._first else key, literal
+        )
+        if other >> 1 == node:
+            self._is_first[node] = self._valid is _ALL
             return literal
         if (known := self._verdicts.get(literal & ~1)) is None:
-            other ^= bool((self.samples(other) ^ samples) & self._first)
+            other ^= bool((self.samples(other) ^ self.samples(literal)) & self._first)
             known = other if self._proves_never(self.xor(literal, other)) else literal
             known = self._verdicts[literal & ~1] = known ^ (literal & 1)
         return known ^ (literal & 1)
@@ -227,6 +237,8 @@ class Logic:
         # With too few samples everything would look alike. Samples that break an assumption
         # can only hide an equality.
         if (valid := self.samples(truth)).bit_count() >= _FEWEST_SAMPLES:
+            if self._valid is _ALL:
+                self._is_first = bytearray(len(self._values))
             self._valid, self._first = valid, valid & -valid
 
     def _substituted(self, literal: int) -> int:

@@ -5,6 +5,9 @@ This also sees through the end of an ancilla and its new start, which to the swe
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from operator import is_
+
 from quipc.ir.builder import Builder, add_body
 from quipc.ir.circ import Circ, Step
 from quipc.ir.nodes import Call, Computed, Node, Op, Parallel, is_barrier
@@ -61,7 +64,7 @@ def _joined(earlier: Node, later: Node) -> Node | None:
 
 
 def _mirrored(
-    circ: Circ, nodes: list[Node], position: int, kept: list[Step], renamed: dict[int, int]
+    circ: Circ, nodes: Sequence[Node], position: int, kept: list[Step], renamed: dict[int, int]
 ) -> int:
     """How many steps from `position` on undo the last ones kept. Their wires are renamed."""
     # Starts and ends go only if a gate beyond them does, since joining two wires adds depth.
@@ -85,25 +88,27 @@ def _mirrored(
     return cancelled
 
 
-def without_mirrors(circ: Circ, nodes: list[Node]) -> Circ:
+def without_mirrors(circ: Circ, nodes: Sequence[Node]) -> Circ:
     """`circ` with `nodes` for its own, less each stretch that the next one undoes."""
     kept: list[Step] = []
     renamed: dict[int, int] = {}
-    position = 0
-    while position < len(nodes):
-        node, ins, outs = nodes[position], circ.ins[position], circ.outs[position]
+    resume = 0
+    for position, step in enumerate(zip(nodes, circ.ins, circ.outs)):
+        if position < resume:
+            continue
+        node, ins, outs = step
         if renamed:
             ins, outs = (tuple([renamed.get(wire, wire) for wire in side]) for side in (ins, outs))
+            step = node, ins, outs
         if kept and (kept[-1][2] == ins or node.bodies):
             if cancelled := _mirrored(circ, nodes, position, kept, renamed):
                 del kept[-cancelled:]
-                position += cancelled
+                resume = position + cancelled
                 continue
             if node.bodies and kept[-1][2] == ins and (both := _joined(kept[-1][0], node)):
-                node, ins = both, kept.pop()[1]
-        kept.append((node, ins, outs))
-        position += 1
-    if len(kept) == len(nodes) and all(a is b for a, b in zip(nodes, circ.nodes)):
+                step = both, kept.pop()[1], outs
+        kept.append(step)
+    if len(kept) == len(nodes) and all(map(is_, nodes, circ.nodes)):
         return circ
     results = tuple([renamed.get(wire, wire) for wire in circ.results])
     return like(circ, circ.name, kept, tuple(range(len(circ.inputs))), results)

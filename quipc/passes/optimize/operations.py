@@ -33,11 +33,12 @@ def operation(sweep: Sweep, item: Item, op: Op) -> None:
     elif gate.level is _IDENTITY or (condition := sweep.condition(item)) == FALSE:
         sweep.remove(item)
     elif not gate.rotates or not whole_turns(sweep, item):
-        _gate(sweep, item, op, condition)
+        _gate(sweep, item, condition)
 
 
-def _gate(sweep: Sweep, item: Item, op: Op, condition: int) -> None:
-    logic, gate, targets = sweep.logic, op.gate, item.ins[len(item.node.controls) :]
+def _gate(sweep: Sweep, item: Item, condition: int) -> None:
+    op = item.op
+    logic, gate, targets = sweep.logic, op.gate, item.ins[len(op.controls) :]
     if gate.symmetric:
         targets = tuple(sorted(targets))
     before = sweep.read(targets)
@@ -47,16 +48,16 @@ def _gate(sweep: Sweep, item: Item, op: Op, condition: int) -> None:
         if flips == FALSE:
             sweep.remove(item)
             return
-    key = sweep.key(targets, condition)
+    key = condition if len(targets) == 1 else (targets, condition)
     for other in sweep.partners(item, key, targets):
         if _are_kin(gate, other.op.gate) and _merge(sweep, other, item):
             # Whatever came between commutes with the pair, and its flips stay.
             first = _undone(logic, before, other)
-            after = first if other.gone else _after(logic, item.op, before, flips)
+            after = first if other.gone else _after(logic, op, before, flips)
             other.values = (*first, *after)
             sweep.write(targets, after)
             return
-    after = _after(logic, item.op, before, flips)
+    after = _after(logic, op, before, flips)
     item.values = (*before, *after)
     sweep.write(targets, after)
     sweep.place(item, gate.axes, key)
@@ -86,6 +87,9 @@ def _after(logic: Logic, op: Op, before: Sequence[int], where: int) -> Sequence[
         return [logic.variable()]
     # A flip that no sample shows would set the prover looking for a difference it cannot have.
     shown = flips and logic.samples(where)
+    if flips and len(before) == 1 and gate.axes != "z":
+        value = logic.xor(before[0], where)
+        return [logic.simplest(value) if shown else value]
     change, after = where, []
     for k, value in enumerate(before):
         # A rotation flips its targets together, or not at all.

@@ -19,7 +19,7 @@ def rebuild(circ: Circ, expansion: Expansion) -> Circ:
     """`circ` with the replacements that were made in its expansion; itself if there are none."""
     boxes: dict[tuple[str, Circ], Circ] = {}
     for group in reversed(expansion.groups):
-        if group.parts and any(part.replacement is not None for part in group.parts):
+        if any(part.replacement is not None for part in group.parts):
             group.replacement = _closed(group, group.parts, boxes)
     if all(entry.replacement is None for entry in expansion.entries):
         return circ
@@ -33,6 +33,9 @@ def _steps(entries: list[Entry]) -> list[Step]:
     idle: dict[int, tuple[int, Op]] = {}
     for entry in entries:
         kept = entry.replacement
+        if kept is None and entry.ins and not idle:
+            steps.append((entry.node, entry.ins, entry.outs))
+            continue
         for step in [(entry.node, entry.ins, entry.outs)] if kept is None else kept:
             node, ins, outs = step
             starts = [idle.pop(wire) for wire in ins if wire in idle] if idle else []

@@ -7,18 +7,22 @@ described by some choice of the unknowns. So what holds of the functions holds o
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
 from quipc.ir.circ import Wires
 from quipc.ir.forms import has_forms
-from quipc.ir.nodes import Forms
+from quipc.ir.nodes import Call, Forms
 from quipc.ir.types import Bit
+from quipc.passes.expansion import Entry
 from quipc.passes.optimize.edits import Edits, Item, Mode, Run
 from quipc.passes.optimize.logic import FALSE, TRUE, Logic
 
 # Asking whether the other controls imply each one takes quadratic time.
 _MOST_COMPARED = 12
 MOST_PARTNERS = 8
+# In place of the target of a step that has more than one. Its key must hold them.
+_SEVERAL = -1
 
 
 class Sweep(Edits):
@@ -26,7 +30,10 @@ class Sweep(Edits):
 
     Attributes:
         values: The literal that each wire holds.
-        phases: The diagonal gates so far, by the function that their phase depends on.
+        phases: The diagonal gates so far, by the function that their phase depends on. Most are
+            alone, and get no list.
+        sources: For each call, the node as it was before its body was optimised.
+        boxed_phases: The steps on no wire that lie in an opened node.
         ands: For each wire that a `qand` has started, that step.
     """
 
@@ -34,17 +41,21 @@ class Sweep(Edits):
         super().__init__(mode)
         self.logic = logic
         self.values = inputs + [FALSE] * (wires - len(inputs))
-        self.phases: dict[int, list[Item]] = {}
+        self.phases: dict[int, Item | list[Item]] = {}
+        self.sources: dict[Item, Call] = {}
+        self.boxed_phases: set[Entry] = set()
         self.ands: dict[int, Item] = {}
         # The last run on each wire, which is never empty.
         self.last: list[Run | None] = [None] * wires
-        self._waiting: dict[Hashable, Item] = {}
+        # By its one target and its key, the last step that waits for a partner.
+        self._waiting: defaultdict[int, dict[Hashable, Item]] = defaultdict(dict)
         # The last barrier that any of a wire's value has come through.
         self._crossed: dict[int, int] = {}
 
     def read(self, wires: Wires) -> list[int]:
         """What the wires hold."""
-        values = [*map(self.values.__getitem__, wires)]
+        held = self.values
+        values = [held[wires[0]]] if len(wires) == 1 else [held[wire] for wire in wires]
         return list(map(self.logic.simplest, values)) if self.logic.solved else values
 
     def write(self, wires: Wires, literals: Sequence[int]) -> None:
@@ -63,11 +74,12 @@ class Sweep(Edits):
         logic, node = self.logic, item.node
         if not node.controls:
             return logic.simplest(logic.both(also)) if also else TRUE
-        literals = self.control_literals(item)
-        if len(literals) == 1 and not also:
-            if (condition := logic.simplest(literals[0])) != TRUE:
+        if len(node.controls) == 1 and not also:
+            value = self.values[item.ins[0]]
+            if (condition := logic.simplest(value if node.controls[0].on else value ^ 1)) != TRUE:
                 return condition
-        elif (condition := logic.simplest(logic.both([*literals, *also]))) == FALSE:
+        literals = self.control_literals(item)
+        if (condition := logic.simplest(logic.both([*literals, *also]))) == FALSE:
             return condition
         # With fewer controls another form would run, which may have more gates.
         if node.bodies and (isinstance(node, Forms) or any(map(has_forms, node.bodies))):
@@ -101,13 +113,6 @@ class Sweep(Edits):
         item.runs = ()
         self.unseen += buried
 
-    def key(self, targets: Wires, condition: int) -> Hashable:
-        """What steps have in common if they act on the same wires and the same paths."""
-        # An integer takes half the memory of a tuple.
-        return (
-            condition * len(self.last) + targets[0] if len(targets) == 1 else (targets, condition)
-        )
-
     def place(self, item: Item, axes: str = "", key: Hashable = None) -> None:
         """Puts a step that stays on its wires, to wait under `key` for another to merge with.
 
@@ -124,7 +129,8 @@ class Sweep(Edits):
             runs.append(run)
         item.runs = tuple(runs)
         if key is not None:
-            item.earlier, self._waiting[key] = self._waiting.get(key), item
+            waiting = self._waiting[item.ins[-1] if len(item.ins) == controls + 1 else _SEVERAL]
+            item.earlier, waiting[key] = waiting.get(key), item
         if self._crossed and set(axes) != {"z"}:
             crossed = max([self._crossed.get(wire, -1) for wire in item.ins], default=-1)
             self._crossed.update(dict.fromkeys(item.outs[controls:], crossed))
@@ -132,7 +138,8 @@ class Sweep(Edits):
     def partners(self, item: Item, key: Hashable, targets: Wires) -> list[Item]:
         """The last few steps that wait under `key` and that `item` can reach, the latest first."""
         found: list[Item] = []
-        other, last = self._waiting.get(key), self.last
+        waiting, last = self._waiting[targets[0] if len(targets) == 1 else _SEVERAL], self.last
+        other = waiting.get(key)
         while other is not None and len(found) < MOST_PARTNERS:
             if not other.gone:
                 for wire in targets:
@@ -144,7 +151,7 @@ class Sweep(Edits):
             elif found:
                 found[-1].earlier = other.earlier
             elif other.earlier is not None:
-                self._waiting[key] = other.earlier
+                waiting[key] = other.earlier
             other = other.earlier
         return found
 

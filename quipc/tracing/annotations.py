@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import UnionType
 from typing import Annotated, Any, TypeAlias
 
-from quipc.errors import BundleTypeError, Site, plural
+from quipc.errors import BundleTypeError, Site, locate, plural
 from quipc.ir.hints import field_hints, hints_in, is_alias, resolved
 from quipc.ir.types import Bit, Qubit, annotated_size, record_fields
 from quipc.tracing.bundles import describe
 from quipc.tracing.parameters import is_unbound
-from quipc.tracing.scopes import closure_of
+from quipc.tracing.scopes import closure_of, is_users_file
 
 Test: TypeAlias = Callable[[Any], bool]
 
@@ -35,6 +35,8 @@ def is_plain(hint: object) -> bool:
     """Whether an annotation surely describes a parameter, and no wires."""
     if hint in (int, float, complex, bool, str, type(None)):
         return True
+    if typing.get_origin(hint) is Annotated:
+        return is_plain(typing.get_args(hint)[0])
     arguments = [a for a in typing.get_args(hint) if a is not Ellipsis]
     return bool(arguments) and all(map(is_plain, arguments))
 
@@ -208,5 +210,8 @@ class Annotation:
             f"{self._subject} is annotated `{_spell(self._hint)}`, and it is {describe(value)}"
             + (f" ({detail})" if detail.startswith(("item", "value", "key", "attr")) else ""),
             notes=[("the annotation is here", self._definition)],
-            help="give a value of that type, or change the annotation",
+            help="give a value of that type" + ", or change the annotation" * self._is_editable(),
         )
+
+    def _is_editable(self) -> bool:
+        return (place := locate(self._definition)) is not None and is_users_file(place.file)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import builtins
 import dis
 import functools
+import os
 import sys
 import sysconfig
 from collections import ChainMap
@@ -98,6 +99,12 @@ def is_core(home: str) -> bool:
 
 def _is_installed(file: str) -> bool:
     return file.startswith((*library_folders(), "<frozen"))
+
+
+def is_users_file(file: str) -> bool:
+    """Whether a file is the user's to edit: no part of quipc, nor of an installed package."""
+    package = os.path.dirname(os.path.dirname(__file__)) + os.sep
+    return not (_is_installed(file) or file.startswith(package))
 
 
 def _uses_quipc(names: Mapping[str, object]) -> bool:

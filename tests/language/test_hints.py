@@ -6,7 +6,7 @@ from types import ModuleType
 import pytest
 
 import quipc
-from quipc import Bit, Qubit, box
+from quipc import Bit, Qubit, box, stdlib
 
 PRELUDE = """\
 from collections.abc import Callable
@@ -157,3 +157,9 @@ def f(qs: list[Qubit], scale: Decimal = 1) -> Decimal: return quipc.repeat(1, he
     family = quipc.infer(made.f, Qubit ** quipc.Nat("n"))
     assert family.prove()
     assert family.prove(gates=2).counterexample == {"n": 3}
+
+
+def test_nobody_is_told_to_change_an_annotation_of_the_library():
+    with pytest.raises(quipc.BundleTypeError, match="is annotated") as caught:
+        box(stdlib.ghz, n=1.5)
+    assert caught.value.help == "give a value of that type"

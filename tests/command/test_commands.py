@@ -2,6 +2,8 @@
 
 import json
 import math
+import queue
+import re
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -148,6 +150,31 @@ def test_a_long_run_shows_progress_on_standard_error(command, monkeypatch):
     _, out, err = command("run", "mine.py:fixed", "--json")
     assert "Simulating" in err
     assert len(json.loads(out)) == 2
+
+
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_a_long_optimisation_names_its_stages_on_standard_error(command, monkeypatch, is_terminal):
+    monkeypatch.setattr("quipc.cli.terminal._TICK", 0.001)
+    monkeypatch.setattr("quipc.cli.terminal._TICK_IN_A_LOG", 0.001)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    reported, write = queue.Queue(), sys.stderr.write
+    monkeypatch.setattr(sys.stderr, "write", lambda text: reported.put(text) or write(text))
+
+    def lasting(function, stage):
+        def until_reported(*args, **kwargs):
+            while stage not in reported.get(timeout=60):
+                pass
+            return function(*args, **kwargs)
+
+        return until_reported
+
+    monkeypatch.setattr(quipc, "optimize", lasting(quipc.optimize, "optimising"))
+    monkeypatch.setattr(quipc, "find_ands", lasting(quipc.find_ands, "finding ANDs"))
+    code, out, err = command("optimize", "mine.py:fixed", "--ands", "--json")
+    assert (code, json.loads(out)["after"]["gates"]) == (0, 3)
+    assert re.search(r"(?s)optimising \(\d+ s\).*finding ANDs \(\d+ s\)", err)
+    # A terminal's line is wiped, and a log gets one line for each stage.
+    assert err.endswith(" \r") if is_terminal else err.count("optimising") == 1
 
 
 @pytest.mark.parametrize(("facts", "left"), [("zero", 0), ("0=1", 1), ("{0,2}", 0), ("1=0", 1)])

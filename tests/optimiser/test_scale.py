@@ -130,6 +130,25 @@ def test_the_gate_stays_when_the_proof_runs_out():
         assert quipc.resources(optimize(c)).counts["ch"] == 1
 
 
+@pytest.mark.parametrize(("value", "left"), [(37, 0), (36, 1)])
+def test_a_deep_function_of_few_inputs_needs_no_z3(value, left):
+    def f(a, b, target):
+        copies = g.qinit(size=6)
+        for k in range(6):
+            b[k], copies[k] = g.cx(b[k], copies[k])
+        # The same sum in two orders, or with one of them off by one.
+        a, b = stdlib.add(a, b)
+        b = stdlib.add_constant(b, value=37)
+        a, copies = stdlib.add(a, stdlib.add_constant(copies, value=value), method="vbe")
+        b[5], copies[5] = g.cx(b[5], copies[5])
+        return a, b, copies[:5], *g.ch(copies[5], target)
+
+    c = quipc.flatten(quipc.box(f, Qubit**6, Qubit**6, Qubit))
+    with patch("quipc.passes.optimize.proofs._SOLVER_NODES", ()):
+        result = optimize(c)
+    assert quipc.resources(result).counts.get("ch", 0) == left
+
+
 def test_a_gate_that_no_sample_fires_is_not_removed():
     pattern = random.Random(1).getrandbits(80)
     c = quipc.box(lambda qs, q: g.mcx(qs, q, on=pattern), Qubit**80, Qubit)

@@ -49,7 +49,7 @@ class Logic:
         self._sums: dict[tuple[int, ...], int] = {(): FALSE}
         self._products: dict[tuple[int, ...], int] = {}
         self._differences: dict[int, int] = {}
-        # By its samples or their opposites, whichever are 0 on `_first`, the first literal with them.
+        # By samples that are 0 on `_first`, the first literal that had them or their opposites.
         self._lookalikes: dict[int, int] = {0: FALSE}
         # For each node, whether it has been found to be that, while every sample is valid.
         self._is_first = bytearray(1)
@@ -152,9 +152,9 @@ class Logic:
             return literal
         # Nearly always the key is the node's own integer, and takes no more memory.
         key = self._values[node] if self._valid is _ALL else self._values[node] & self._valid
-        other = self._lookalikes.setdefault(
-            key ^ self._valid if key & self._first else key, literal
-        )
+        if key & self._first:
+            key ^= self._valid
+        other = self._lookalikes.setdefault(key, literal)
         if other >> 1 == node:
             self._is_first[node] = self._valid is _ALL
             return literal

@@ -86,7 +86,7 @@ def _is_numeric(dtype: Value) -> bool:
 def _is_index(value: Value) -> bool:
     """Whether a value is sure to be an integer, and no truth value, which numpy takes as a mask."""
     if isinstance(value, Data):
-        return value.sort is Sort.INT64
+        return value.sort is Sort.INT64 and value.shape == SCALAR
     is_truth = isinstance(value, bool | terms.Cond) or getattr(value, "dtype", None) == "bool"
     return not is_truth and not hasattr(value, "__len__") and as_whole(value) is not None
 
@@ -114,8 +114,13 @@ def _count(sizes: Sequence[Term]) -> Term:
 
 
 def _made(call: _Call) -> Shape:
+    shape, kind = call.given("shape", "dtype")
+    return call.shape(_integers(shape), kind is None or _is_numeric(kind))
+
+
+def _filled(call: _Call) -> Shape:
     shape, fill = call.given("shape", "fill_value")
-    return call.shape(_integers(shape), call.are_scalars(fill) or _is_numeric(fill))
+    return call.shape(_integers(shape), shape_of(call.m, fill) == SCALAR)
 
 
 def _drawn(*names: str) -> Callable[[_Call], Shape]:
@@ -306,7 +311,7 @@ _DRAWS = {
 }
 # Each is a function and, if an array has a method of that name, that too.
 _RULES = {
-    **_each("zeros ones empty full", _made),
+    **_each("zeros ones empty", _made),
     **_each("linspace logspace geomspace", _spaced),
     **_each("eye identity", _square),
     **_each("array asarray astype zeros_like ones_like empty_like", _converted),
@@ -321,6 +326,7 @@ _RULES = {
     **_each("split array_split", _split),
     **_each("where clip", _itemwise(3)),
     **_each("sort argsort", _same()),
+    "full": _filled,
     "arange": _counted,
     "norm": _norm,
     "diff": _differences,

@@ -35,6 +35,7 @@ from quipc.checking.reading.python.iteration import (
 )
 from quipc.checking.reading.python.iterators import (
     backwards,
+    begun,
     eager,
     enumerated,
     listed,
@@ -232,6 +233,7 @@ def _is_set(held: Items, name: str) -> bool:
 
 def _iter(m: Machine, items: Value) -> Value:
     """One over angles is an unknown, so that any code may take its items, in any order."""
+    items = begun(m, items)
     if isinstance(held := contents(m, items), Lazy):
         return items
     entries = [x for _, x in options(as_seq(held).element)] if is_sequence(held) else [held]

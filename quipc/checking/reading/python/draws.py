@@ -32,6 +32,7 @@ from quipc.checking.reading.state.values import (
     Seq,
     Value,
     is_integer,
+    is_known,
     kind_of,
     plain,
     to_term,
@@ -63,7 +64,7 @@ def of_method(
         if isinstance(args and args[0], Ref) and is_list(pool) and is_data(pool):
             access.set_item(m, args[0], Slice(), keys.in_any_order(m, pool))
             return (None,)
-        if module == "numpy" and not isinstance(pool, Data):
+        if (module == "numpy" or is_known(pool)) and not isinstance(pool, Data):
             m.refuse("cannot follow `shuffle` of this value", "shuffle a list of indices")
         return None
     is_plain = is_data(snapshot(m, Items(tuple, (*args, *kwargs.values()))))

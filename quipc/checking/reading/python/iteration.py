@@ -153,7 +153,11 @@ def collect(m: Machine, iterable: Value, kind: type = list, *, drains: bool = Tr
     raise is then listed, but rules out no size.
     """
     held = contents(m, iterable)
-    if isinstance(held, Listed) and not may_raise(items := contents(m, held.items)):
+    if (
+        isinstance(held, Listed)
+        and m.read(held.taken) == 0
+        and not may_raise(items := contents(m, held.items))
+    ):
         for risk in source(m, held).risks:
             risk.settle(m, not drains)
         held = items

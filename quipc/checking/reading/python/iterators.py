@@ -201,16 +201,22 @@ class Source:
         return self.count()
 
 
+def begun(m: Machine, iterable: Value) -> Value:
+    """What an object's own `__iter__` gives. Python calls that as soon as an iterator is made."""
+    method = own_method(contents(m, iterable, length_only=True), "__iter__")
+    return iterable if method is None else begun(m, m.call(method, iterable))
+
+
 def listed(m: Machine, items: Value) -> Listed:
     return Listed(m.new(0), (), items)
 
 
 def zipped(m: Machine, *iterables: Value, strict: Cond = FALSE) -> Zipped:
-    return Zipped(m.new(0), (), Items(tuple, iterables), plain(strict))
+    return Zipped(m.new(0), (), Items(tuple, tuple(begun(m, x) for x in iterables)), plain(strict))
 
 
 def enumerated(m: Machine, items: Value, start: Value = 0) -> Enumerated:
-    return Enumerated(m.new(0), (), items, integer(m, start))
+    return Enumerated(m.new(0), (), begun(m, items), integer(m, start))
 
 
 def eager(m: Machine, make: Callable[[], Value], since: int | None = None) -> Listed:

@@ -301,7 +301,7 @@ def call_foreign(
 def _changes_in_place(
     function: Callable[..., object], name: str, args: Args, kwargs: Keywords
 ) -> bool:
-    owner = getattr(function, "__self__", None)
+    owner = getattr(function, "__self__", getattr(function, "__objclass__", None))
     # A ufunc writes into what follows its operands, and its `at` into the first.
     if len(args) > getattr(function, "nin", len(args)) or (name == "at" and hasattr(owner, "nin")):
         return True

@@ -10,8 +10,10 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.terms import Cond, any_of, eq
 from quipc.checking.reading.python import lists, operators
 from quipc.checking.reading.python.expressions import Expressions
+from quipc.checking.reading.python.strings import is_text
 from quipc.checking.reading.state.containers import contents, is_sequence, length_of
-from quipc.checking.reading.state.values import Value, is_integer, plain
+from quipc.checking.reading.state.forms import View
+from quipc.checking.reading.state.values import Value, is_integer, options, plain
 
 Pairs = Sequence[tuple[ast.pattern, Value]]
 
@@ -31,9 +33,9 @@ def matches(scope: Expressions, case: ast.match_case, subject: Value) -> Cond:
             return m.branch(cond, lambda: rest([*parts(), *later], captured), lambda: False)
 
         def as_sequence(patterns: list[ast.pattern], held: Value) -> Value:
-            if is_integer(held) or isinstance(held, str | None):
+            if is_integer(held) or isinstance(held, str | None) or is_text(held):
                 return False
-            if not is_sequence(held):
+            if not is_sequence(held) or any(isinstance(x, View) for _, x in options(value)):
                 m.refuse("cannot follow a sequence pattern on this value", "match a tuple")
             places = map(terms.term, range(len(patterns)))
             items = (lists.item_at(m, value, held, k) for k in places)

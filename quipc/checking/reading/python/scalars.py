@@ -30,7 +30,9 @@ from quipc.checking.reading.python.numbers import (
 from quipc.checking.reading.state.dimensions import broadcast, shape_of
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.values import (
+    ANY_SHAPE,
     SCALAR,
+    Container,
     Data,
     Shape,
     Sort,
@@ -81,7 +83,16 @@ def is_true(m: Machine, value: Data) -> Cond:
 
 def ordered(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Data:
     x, y = as_data(a), as_data(b)
-    return _flag(ORDERS[op](x.number, y.number) if x and y else unknown_truth(m), _shape(m, a, b))
+    # A list is compared item by item only with an array.
+    is_listed = any(
+        isinstance(one, Container) and not _is_array(other) for one, other in ((a, b), (b, a))
+    )
+    shape = ANY_SHAPE if is_listed else _shape(m, a, b)
+    return _flag(ORDERS[op](x.number, y.number) if x and y else unknown_truth(m), shape)
+
+
+def _is_array(value: Value) -> bool:
+    return isinstance(value, Data) and value.length is not None
 
 
 def arithmetic(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
@@ -91,7 +102,9 @@ def arithmetic(m: Machine, op: Callable[..., Any], a: Value, b: Value) -> Value:
             return _flag(LOGICAL[op](is_true(m, x), is_true(m, y)), shape)
     elif x and y and not x.length and not y.length:
         left, right = x.number, y.number
-        return m.branch(_is_ordinary(op, right), lambda: _wrapped(m, op, left, right), m.data)
+        return m.branch(
+            _is_ordinary(op, right), lambda: _wrapped(m, op, left, right, shape), m.data
+        )
     return Data(m.unknown(), shape, origin=origin_of(op, a, b))
 
 
@@ -102,9 +115,9 @@ def _is_ordinary(op: Callable[..., Any], right: Term) -> Cond:
     return ge(right, 0) if op in _POWERS else to_cond(op in _SUMS)
 
 
-def _wrapped(m: Machine, op: Callable[..., Any], a: Term, b: Term) -> Data:
+def _wrapped(m: Machine, op: Callable[..., Any], a: Term, b: Term, shape: Shape) -> Data:
     exact = integer(m, numbers.arithmetic(m, op, a, b))
     fits = m.extents.below(_WORD, (a, b, exact), m.facts)
     # Wrapping never makes a number larger in size.
     size = absolute(exact)
-    return Data(to_term(neat(m, nearly(m, fits, exact, -size, size))), sort=Sort.INT64)
+    return Data(to_term(neat(m, nearly(m, fits, exact, -size, size))), shape, Sort.INT64)

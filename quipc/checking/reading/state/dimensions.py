@@ -18,7 +18,6 @@ from quipc.checking.reading.state.values import (
     Data,
     Seq,
     Shape,
-    Sort,
     Value,
     is_integer,
     options,
@@ -33,7 +32,7 @@ def shape_of(m: Machine, frozen: Value) -> Shape:
 
 def _shape_of_one(m: Machine, value: Value) -> Shape:
     if isinstance(value, Data):
-        return SCALAR if value.sort is Sort.INT64 else value.shape
+        return value.shape
     if is_integer(value) or isinstance(value, Float) or type(value) in (float, complex):
         return SCALAR
     numpy = sys.modules.get("numpy")

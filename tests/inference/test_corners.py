@@ -30,6 +30,12 @@ class Ends:
     def __reversed__(self):
         yield from range(self.size)
 
+class Span:
+    def __init__(self, size):
+        self.size = size
+    def __iter__(self):
+        return iter(range(self.size))
+
 @dataclasses.dataclass(frozen=True)
 class Padded:
     size: int
@@ -63,6 +69,11 @@ class Unplanned(Plan):
         "plan = Plan()\nplan.add(0)\nfor step in plan.steps:\n    qs = h(qs)",
         "for step in Unplanned([0]).steps:\n    qs = h(qs)",
         "if {'a': n, 'b': 0}.keys() == {'b': 0, 'a': 0}.keys():\n    qs = h(qs)",
+        "span = Span(n)\nitems = iter(span)\nspan.size = 0\nfor _ in items:\n    qs = h(qs)",
+        "span = Span(n)\nitems = enumerate(span)\nspan.size = 0\nfor _ in items:\n    qs = h(qs)",
+        "items = iter(range(n))\nnext(items)\nfor _ in list(items):\n    qs = h(qs)",
+        "items = iter([0, n, 0])\nnext(items)\na, *_ = items\nfor _ in range(a):\n    qs = h(qs)",
+        "match 'X' * n:\n    case [_, _]:\n        qs = h(qs)",
         "if f'0{n}b' == '03b':\n    qs = h(qs)",
     ],
 )
@@ -71,7 +82,7 @@ def test_python_asks_an_object_itself(body):
 
 
 OUTSIDE = """
-import dataclasses, operator, types
+import dataclasses, operator, random, types
 import numpy as np
 
 class Settings:
@@ -124,12 +135,23 @@ def disturb(noise):
         ("xs = [n]\noperator.methodcaller('append', 1)(xs)", "len(xs) > 1"),
         ("rows = [[n], [0]]\nrow = sorted(rows)[1]\nrow += (1,)", "len(rows[0]) > 1"),
         ("a = np.zeros((3, 3))\na[n % 3][0] = 1", "a[0][0]"),
+        ("a = np.arange(4)\nrandom.Random(1).shuffle(a)", "a[0]"),
+        ("a = np.zeros(n)\nnp.ndarray.resize(a, n + 1, refcheck=False)", "len(a) > n"),
         ("a = np.zeros(3)\nnp.add.at(a, [0], n)", "a[0]"),
         ("a = np.zeros(3)\nnp.add(a, n, a)", "a[0]"),
     ],
 )
 def test_what_a_call_does_on_the_side_is_not_missed(change, test):
     f = family_of(f"{change}\nif {test}:\n    qs = h(qs)", OUTSIDE)
+    compare_unless_refused(f, Qubit**n, costs=["gates"], m=0)
+
+
+@pytest.mark.parametrize(
+    "value", ["(np.kron(np.ones(n), [1, 2]) > 1) * 1", "(n, 1, 2) < (3, 1, 1)", "held[0]"]
+)
+def test_a_value_is_not_given_a_shape_that_it_may_lack(value):
+    body = f"held = np.full(n, None)\nheld[0] = [1, 2]\nfor _ in np.append(0.0, {value}):"
+    f = family_of(f"{body}\n    qs = h(qs)", "import numpy as np")
     compare_unless_refused(f, Qubit**n, costs=["gates"], m=0)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import functools
 import gc
 from collections.abc import Callable, Mapping, Sequence
@@ -16,13 +17,15 @@ from quipc.cli.sources import unfit, users_code, with_values
 def load_checker() -> None:
     """Imports it with the collector off, which would read the new modules over and over.
 
-    They last as long as the process, so later collections and the one at its end skip them too.
+    They last as long as the process, so later collections skip them too. The one at its end also
+    skips all that the checker made.
     """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
         _ = quipc.infer_costs
         gc.freeze()
+        atexit.register(gc.freeze)
     finally:
         if was_enabled:
             gc.enable()

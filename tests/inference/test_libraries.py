@@ -53,6 +53,8 @@ SHAPED = """
     v[1:]; v[m:]; v[::-2]; a[0]; a[0, 1:]; a[:, :2]; np.diff(v); np.cumsum(a); np.roll(v, 1)
     np.concatenate([v, a[0], [1.0]]); np.append(v, 0); np.outer(v, a); np.tile(v, m); v.repeat(2)
     np.array_split(v, 3)[1]; np.split(np.ones(2 * m), 2)[0]; np.array(a.tolist()).sum(axis=1)
+    np.kaiser(m, 2); np.triu(a); np.diag(a); np.diag(v); np.stack([v, v]); np.kron(v, a[0])
+    np.pad(v, (1, m)); np.fft.fftfreq(n)
     np.triu_indices(n, 1)[0]; np.tril_indices(m)[1]; np.where(v > 0, v, 0); np.sort(v).astype(int)
 """
 SHAPES = [each.strip() for each in SHAPED.replace("\n", ";").split(";") if each.strip()]
@@ -180,6 +182,17 @@ FOLLOWED = {
     "a dict that is spread": "spend(qs, sum({-1: 5, **{k: 1 for k in range(m)}, n: 2}.values()))",
     "the way to a heap's root": "j = m\nwhile j > 0:\n    spend(qs, 1)\n    j = (j - 1) // 2",
     "products": "spend(qs, math.perm(m, 2), math.prod([n, m, 2]))",
+    "extremes": "spend(qs, max(2 * i for i in range(n)), min(range(m, 1, -1), default=4))",
+    "the first few": "for k in itertools.takewhile(lambda k: k < n, range(m)):\n    spend(qs, k)",
+    "entries": "for (i, j), _ in np.ndenumerate(np.ones((n, m))):\n    spend(qs, i, j)",
+    "digits": "for k in range(2**n):\n    spend(qs, len(np.binary_repr(k, width=n)))",
+    "a padded word": (
+        "word = ('X' * m).ljust(n, 'I').rjust(3, 'Z').replace('I', 'Z')\n"
+        "spend(qs, len(word), word.count('Z'))"
+    ),
+    "a set that changes": (
+        "seen = set(range(n + 1))\nseen.remove(n)\nseen.update([-1, m])\nspend(qs, len(seen))"
+    ),
     "rows that are unpacked": "first, second = np.ones((2, m))\nspend(qs, len(second))",
 }
 

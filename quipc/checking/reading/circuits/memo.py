@@ -16,10 +16,10 @@ from quipc.checking.reading.circuits.summaries import summarised
 from quipc.checking.reading.state.containers import length_of
 from quipc.checking.reading.state.ledger import Precondition
 from quipc.checking.reading.state.machine import DeadEndError, Machine
+from quipc.checking.reading.state.unknowns import Data
 from quipc.checking.reading.state.values import (
     Choice,
     Container,
-    Data,
     Handle,
     Items,
     Lost,

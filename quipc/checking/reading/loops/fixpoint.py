@@ -33,8 +33,8 @@ from quipc.checking.reading.state.liveness import over_turns, renewed
 from quipc.checking.reading.state.machine import DeadEndError, Machine
 from quipc.checking.reading.state.simplifying import settle
 from quipc.checking.reading.state.store import Appended, Key, Layer
+from quipc.checking.reading.state.unknowns import Data
 from quipc.checking.reading.state.values import (
-    Data,
     Items,
     Ref,
     Seq,

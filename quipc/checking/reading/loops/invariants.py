@@ -24,20 +24,17 @@ from quipc.checking.reading.state.containers import (
 from quipc.checking.reading.state.forms import is_data
 from quipc.checking.reading.state.liveness import Use, consumed
 from quipc.checking.reading.state.simplifying import prune, same_wire
+from quipc.checking.reading.state.unknowns import ANY_SHAPE, Data, Shape, Sort
 from quipc.checking.reading.state.values import (
-    ANY_SHAPE,
     UNBOUND,
     Choice,
     Closure,
     Container,
-    Data,
     Handle,
     Items,
     Lost,
     Ref,
     Seq,
-    Shape,
-    Sort,
     Value,
     as_container,
     everything,

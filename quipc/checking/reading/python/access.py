@@ -27,14 +27,15 @@ from quipc.checking.reading.python.objects import (
 from quipc.checking.reading.python.operators import compare, stored, truth
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state import tables
+from quipc.checking.reading.state.classes import is_object, is_plain_class
 from quipc.checking.reading.state.containers import change, containers_in, contents, own_method
 from quipc.checking.reading.state.dimensions import shape_of
 from quipc.checking.reading.state.forms import Method, Slice, Super, TypeValue, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
+from quipc.checking.reading.state.unknowns import Data
 from quipc.checking.reading.state.values import (
     Container,
-    Data,
     Items,
     Ref,
     Seq,
@@ -43,8 +44,6 @@ from quipc.checking.reading.state.values import (
     expect,
     is_integer,
     is_known,
-    is_object,
-    is_plain_class,
     kind_of,
     options,
 )

@@ -26,10 +26,10 @@ from quipc.checking.reading.python import (
     strings,
 )
 from quipc.checking.reading.python.combinatorics import ENDLESS, ITERTOOLS, flattened, mapped_list
+from quipc.checking.reading.python.extremes import extreme
 from quipc.checking.reading.python.iteration import (
     collect,
     fold,
-    known_items,
     range_of,
     search,
 )
@@ -39,20 +39,18 @@ from quipc.checking.reading.python.iterators import (
     eager,
     enumerated,
     listed,
-    next_item,
     zipped,
 )
 from quipc.checking.reading.python.methods import new_dict, new_set, unknown_of
 from quipc.checking.reading.python.numbers import integer, neat
 from quipc.checking.reading.python.objects import export, natively
 from quipc.checking.reading.python.sorting import in_order
+from quipc.checking.reading.python.sources import next_item
 from quipc.checking.reading.state import equivalents
 from quipc.checking.reading.state.containers import (
     as_seq,
-    containers_in,
     contents,
     is_sequence,
-    length_of,
     own_method,
     size_of,
 )
@@ -69,12 +67,11 @@ from quipc.checking.reading.state.forms import (
 )
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.tables import Members, Table
+from quipc.checking.reading.state.unknowns import SCALAR, Data
 from quipc.checking.reading.state.values import (
     EMPTY,
-    SCALAR,
     Closure,
     Container,
-    Data,
     Form,
     Handle,
     Items,
@@ -131,19 +128,6 @@ def _sum(m: Machine, items: Value, start: Value = 0) -> Value:
         return m.data() if rounds else found
 
     return fold(m, items, start, add)
-
-
-def _extreme(op: Callable[..., Any], m: Machine, *args: Value, **named: Value) -> Value:
-    held = collect(m, args[0]) if len(args) == 1 else Items(tuple, args)
-    if named or length_of(held).atoms or length_of(held) is ZERO:
-        m.aliases.escape(containers_in(m, held))
-        return unknown_of(m, held)
-
-    def better(best: Value, item: Value) -> Value:
-        wins = operators.truth(m, operators.compare(m, op, item, best))
-        return m.branch(wins, lambda: item, lambda: best)
-
-    return functools.reduce(better, known_items(m, held))
 
 
 def _any(m: Machine, items: Value) -> Value:
@@ -325,6 +309,7 @@ _EQUIVALENTS: dict[object, Callable[..., object]] = {
             "filterfalse",
             "islice",
             "starmap",
+            "takewhile",
             "zip_longest",
         ]
         if hasattr(itertools, name)
@@ -366,8 +351,8 @@ ALWAYS: dict[object, Callable[..., Value]] = {
 # Those that are run as they are when all their arguments are known.
 SYMBOLIC: dict[object, Callable[..., Value]] = {
     sum: _sum,
-    min: functools.partial(_extreme, operator.lt),
-    max: functools.partial(_extreme, operator.gt),
+    min: functools.partial(extreme, operator.lt),
+    max: functools.partial(extreme, operator.gt),
     sorted: in_order,
     all: _all,
     any: _any,

@@ -42,10 +42,10 @@ from quipc.checking.reading.state.forms import (
 )
 from quipc.checking.reading.state.machine import DeadEndError, Machine
 from quipc.checking.reading.state.names import TooVagueError
+from quipc.checking.reading.state.unknowns import Data
 from quipc.checking.reading.state.values import (
     Args,
     Closure,
-    Data,
     Items,
     Keywords,
     Value,

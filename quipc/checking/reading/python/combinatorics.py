@@ -41,6 +41,7 @@ from quipc.checking.reading.state.values import (
     as_container,
     inner,
     is_integer,
+    plain,
     stream_of,
     to_term,
 )
@@ -143,8 +144,9 @@ def _chain(m: Machine, *iterables: Value) -> Value:
     return eager(m, lambda: lists.joined(m, EMPTY, *(collect(m, each) for each in iterables)))
 
 
-def _permutations(m: Machine, iterable: Value, r: Value) -> Value:
-    return _selections(m, iterable, r, lambda _: ZERO)
+def _permutations(m: Machine, iterable: Value, r: Value = None) -> Value:
+    pool = collect(m, iterable, tuple)
+    return _selections(m, pool, plain(length_of(pool)) if r is None else r, lambda _: ZERO)
 
 
 def mapped_list(m: Machine, function: Value, *iterables: Value, is_lazy: bool) -> Value:

@@ -18,15 +18,8 @@ from quipc.checking.reading.state.containers import length_of
 from quipc.checking.reading.state.dimensions import row_of
 from quipc.checking.reading.state.forms import Slice
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.values import (
-    Args,
-    Data,
-    Items,
-    Scope,
-    Value,
-    expect,
-    to_cond,
-)
+from quipc.checking.reading.state.unknowns import Data
+from quipc.checking.reading.state.values import Args, Items, Scope, Value, expect, to_cond
 from quipc.errors import BundleTypeError
 
 Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp

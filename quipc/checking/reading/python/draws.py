@@ -21,11 +21,10 @@ from quipc.checking.reading.state.containers import (
 from quipc.checking.reading.state.dimensions import shape_of
 from quipc.checking.reading.state.forms import Slice, is_data
 from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.unknowns import SCALAR, Data
 from quipc.checking.reading.state.values import (
-    SCALAR,
     Args,
     Container,
-    Data,
     Items,
     Keywords,
     Ref,

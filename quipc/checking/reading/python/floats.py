@@ -31,15 +31,8 @@ from quipc.checking.reading.python.numbers import (
 )
 from quipc.checking.reading.state.forms import Float, Logarithm, Quotient
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.values import (
-    Data,
-    Origin,
-    Value,
-    expect,
-    is_integer,
-    plain,
-    to_term,
-)
+from quipc.checking.reading.state.unknowns import Data, Origin
+from quipc.checking.reading.state.values import Value, expect, is_integer, plain, to_term
 from quipc.tracing import scopes
 
 _EXACT = 2**52

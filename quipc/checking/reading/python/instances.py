@@ -15,6 +15,7 @@ from quipc.checking.integers import terms
 from quipc.checking.reading.python import lists, signatures
 from quipc.checking.reading.python.objects import adopt
 from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.classes import is_object
 from quipc.checking.reading.state.containers import change, contents, is_mutable, own_method
 from quipc.checking.reading.state.forms import Builtin, Method, Partial
 from quipc.checking.reading.state.machine import Machine
@@ -26,7 +27,6 @@ from quipc.checking.reading.state.values import (
     Ref,
     Value,
     expect,
-    is_object,
     kind_of,
 )
 from quipc.errors import InferenceError

@@ -11,16 +11,9 @@ from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.terms import FALSE, Cond, Term, eq
 from quipc.checking.reading.loops.fixpoint import run_loop
 from quipc.checking.reading.python import lists
-from quipc.checking.reading.python.iterators import (
-    RESIZED,
-    Source,
-    forced,
-    is_plain_sequence,
-    may_raise,
-    require_current,
-    source,
-)
+from quipc.checking.reading.python.iterators import forced, may_raise, require_current
 from quipc.checking.reading.python.numbers import integer
+from quipc.checking.reading.python.sources import RESIZED, Source, is_plain_sequence, source
 from quipc.checking.reading.state.containers import contents, length_of, thaw
 from quipc.checking.reading.state.forms import (
     Listed,

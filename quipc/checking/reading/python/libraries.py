@@ -40,7 +40,7 @@ from quipc.checking.reading.python.effects import (
 from quipc.checking.reading.python.floats import origin_of
 from quipc.checking.reading.python.frames import run_frame, yields_once
 from quipc.checking.reading.python.iteration import collect
-from quipc.checking.reading.python.iterators import drained, eager
+from quipc.checking.reading.python.iterators import eager
 from quipc.checking.reading.python.objects import (
     NotConcreteError,
     Origins,
@@ -49,7 +49,10 @@ from quipc.checking.reading.python.objects import (
     export,
     natively,
 )
+from quipc.checking.reading.python.sources import drained
+from quipc.checking.reading.python.strings import in_binary
 from quipc.checking.reading.state import equivalents
+from quipc.checking.reading.state.classes import is_plain_class
 from quipc.checking.reading.state.containers import (
     containers_in,
     contents,
@@ -57,19 +60,18 @@ from quipc.checking.reading.state.containers import (
 )
 from quipc.checking.reading.state.forms import Block, Builtin, Lazy, is_data
 from quipc.checking.reading.state.machine import Machine
+from quipc.checking.reading.state.unknowns import SCALAR, Data
 from quipc.checking.reading.state.values import (
-    SCALAR,
     Args,
     Closure,
-    Data,
     Items,
     Keywords,
     Scope,
     Value,
     everything,
     expect,
+    is_integer,
     is_known,
-    is_plain_class,
 )
 from quipc.ir.circ import Circ
 from quipc.ir.types import record_fields
@@ -274,8 +276,8 @@ def call_foreign(
         if scopes.home_of(function) in ("itertools", "_operator"):
             # These may hand back an argument itself, and not just its items.
             m.aliases.escape(containers_in(m, Items(tuple, tuple(args))))
-        if name == "`ndindex`" and scopes.home_of(function) == "numpy":
-            return m.call_with(equivalents.ndindex, args, kwargs)
+        if scopes.home_of(function) == "numpy" and (found := _of_numpy(m, name, args, kwargs)):
+            return found
         m.aliases.has_views |= bool(_shared(m, [owner, *args]))
         result = arrays.of_function(m, function, args, kwargs)
         unknown = unknown_call(m, name, args, kwargs, False)
@@ -296,6 +298,22 @@ def call_foreign(
     if (drawn := draws.of_function(m, function, args, kwargs)) is not None:
         return drawn[0]
     return unknown_call(m, name, args, kwargs)
+
+
+def _of_numpy(m: Machine, name: str, args: Args, kwargs: Keywords) -> Value:
+    """What one of numpy's functions gives, if that is followed and is no array. Else None."""
+    if name == "`ndindex`":
+        return m.call_with(equivalents.ndindex, args, kwargs)
+    first = args[0] if args else None
+    if (
+        name == "`ndenumerate`"
+        and isinstance(first, Data)
+        and first.length
+        and first.shape.is_whole
+    ):
+        return m.call(equivalents.ndenumerate, first)
+    width = kwargs.get("width", args[1] if len(args) > 1 else 0)
+    return in_binary(m, first, width) if name == "`binary_repr`" and is_integer(width) else None
 
 
 def _changes_in_place(

@@ -45,11 +45,11 @@ from quipc.checking.reading.state.containers import (
 from quipc.checking.reading.state.forms import Slice, View, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.streams import gather
+from quipc.checking.reading.state.unknowns import Data
 from quipc.checking.reading.state.values import (
     EMPTY,
     Args,
     Container,
-    Data,
     Items,
     Keywords,
     Lost,
@@ -70,6 +70,7 @@ _SET_METHODS = {
     each.__name__: each
     for each in (equivalents.union, equivalents.intersection, equivalents.difference)
 }
+_SET_CHANGES = {"remove": equivalents.remove_member, "update": equivalents.add_members}
 _SEARCHES = {
     each.__name__: each for each in (equivalents.index, equivalents.count, equivalents.remove)
 }
@@ -200,15 +201,23 @@ def _equivalent(m: Machine, held: Value, name: str, args: Args, kwargs: Keywords
     kind = kind_of(held) or type(held)
     if kind in (dict, tables.Table):
         return equivalents.update if name == "update" else None
+    if kind is tables.Members and len(args) == 1 and name in _SET_CHANGES:
+        return _SET_CHANGES[name]
     if is_concrete(m, Items(tuple, (held, *args, *kwargs.values()))):
         return None
     if kind is list and name == "sort":
         return equivalents.sort
+    if kind is str and not kwargs and name in ("ljust", "rjust"):
+        return getattr(equivalents, name) if strings.letters(held) else None
+    is_letter = bool(args) and type(args[0]) is str and len(args[0]) == 1
+    if kind is str and name == "replace" and len(args) == 2 and is_letter:
+        return equivalents.replace
     if len(args) != 1 or kwargs or (kind is not list and name == "remove"):
         return None
     if kind in (set, tables.Members):
         return _SET_METHODS.get(name)
-    is_letter = type(args[0]) is str and len(args[0]) == 1 and name == "index"
+    # Counting the digits of a number one by one would take long.
+    is_letter &= name == "index" or args[0] not in ("0", "1")
     return (
         _SEARCHES.get(name) if kind in (list, tuple, range) or (kind is str and is_letter) else None
     )

@@ -14,12 +14,11 @@ from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.forms import Quotient
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
+from quipc.checking.reading.state.unknowns import Data, Sort
 from quipc.checking.reading.state.values import (
     Choice,
-    Data,
     Integer,
     Lost,
-    Sort,
     Value,
     is_integer,
     is_known,

@@ -12,22 +12,14 @@ from quipc.checking.integers.formulas import NotWholeError, from_sympy
 from quipc.checking.integers.rewriting import is_whole
 from quipc.checking.reading.python.scalars import is_scalar
 from quipc.checking.reading.result import Fault
+from quipc.checking.reading.state.classes import is_object
 from quipc.checking.reading.state.containers import contents
 from quipc.checking.reading.state.forms import Slice
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import position
 from quipc.checking.reading.state.streams import gather
 from quipc.checking.reading.state.tables import Members, is_table, stream
-from quipc.checking.reading.state.values import (
-    Closure,
-    Items,
-    Ref,
-    Seq,
-    Value,
-    is_known,
-    is_object,
-    plain,
-)
+from quipc.checking.reading.state.values import Closure, Items, Ref, Seq, Value, is_known, plain
 from quipc.errors import BundleTypeError, InferenceError
 from quipc.ir.nat import Nat
 from quipc.ir.parameter import Parameter

@@ -43,15 +43,14 @@ from quipc.checking.reading.state.forms import (
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.streams import gather
 from quipc.checking.reading.state.tables import Members, Table, is_table
+from quipc.checking.reading.state.unknowns import Data, Sort
 from quipc.checking.reading.state.values import (
     Container,
-    Data,
     Each,
     Handle,
     Items,
     Ref,
     Seq,
-    Sort,
     Stream,
     Value,
     is_integer,

@@ -29,18 +29,8 @@ from quipc.checking.reading.python.numbers import (
 )
 from quipc.checking.reading.state.dimensions import broadcast, shape_of
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.values import (
-    ANY_SHAPE,
-    SCALAR,
-    Container,
-    Data,
-    Shape,
-    Sort,
-    Value,
-    is_integer,
-    to_cond,
-    to_term,
-)
+from quipc.checking.reading.state.unknowns import ANY_SHAPE, SCALAR, Data, Shape, Sort
+from quipc.checking.reading.state.values import Container, Value, is_integer, to_cond, to_term
 
 _WORD = 2**63
 _SUMS = (operator.add, operator.sub, operator.mul, *LOGICAL)

@@ -22,10 +22,10 @@ from quipc.checking.reading.state.forms import Block, Builtin, Lazy, Method, Sli
 from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.store import Key
 from quipc.checking.reading.state.tables import Table
+from quipc.checking.reading.state.unknowns import Data
 from quipc.checking.reading.state.values import (
     UNBOUND,
     Container,
-    Data,
     Ref,
     Value,
     is_integer,

@@ -33,17 +33,15 @@ from quipc.checking.reading.state.dimensions import of_shape
 from quipc.checking.reading.state.forms import is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import prune
+from quipc.checking.reading.state.unknowns import ANY_SHAPE, Data, Shape
 from quipc.checking.reading.state.values import (
-    ANY_SHAPE,
     Closure,
     Container,
-    Data,
     Form,
     Items,
     Ref,
     Scope,
     Seq,
-    Shape,
     Value,
     as_container,
     everything,

@@ -32,8 +32,8 @@ from quipc.checking.reading.state.containers import (
 )
 from quipc.checking.reading.state.forms import Slice, is_data
 from quipc.checking.reading.state.simplifying import same_wire
+from quipc.checking.reading.state.unknowns import Data
 from quipc.checking.reading.state.values import (
-    Data,
     Form,
     Items,
     Seq,

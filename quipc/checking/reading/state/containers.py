@@ -14,6 +14,7 @@ from quipc.checking.integers import terms
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import TRUE, Cond, Term, any_of, eq, lt, within
 from quipc.checking.reading.state.aliases import UNLINKED, Access, deep_tags
+from quipc.checking.reading.state.classes import is_object
 from quipc.checking.reading.state.forms import Row, View
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import position, prune, same_wire
@@ -34,7 +35,6 @@ from quipc.checking.reading.state.values import (
     everything,
     expect,
     has_handles,
-    is_object,
     kind_of,
     mapped,
     merge,

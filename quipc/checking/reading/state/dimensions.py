@@ -12,16 +12,8 @@ from quipc.checking.integers.terms import ZERO, eq
 from quipc.checking.reading.state.containers import as_seq, is_sequence, length_of
 from quipc.checking.reading.state.forms import Float
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.values import (
-    ANY_SHAPE,
-    SCALAR,
-    Data,
-    Seq,
-    Shape,
-    Value,
-    is_integer,
-    options,
-)
+from quipc.checking.reading.state.unknowns import ANY_SHAPE, SCALAR, Data, Shape
+from quipc.checking.reading.state.values import Seq, Value, is_integer, options
 
 
 def shape_of(m: Machine, frozen: Value) -> Shape:

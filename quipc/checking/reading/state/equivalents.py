@@ -137,6 +137,13 @@ def starmap(function: Callable[..., Any], iterable: Anything) -> Iterator[Any]:
     return (function(*args) for args in iterable)
 
 
+def takewhile(test: Callable[[Any], Any], iterable: Anything) -> Iterator[Any]:
+    for item in iterable:
+        if not test(item):
+            break
+        yield item
+
+
 def zip_longest(*iterables: Anything, fillvalue: Any = None) -> Iterator[Any]:
     columns = [list(each) for each in iterables]
     for k in range(max(0, 0, *[len(column) for column in columns])):
@@ -146,6 +153,10 @@ def zip_longest(*iterables: Anything, fillvalue: Any = None) -> Iterator[Any]:
 def ndindex(*sizes: Any) -> Iterator[Any]:
     shape = sizes[0] if len(sizes) == 1 and isinstance(sizes[0], tuple) else sizes
     return itertools.product(*[range(size) for size in shape])
+
+
+def ndenumerate(array: Any) -> Iterator[Any]:
+    return ((place, array[place]) for place in ndindex(array.shape))
 
 
 def sorted_by(items: Anything, key: Callable[[Any], Any] | None, reverse: bool) -> list[Any]:
@@ -209,3 +220,27 @@ def intersection(members: set[Any], other: Anything) -> set[Any]:
 def difference(members: set[Any], other: Anything) -> set[Any]:
     others = list(other)
     return {x for x in members if x not in others}
+
+
+def remove_member(members: set[Any], member: Any) -> None:
+    if member not in members:
+        raise KeyError
+    members.discard(member)
+
+
+def add_members(members: set[Any], others: Anything) -> None:
+    for member in others:
+        members.add(member)
+
+
+def replace(text: str, old: str, new: str) -> str:
+    """Where `old` is one letter."""
+    return "".join([new if letter == old else letter for letter in text])
+
+
+def ljust(text: str, width: int, fill: str = " ") -> str:
+    return text + fill * (width - len(text))
+
+
+def rjust(text: str, width: int, fill: str = " ") -> str:
+    return fill * (width - len(text)) + text

@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 from quipc.checking.integers.terms import Cond
+from quipc.checking.reading.state.classes import is_object
 from quipc.checking.reading.state.ledger import Precondition
 from quipc.checking.reading.state.values import (
     EMPTY,
@@ -19,7 +20,6 @@ from quipc.checking.reading.state.values import (
     Ref,
     Value,
     everything,
-    is_object,
 )
 
 

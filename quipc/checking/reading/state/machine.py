@@ -25,10 +25,10 @@ from quipc.checking.reading.state.simplifying import prune
 from quipc.checking.reading.state.stack import CallStack
 from quipc.checking.reading.state.store import Key, Layer, Store
 from quipc.checking.reading.state.undoing import Undo, together
+from quipc.checking.reading.state.unknowns import Data
 from quipc.checking.reading.state.values import (
     Args,
     Choice,
-    Data,
     Keywords,
     Lost,
     Ref,

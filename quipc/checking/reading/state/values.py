@@ -8,23 +8,18 @@ The rest are `Symbolic`: the classes below, and those in `forms`.
 from __future__ import annotations
 
 import ast
-import functools
 import operator
-import sys
-from abc import ABC, ABCMeta
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from enum import Enum, auto
 from numbers import Number
 from types import FunctionType
-from typing import Generic, NamedTuple, TypeAlias, TypeGuard, TypeVar
+from typing import TypeAlias, TypeGuard, TypeVar
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term
-from quipc.checking.reading.state.equivalents import Deque
-from quipc.ir.types import WireType, record_fields
-from quipc.tracing.scopes import is_core, is_library_module
+from quipc.checking.reading.state.unknowns import Data, Origin, Shape
+from quipc.ir.types import WireType
 
 Value: TypeAlias = object
 Integer: TypeAlias = int | Term | Cond
@@ -134,51 +129,6 @@ class Choice:
     no: Value
 
 
-class Sort(Enum):
-    """What is known of a plain value whose class may be numpy's or Python's own."""
-
-    ANY = auto()
-    TRUTH = auto()
-    INT64 = auto()
-
-
-class Shape(NamedTuple):
-    """The first `sizes` of a numpy array, which are all of them if it `is_whole`."""
-
-    sizes: tuple[Term, ...]
-    is_whole: bool
-
-
-ANY_SHAPE, SCALAR = Shape((), False), Shape((), True)
-
-
-@dataclass(frozen=True)
-class Data:
-    """A plain value that is not followed. `number` is what it is, if it is used as an integer.
-
-    Attributes:
-        origin: Known for a float that was worked out from the sizes.
-        draws: The module whose random generator it is, if it is one.
-    """
-
-    number: Term
-    shape: Shape = ANY_SHAPE
-    sort: Sort = Sort.ANY
-    origin: Origin | None = None
-    draws: str = ""
-
-    @property
-    def length(self) -> Term | None:
-        return self.shape.sizes[0] if self.shape.sizes else None
-
-
-class Origin(NamedTuple):
-    """A function of floats, and the numbers that it was given."""
-
-    function: Callable[..., object]
-    operands: tuple[Value, ...]
-
-
 @dataclass(frozen=True)
 class Lost:
     """A value that cannot be used, and why not."""
@@ -277,22 +227,6 @@ def as_container(value: Value) -> Container:
 def kind_of(value: Value) -> type | None:
     """The class of a container or a handle."""
     return value.kind if isinstance(value, Items | Seq | Handle) else None
-
-
-@functools.lru_cache(maxsize=256)
-def is_plain_class(cls: type) -> bool:
-    """Whether a class is the user's own, no record, and made of attributes and methods alone."""
-    for base in cls.__mro__:
-        module = sys.modules.get(base.__module__)
-        is_foreign = is_core(base.__module__) or (module and is_library_module(module))
-        if is_foreign and base not in (object, ABC, Generic, Deque):
-            return False
-    return cls is not object and type(cls) in (type, ABCMeta) and record_fields(cls) is None
-
-
-def is_object(value: Value) -> TypeGuard[Items]:
-    """Whether contents are those of an object of a plain class. The tracer never looks inside."""
-    return isinstance(value, Items) and is_plain_class(value.kind)
 
 
 def plain(node: Term | Cond) -> Integer:

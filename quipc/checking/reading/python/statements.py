@@ -132,7 +132,7 @@ class Statements(Expressions):
             self.unsupported(node, "a global that has the name of an outer variable", "rename one")
 
     def _do_assign(self, node: ast.Assign) -> None:
-        unpacks = isinstance(node.targets[0], ast.Tuple | ast.List)
+        unpacks = len(node.targets) == 1 and isinstance(node.targets[0], ast.Tuple | ast.List)
         value = self.at_once(node.value) if unpacks else self.value(node.value)
         for target in node.targets:
             self.assign(target, value)

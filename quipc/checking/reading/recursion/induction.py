@@ -18,7 +18,7 @@ from quipc.checking.reading.recursion.general import ADVICE, GUESS, components
 from quipc.checking.reading.recursion.levels import Read, Recursion
 from quipc.checking.reading.recursion.outcomes import Outcome, agrees, expected
 from quipc.checking.reading.result import Fault
-from quipc.checking.reading.state.values import Items, Register, Value
+from quipc.checking.reading.state.values import Items, Register, Value, has_handles
 from quipc.checking.skeleton import touches_in
 from quipc.errors import InferenceError
 from quipc.ir.obstacles import Modifier
@@ -151,7 +151,10 @@ class Induction:
             net=wires.change_in_counts(actual, result, m.facts),
             place=m.place,
         )
-        # A generator is refused if it adds anything to the circuit.
+        # A generator is refused if it adds anything to the circuit, so no leaf can join the wires
+        # that it takes to new names for them.
+        if self.recursion.is_generator and outcome.order == "new" and has_handles(result):
+            m.require(terms.FALSE, GUESS)
         m.output.add(*([] if self.recursion.is_generator else [leaf]))
         return result
 

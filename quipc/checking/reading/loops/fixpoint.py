@@ -364,6 +364,8 @@ def _solved(value: Value, solved: dict[Term, Term]) -> Value:
         for atom, formula in solved.items():
             if value.length is terms.larger(atom, ZERO):
                 value = replace(value, length=formula)
+        if isinstance(value.element, Seq):
+            value = replace(value, element=_solved(value.element, solved))
     if isinstance(value, Data) and value.length:
         lengths = {terms.larger(atom, ZERO): formula for atom, formula in solved.items()}
         value = replace(

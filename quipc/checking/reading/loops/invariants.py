@@ -8,6 +8,7 @@ from numbers import Number
 
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import substitute
+from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.spans import NotLinearError, last
 from quipc.checking.integers.terms import FALSE, TRUE, Cond, Term, all_of, any_of, eq, ge, within
@@ -174,6 +175,8 @@ class Guesser:
             for atom in self.open:
                 if length_of(guess) is terms.larger(atom, terms.ZERO):
                     yield atom, length_of(actual)
+            if rows := _even_rows(guess, actual, facts):
+                yield from self.updates(*rows)
         elif (
             isinstance(guess, Data)
             and guess.length
@@ -196,7 +199,11 @@ class Guesser:
             return with_items(guess, (self.loosened(e, g, a, facts) for e, g, a in triples))
         if is_sequence(guess) and is_sequence_like(actual, guess) and is_sequence(entry):
             if facts.implies(self.covers(length_of(as_container(following)), length_of(actual))):
-                return guess
+                rows, first = _even_rows(guess, actual, facts), _even_rows(guess, entry, facts)
+                if not rows or not first or not isinstance(guess, Seq):
+                    return guess
+                row = self.loosened(first[1], *rows)
+                return guess if row is rows[0] else replace(guess, element=row)
             k = terms.variable("k")
             size = self._next_integer(plain(length_of(entry)), plain(length_of(guess)))
             # Until their history is known, new slots hold wires that are like no others.
@@ -282,12 +289,23 @@ class Guesser:
                 guess, (self.history(e, g, a, turn, facts, new) for e, g, a in triples)
             )
         if is_sequence(guess) and is_sequence_like(actual, guess) and is_sequence(entry):
-            return self._list_history(entry, guess, actual, turn, facts, new)
+            grows = ~eq(length_of(guess), length_of(actual))
+            if (
+                turn.exists is TRUE
+                or length_of(guess).mentions(self.index)
+                or not turn.facts.allows(turn.exists & grows)
+            ):
+                return self._list_history(entry, guess, actual, turn, facts, new)
+            # A row that one turn alone appends to is as that turn left it.
+            return self._latest(turn.exists & grows, entry, actual, facts)
         if self._is_free(guess):
             return guess
         if is_vague(actual):
             raise NotLinearError
         touched = turn.exists & (new | _touched(guess, actual, turn.uses))
+        return self._latest(touched, entry, actual, facts)
+
+    def _latest(self, touched: Cond, entry: Value, actual: Value, facts: Facts) -> Value:
         earlier = terms.variable("i")
         found, when = last(substitute(touched, {self.index: earlier}), earlier, self.index, facts)
         return unified(merge(found, put(actual, {self.index: when}), entry))
@@ -317,6 +335,25 @@ class Guesser:
         if mirror:
             element = put(element, {k: size - 1 - k})
         return Seq(guess.kind, size, k, element, guess.tags)
+
+
+def _even_rows(
+    guess: Container, actual: Container, facts: Facts
+) -> tuple[Value, Value, Facts] | None:
+    """A row of each of two lists of lists, if within each the rows are all as long."""
+    if not isinstance(guess, Seq) or not is_sequence(guess.element):
+        return None
+    k = guess.index
+    inside = facts.given(within(k, guess.length))
+    row = unified(as_seq(actual, k).element)
+    if not is_sequence(row):
+        return None
+    row = replace(row, length=simplify(row.length, inside)) if isinstance(row, Seq) else row
+    return (
+        None
+        if any(length_of(x).mentions(k) for x in (guess.element, row))
+        else (guess.element, row, inside)
+    )
 
 
 def _is_like(a: Shape, b: Shape) -> bool:

@@ -133,7 +133,8 @@ class Turns:
                 m.write(key, self._last_value(key, entry, reading, turns, now))
         for key, end in reading.ends.items():
             guess = self.guesses[key]
-            if end is not guess.value or has_handles(end) or guess.by_value:
+            is_changed = end is not guess.value or guess.value is not guess.entry
+            if is_changed or has_handles(end) or guess.by_value:
                 value = put(guess.value, {index: full})
                 value = unified(
                     merge(early, put(portable(end, reading.head), {index: full}), value)

@@ -89,7 +89,15 @@ def comprehension(
         for_each(m, iterable, visit, forces=False)
 
     clause(0, first if is_lazy else outer.value(clauses[0].iter))
+    if isinstance(node, ast.ListComp) and _is_new_list(element):
+        m.aliases.note_rows_apart(made)
     return made
+
+
+def _is_new_list(node: ast.expr) -> bool:
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+        return isinstance(node.left, ast.List)
+    return isinstance(node, ast.List | ast.ListComp)
 
 
 def unpacked(m: Machine, targets: list[ast.expr], value: Value) -> Items:

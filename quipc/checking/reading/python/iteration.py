@@ -18,6 +18,7 @@ from quipc.checking.reading.state.containers import contents, length_of, thaw
 from quipc.checking.reading.state.forms import (
     Listed,
     Raising,
+    Row,
 )
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import position
@@ -86,7 +87,9 @@ def _run(m: Machine, opened: Source, visit: Visit, assigned: Collection[Key], un
         undo = m.checkpoint()
         with m.watching() as watch:
             _run_stream(m, opened, turn, assigned)
-        if watch.changes.isdisjoint(x for ref, _ in opened.watched for _, x in options(ref)):
+        refs = [x for ref, _ in opened.watched for _, x in options(ref)]
+        rows = (m.store.peek(ref) for ref in refs)
+        if watch.changes.isdisjoint([*refs, *(x.parent for x in rows if isinstance(x, Row))]):
             return
         # The stream holds the items as they were, so a list that changes is read by position.
         undo()

@@ -17,6 +17,7 @@ from quipc.checking.reading.state.containers import (
     change,
     contents,
     length_of,
+    may_repeat_rows,
     outdate_twins,
     replaced,
     take,
@@ -199,6 +200,7 @@ def extend(m: Machine, ref: Ref, stream: Items) -> None:
         isinstance(x, Appended) or (isinstance(x, Container) and not x.tags) for x in found
     )
     if is_own and not m.aliases.own_tags(ref) and not m.aliases.is_unlinked(ref):
+        may_repeat_rows(m, ref)
         outdate_twins(m, ref)
         m.watches.note_change(ref)
         m.write(ref, Appended(stream))

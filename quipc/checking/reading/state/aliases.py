@@ -65,6 +65,8 @@ class Aliases:
         self._copied: set[int] = set()
         self._unlinked: set[Ref] = set()
         self._twins: dict[Ref, dict[Ref, Cond]] = {}
+        # For a list whose rows are all different lists, whether a change has relied on that.
+        self._apart: dict[Ref, bool] = {}
         self._rows: dict[Ref, list[Ref]] = {}
 
     def note_copy(self, ref: Ref) -> Tags:
@@ -104,6 +106,19 @@ class Aliases:
 
     def note_row(self, parent: Ref, row: Ref) -> None:
         self._rows.setdefault(parent, []).append(row)
+
+    def note_rows_apart(self, parent: Ref) -> None:
+        self._apart[parent] = False
+
+    def rely_on_rows(self, parent: Ref) -> bool:
+        """Says whether a change to one row of a list is sure to change no other."""
+        if parent in self._apart:
+            self._apart[parent] = True
+        return parent in self._apart
+
+    def forget_rows(self, parent: Ref) -> bool:
+        """Notes that a list may now hold a row twice. Says whether nothing relied on it not to."""
+        return not self._apart.get(parent) and not self._apart.pop(parent, False)
 
     def rows_of(self, parent: Ref) -> Sequence[Ref]:
         return self._rows.get(parent, ())

@@ -174,16 +174,18 @@ def change(m: Machine, ref: Ref, new: Container, harmless: bool, resizes: bool =
         )
     if isinstance(held, Row):
         # One list may be several rows, and then all of them would change.
-        if not harmless and (resizes or not has_handles(new) or not _is_one_row(m, held)):
+        is_safe = harmless or (not resizes and has_handles(new) and _is_one_row(m, held))
+        if not is_safe and not m.aliases.rely_on_rows(expect(held.parent, Ref)):
             m.refuse(
                 "cannot follow this change to a list inside a list whose length is not fixed",
-                "build a new inner list, and assign that to its place",
+                "make the rows in a comprehension, as `[[] for _ in qs]`, or assign a new row",
             )
         ref = expect(held.parent, Ref)
         new = replaced(m, as_container(contents(m, ref)), to_term(held.index), new)
     elif isinstance(held, Choice) and any(isinstance(x, Row) for x in (held.yes, held.no)):
         m.lost(_STALE)
     else:
+        may_repeat_rows(m, ref)
         tags |= m.aliases.own_tags(ref)
         detach_rows(m, ref)
     if tags and not harmless:
@@ -194,6 +196,15 @@ def change(m: Machine, ref: Ref, new: Container, harmless: bool, resizes: bool =
         outdate_twins(m, ref)
     m.watches.note_change(ref)
     m.write(ref, new)
+
+
+def may_repeat_rows(m: Machine, ref: Ref) -> None:
+    """Notes that a list's own items change. A loop may come back to a change that has been read."""
+    if not m.aliases.forget_rows(ref):
+        m.refuse(
+            "cannot follow a change to a list of lists whose rows are also changed in place",
+            "build a new list of the rows",
+        )
 
 
 def _is_one_row(m: Machine, row: Row) -> bool:

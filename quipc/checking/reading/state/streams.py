@@ -27,6 +27,8 @@ from quipc.checking.reading.state.values import (
     everything,
     expect,
     has_handles,
+    inner,
+    kind_of,
     merge,
     put,
     stream_of,
@@ -40,7 +42,7 @@ NO_ITEM = Lost("the list has no such item")
 
 def gather(stream: Items, facts: Facts) -> Container:
     """The list of a stream's items."""
-    singles = [part.items[0] for part in stream.items if isinstance(part, Items)]
+    singles = [inner(part)[0] for part in stream.items if kind_of(part) is Once]
     if len(singles) == len(stream.items):
         return Items(list, tuple(singles))
     k = position(facts)

@@ -227,7 +227,7 @@ def test_a_missing_key_is_a_fault_with_its_size():
         ("table = {i / 2: i for i in range(n)}", "this key of a dict"),
         ("line = Line(qs)\nline.__secret = 1", "which Python renames"),
         ("table = {i // 2: i for i in range(n)}\ntable.get(0)", "no formula"),
-        ("seen = set()\nseen.update(range(n))", "`update` on a set"),
+        ("seen = set()\nseen.difference_update(range(n))", "`difference_update` on a set"),
     ],
 )
 def test_a_refusal_names_the_obstacle(body, words):

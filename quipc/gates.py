@@ -12,7 +12,7 @@ from quipc.ir.nodes import Op
 from quipc.ir.table import GATES
 from quipc.ir.types import Qubit
 from quipc.tracing.bundles import Q
-from quipc.tracing.emit import Parametrised, caller, fixed, many, one, three, two
+from quipc.tracing.emit import caller, fixed, many, one, three, two
 from quipc.tracing.lifecycle import (
     assume_equal,
     assume_zero,
@@ -26,6 +26,7 @@ from quipc.tracing.lifecycle import (
     reset,
 )
 from quipc.tracing.parameters import as_angle, as_pattern
+from quipc.tracing.parametrised import Parametrised
 
 # fmt: off
 __all__ = [
@@ -502,7 +503,7 @@ def gphase(angle: float) -> None:
         >>> quipc.box(gphase, angle=0.5)
         Circ((), ())
     """
-    fixed(_GPHASE.find(angle).op, (), caller())
+    fixed(_GPHASE.at(angle), (), caller())
 
 
 # The operation that each gate of fixed arity records, without its parameters. Of the two rows

@@ -8,7 +8,6 @@ since a call is where Python may switch threads, and none should come between ch
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from math import isfinite
 from sys import _getframe
 from typing import Any, Protocol
 
@@ -18,82 +17,19 @@ from quipc.ir.nodes import Node, Op, Parallel
 from quipc.ir.slot import CURRENT
 from quipc.ir.types import Bit, Qubit, Wire, WireType
 from quipc.tracing.bundles import Q, describe, plain_parts, replace_wires, wires_of
-from quipc.tracing.parameters import as_angle, as_count, as_pattern
+from quipc.tracing.parameters import as_pattern
+from quipc.tracing.parametrised import Parametrised
 from quipc.tracing.recorder import Recorder, active
 
 _current = CURRENT.get
 # Calls the class past the refusal that users get, which is quicker than `object.__new__`.
 _fresh: Callable[[], Qubit] = type.__call__.__get__(Qubit)
-_MOST_REMEMBERED = 8192
 
 
 def caller(depth: int = 1) -> Site:
     """Where the function that asks was called from, or `depth` calls further out."""
     frame = _getframe(depth + 1)
     return frame.f_code, frame.f_lasti
-
-
-class _Setting:
-    """A value of a gate's parameter, its operation, and the setting that last came after it."""
-
-    __slots__ = ("next", "op", "value")
-    next: _Setting
-    op: Op
-    value: object
-
-
-_NO_SETTING = _Setting()
-_NO_SETTING.value = None
-
-
-class Parametrised:
-    """A gate with one parameter. Equal parameters share one operation, to save memory.
-
-    Loops go through the same angles in the same order, so a gate first tries `last.next`. Looking
-    an angle up is slower, above all among angles that halve, which have only 61 hashes.
-    """
-
-    __slots__ = ("_convert", "_known", "_name", "_prototype", "exact", "last")
-
-    def __init__(self, prototype: Op) -> None:
-        takes_k = prototype.gate.params == ("k",)
-        self.exact: type = int if takes_k else float
-        self._convert: Callable[[object, str], Any] = as_count if takes_k else as_angle
-        self._name = f"{'`k`' if takes_k else 'the angle'} of `{prototype.name}`"
-        self._prototype = prototype
-        self._known: dict[object, _Setting] = {}
-        self.last = _Setting()
-        self.last.next = _NO_SETTING
-
-    def find(self, value: Any) -> _Setting:
-        """The setting for a parameter, which is checked. It is expected after `last` next time."""
-        if type(value) is not self.exact:
-            # Among the subclasses of `float` is numpy's, which is too common to go the long way.
-            is_angle = self.exact is float and isinstance(value, float) and isfinite(value)
-            value = float(value) if is_angle else self._convert(value, self._name)
-            if type(value) is not self.exact:
-                return self._setting(value)
-        if (setting := self._known.get(value)) is None:
-            # Most angles need no converting. Zero does, as it may have a sign.
-            if not (type(value) is float and value and isfinite(value)):
-                value = self._convert(value, self._name)
-            if len(self._known) >= _MOST_REMEMBERED:
-                self._forget()
-            setting = self._known[value] = self._setting(value)
-        self.last.next = setting
-        return setting
-
-    def _setting(self, value: object) -> _Setting:
-        setting = _Setting()
-        setting.value, setting.next = value, _NO_SETTING
-        setting.op = self._prototype.with_params((value,))
-        return setting
-
-    def _forget(self) -> None:
-        # Cycles would wait for a full collection.
-        for setting in [*self._known.values()]:
-            setting.next = _NO_SETTING
-        self._known.clear()
 
 
 class _OneQubit(Protocol):
@@ -103,11 +39,11 @@ class _OneQubit(Protocol):
 def _one(op: Any, q: Any, value: object = None) -> Any:
     """Records a one-qubit gate on a qubit, or on each qubit of a bundle."""
     if type(op) is not Op:
-        setting = op.last.next
-        if type(value) is not op.exact or value != setting.value:
-            setting = op.find(value)
-        op.last = setting
-        op = setting.op
+        if type(value) is op.exact and value == (setting := op.last.next).value:
+            op.last = setting
+            op = setting.op
+        else:
+            op = op.at(value)
     frame, r = _getframe(2), _fresh()
     trace = _current().fast
     if type(q) is not Qubit or q._owner is not trace:
@@ -130,12 +66,12 @@ def two(op: Any, a: Qubit, b: Qubit, value: object = None) -> tuple[Qubit, Qubit
     """Records an `Op` on two qubits, or a `Parametrised` at `value`."""
     is_new = False
     if type(op) is not Op:
-        setting = op.last.next
-        if type(value) is not op.exact or value != setting.value:
-            setting = op.find(value)
-            is_new = setting.next is _NO_SETTING
-        op.last = setting
-        op = setting.op
+        if type(value) is op.exact and value == (setting := op.last.next).value:
+            op.last = setting
+            op = setting.op
+        else:
+            gate, op = op, op.at(value)
+            is_new = op is not gate.last.op
     frame = _getframe(2)
     c, d = _fresh(), _fresh()
     trace = _current().fast

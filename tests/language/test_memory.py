@@ -52,6 +52,13 @@ def test_a_gate_gets_its_own_angle_where_a_loop_breaks_its_pattern(usual, others
         assert [op.params for op in c.nodes] == expected
 
 
+def test_angles_stay_right_when_more_have_come_than_are_remembered(monkeypatch):
+    monkeypatch.setattr("quipc.tracing.parametrised._MOST_REMEMBERED", 3)
+    values = [0.1, 0.2] * 3 + [0.3, 0.4, 0.5, 0.6] * 3 + [0.1, 0.2] * 3
+    c = quipc.box(turns, Qubit**2, steps=[(value, 0, 1) for value in values])
+    assert [op.params[0] for op in c.nodes] == values
+
+
 @pytest.mark.parametrize("wrong", [True, 1.0, -1, None])
 def test_an_expected_parameter_is_still_checked(wrong):
     quipc.box(lambda q: g.rk(1, g.rk(1, q)), Qubit)

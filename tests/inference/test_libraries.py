@@ -193,6 +193,7 @@ FOLLOWED = {
     "a set that changes": (
         "seen = set(range(n + 1))\nseen.remove(n)\nseen.update([-1, m])\nspend(qs, len(seen))"
     ),
+    "whole entries": "for k in np.arange(n, 0, -2):\n    for _ in range(k):\n        qs = t(qs)",
     "rows that are unpacked": "first, second = np.ones((2, m))\nspend(qs, len(second))",
 }
 

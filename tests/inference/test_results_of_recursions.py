@@ -91,6 +91,13 @@ FOLLOWED = {
         for _ in steps(m):
             qs = t(qs)
     """,
+    "a flag that is toggled": """
+        def turn(q, k, back):
+            if k == 0:
+                return h(h(q)) if back is True else t(q)
+            return turn(turn(turn(q, k - 1, back), k - 1, not back), k - 1, back)
+        qs[0] = turn(qs[0], m, n > 2)
+    """,
     "two loops over a list that shrinks": """
         live = list(range(n))
         while len(live) > 1:

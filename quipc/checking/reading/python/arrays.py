@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 
-from quipc.checking.integers.terms import ONE, ge
+from quipc.checking.integers.terms import ONE, TRUE, Term, ge
 from quipc.checking.reading.python import lists
+from quipc.checking.reading.python.iteration import range_of
 from quipc.checking.reading.python.numbers import neat
 from quipc.checking.reading.python.shaping import (
     DRAWS,
@@ -20,11 +22,12 @@ from quipc.checking.reading.python.shaping import (
 from quipc.checking.reading.state.dimensions import of_shape, shape_of
 from quipc.checking.reading.state.forms import Slice
 from quipc.checking.reading.state.machine import Machine
-from quipc.checking.reading.state.unknowns import Data, Shape
+from quipc.checking.reading.state.unknowns import SCALAR, Data, Shape, Sort
 from quipc.checking.reading.state.values import (
     Args,
     Items,
     Keywords,
+    Seq,
     Value,
     is_integer,
     plain,
@@ -56,6 +59,17 @@ def of_function(m: Machine, function: object, args: Args, kwargs: Keywords) -> V
     homes = (sys.modules.get(home) for home in ("numpy", "numpy.linalg", "numpy.fft"))
     is_numpys = any(vars(home).get(name) is function for home in homes if home)
     return by_rule(m, RULES.get(name) if is_numpys else None, args, kwargs)
+
+
+def counted(m: Machine, limits: Args) -> Seq | None:
+    """The entries of an `arange` of integers that depend on the sizes, if they fit a word."""
+    if not 1 <= len(limits) <= 3 or not all(type(x) in (int, Term) for x in limits):
+        return None
+    sizes = list(map(to_term, limits))
+    if not any(x.atoms for x in sizes) or m.extents.below(2**52, sizes, m.facts) is not TRUE:
+        return None
+    numbers = range_of(m, *limits)
+    return replace(numbers, kind=tuple, element=Data(to_term(numbers.element), SCALAR, Sort.INT64))
 
 
 def product(m: Machine, left: Value, right: Value) -> Value:

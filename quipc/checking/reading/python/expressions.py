@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import ast
 import itertools
+import sys
 from collections import deque
 from collections.abc import Sequence
 from typing import NoReturn
 
 from quipc.checking.integers.terms import Cond, Term
-from quipc.checking.reading.python import access, lists, operators
+from quipc.checking.reading.python import access, arrays, lists, operators
 from quipc.checking.reading.python.combinatorics import mapped_list
 from quipc.checking.reading.python.comprehensions import comprehension, unpacked
 from quipc.checking.reading.python.iteration import collect, known_items
@@ -147,6 +148,20 @@ class Expressions:
                 target, item = (ast.Name("<item>", use) for use in (ast.Store(), ast.Load()))
                 flat = ast.ListComp(item, [*clauses, ast.comprehension(target, rows, [], 0)])
                 return self._listcomp(ast.fix_missing_locations(ast.copy_location(flat, node)))
+        return self.value(node)
+
+    def iterable(self, node: ast.expr) -> Value:
+        """What a loop runs over. Nothing else holds an `arange` here, so its entries are known."""
+        match node:
+            case ast.Call(ast.Attribute(ast.Name() as module, "arange"), limits, []) if self.value(
+                module
+            ) is sys.modules.get("numpy", UNBOUND) and not any(
+                isinstance(each, ast.Starred) for each in limits
+            ):
+                values = list(map(self.value, limits))
+                return arrays.counted(self.m, values) or self.m.call(
+                    sys.modules["numpy"].arange, *values
+                )
         return self.value(node)
 
     def _list(self, node: ast.List) -> Value:

@@ -181,3 +181,14 @@ def only_appended(node: Function) -> frozenset[str]:
     names = [each for each in ast.walk(node) if isinstance(each, ast.Name)]
     others = {each.id for each in names if each not in appended and each not in passed}
     return frozenset({each.id for each in names if each in appended} - others)
+
+
+@functools.lru_cache(maxsize=1024)
+def toggles_a_flag(node: Function) -> bool:
+    """Whether a function passes the opposite of a truth value to itself."""
+    calls = (each for each in ast.walk(node) if isinstance(each, ast.Call))
+    own = (
+        x for x in calls if isinstance(x.func, ast.Name) and x.func.id == getattr(node, "name", "")
+    )
+    given = (arg for x in own for arg in (*x.args, *(keyword.value for keyword in x.keywords)))
+    return any(isinstance(arg, ast.UnaryOp) and isinstance(arg.op, ast.Not) for arg in given)

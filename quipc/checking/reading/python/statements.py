@@ -320,7 +320,7 @@ class Statements(Expressions):
         names = assigned_names([node.target])
         inside = (each for statement in node.body for each in ast.walk(statement))
         uses_item = any(isinstance(each, ast.Name) and each.id in names for each in inside)
-        iterable = self.value(node.iter)
+        iterable = self.iterable(node.iter)
         self.m.at(place_of(self.file, node))
         may_stop = any(isinstance(each, ast.Break | ast.Return) for each in walk_scope(node.body))
         for_each(self.m, iterable, visit, self._keys(node), unroll=uses_item, may_stop=may_stop)

@@ -48,12 +48,13 @@ class _RecursError(Exception):
         self.frame, self.depth = frame, depth
 
 
-def _same_job(a: Mapping[str, Value], b: Mapping[str, Value]) -> bool:
+def _same_job(closure: Closure, a: Mapping[str, Value], b: Mapping[str, Value]) -> bool:
     """Whether two calls of one function differ in sizes, numbers and wires alone."""
 
     def is_setting(value: Value) -> bool:
         is_code = callable(value) or isinstance(value, Closure | Compound)
-        return isinstance(value, str | bool) or (is_code and not isinstance(value, Float))
+        is_flag = isinstance(value, bool) and not source.toggles_a_flag(closure.node)
+        return is_flag or isinstance(value, str) or (is_code and not isinstance(value, Float))
 
     return all(identical(a[k], b[k]) for k in a if is_setting(a[k]) or is_setting(b[k]))
 
@@ -72,7 +73,7 @@ def call_closure(m: Machine, closure: Closure, arguments: Mapping[str, Value]) -
         and (frame.closure is closure or frame.closure.function is closure.function is not None)
         and isinstance(frame, Job)
         and frame.holds_calls == holds_calls
-        and _same_job(frame.arguments, arguments)
+        and _same_job(closure, frame.arguments, arguments)
     ]
     if active and active[-1].stand_in is not None:
         return active[-1].stand_in(arguments)

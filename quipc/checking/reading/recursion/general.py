@@ -176,7 +176,7 @@ class GeneralCall:
         if wider is not self.general:
             self.general = expect(wider, Items)
             sizes = [x.length if isinstance(x, Seq) else x for x in everything(wider)]
-            used = {a for size in sizes if isinstance(size, Term) for a in size.atoms}
+            used = {a for size in sizes if isinstance(size, Term | Cond) for a in size.atoms}
             self.starts = {name: x for name, x in self.starts.items() if name.atom in used}
             self.exponents = [j for j in self.exponents if j in self.starts]
             raise WidenedError(self)
@@ -190,6 +190,8 @@ class GeneralCall:
             # `2**k` is a float where k is negative, which an invariant may yet rule out.
             actual = next((x for _, x in options(actual) if is_integer(x)), actual)
             self.was_fine |= is_integer(actual)
+        if isinstance(general, bool | Cond) and isinstance(actual, bool | Cond):
+            return self._widened_flag(general, entry, actual, found)
         if is_integer(general) and is_integer(actual):
             return self._widened_size(general, to_term(entry), to_term(actual), found)
         if isinstance(general, Table):
@@ -221,6 +223,19 @@ class GeneralCall:
                 self.was_fine |= table is not None
                 return table or Anything()
         return general
+
+    def _widened_flag(
+        self, general: Value, entry: Value, actual: Value, found: dict[Term, Term]
+    ) -> Value:
+        """A truth value stays one, as the test of a variable that is 0 or 1."""
+        for name in self.starts:
+            if general is ge(name, 1):
+                found[name] = to_term(actual)
+                return general
+        if self.m.facts.implies(eq(to_term(general), to_term(actual))):
+            return general
+        self.starts[made := terms.variable("flag")] = to_term(entry)
+        return ge(made, 1)
 
     def _table(self, value: Value) -> Table | None:
         frozen = snapshot(self.m, value)

@@ -131,6 +131,7 @@ def disturb(noise):
         ("settings.refill(n)", "settings.rounds"),
         ("make_room(n)", "space.size"),
         ("disturb(Noise(n))", "False"),
+        ("a, b = items = (i for i in (1, n))", "not list(items)"),
         ("total = Settings() + Special()", "total == 1"),
         ("xs = [n]\noperator.methodcaller('append', 1)(xs)", "len(xs) > 1"),
         ("rows = [[n], [0]]\nrow = sorted(rows)[1]\nrow += (1,)", "len(rows[0]) > 1"),
@@ -237,6 +238,21 @@ def f(c, r):
 @pytest.mark.parametrize("text", [CLOSES_OVER_A_CONTROL, KEEPS_ITS_CONTROL, TAKES_ONE_WIRE_TWICE])
 def test_a_plain_recursion_is_not_trusted_to_be_a_circuit_function(text):
     compare_unless_refused(compiled(text), Qubit, costs=COSTS, infer=quipc.infer_costs, r=k)
+
+
+def test_a_recursive_generator_does_not_cut_the_wires_that_it_reorders():
+    f = compiled("""
+def middle_first(qs):
+    if qs:
+        m = len(qs) // 2
+        yield qs[m]
+        yield from middle_first(qs[:m])
+        yield from middle_first(qs[m + 1 :])
+
+def f(qs):
+    return t(list(middle_first(h(qs))))
+""")
+    compare_unless_refused(f, Qubit**n, costs=["depth"])
 
 
 def test_a_power_with_a_fraction_in_its_exponent_is_not_rounded_there():

@@ -42,7 +42,8 @@ def _at_least_minimum(size: Atom) -> Cond:
 def _axioms(atoms: Iterable[Atom]) -> Iterator[Cond]:
     """What z3 is told of sizes, powers and bit lengths, which it sees as plain integers."""
     powers: dict[Atom, None] = {}
-    for factor in sorted(atoms, key=lambda a: a.serial):
+    known = set(atoms)
+    for factor in sorted(known, key=lambda a: a.serial):
         if factor.op == "var":
             yield _at_least_minimum(factor)
         elif factor.op == "sum":
@@ -67,6 +68,13 @@ def _axioms(atoms: Iterable[Atom]) -> Iterator[Cond]:
             quotient = terms.bare(factor)
             yield ge(0, bottom) | terms.within(top - quotient * bottom, bottom)
             yield ge(0, bottom) | lt(top, 0) | (ge(quotient, 0) & ge(top, quotient))
+            # A shift takes that many digits off a bit length.
+            for divisor in terms.atoms_of(bottom, "pow"):
+                length, shift = terms.bits(top), divisor.args[1]
+                if bottom is terms.power(2, shift) and length.atoms and length.atom in known:
+                    above = terms.power(2, length - shift)
+                    powers |= dict.fromkeys(terms.atoms_of(above, "pow"))
+                    yield lt(quotient, above)
     for factor in powers:
         (base, exponent), value = factor.args, terms.bare(factor)
         multiple = eq(terms.mod(value, base), 0) & ge(value, exponent * base)

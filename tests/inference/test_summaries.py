@@ -138,3 +138,10 @@ def test_tables_give_a_bound_once_their_steps_are_spent(monkeypatch):
     f = compiled(ON_TABLES.format("for table in TABLES: q = load(q, table)"))
     bound = infer(f, Qubit).bound("gates")
     assert (bound.at(), bound.exact) == (6 * 40, False)
+
+
+@pytest.mark.thorough
+def test_a_known_table_under_declared_forms_is_still_read_once_for_each_length(monkeypatch):
+    monkeypatch.setattr(budget, "_STEPS", 20_000)
+    family = infer(quipc.stdlib.qrom, Qubit**7, table=range(128), size=7)
+    assert family.bound("toffoli_count").at() == 126

@@ -179,7 +179,8 @@ def remembered(
         return None
     box = entry.box.substituted({_CALL: m.unknown()})
     is_blurred = box.body is not entry.box.body or _is_vague(box.outputs) or entry.preconditions
-    entries = _known_entries(m, taken) if is_blurred else 0
+    # Under declared forms a call is read once for each, and to follow its entries is too slow.
+    entries = _known_entries(m, taken) if is_blurred and not m.stack.forms else 0
     if 0 < entries <= most_entries and m.budget.can_follow_tables(m.facts.spent):
         return None
     m.learn(entry.learnt)

@@ -194,6 +194,8 @@ FOLLOWED = {
         "seen = set(range(n + 1))\nseen.remove(n)\nseen.update([-1, m])\nspend(qs, len(seen))"
     ),
     "whole entries": "for k in np.arange(n, 0, -2):\n    for _ in range(k):\n        qs = t(qs)",
+    "thirds": "size = 3**m\nwhile size > 1:\n    size //= 3\n    spend(qs, 1)",
+    "triples": "size = 1\nwhile size <= 3**m:\n    size *= 3\n    spend(qs, size)",
     "rows that are unpacked": "first, second = np.ones((2, m))\nspend(qs, len(second))",
 }
 

@@ -205,7 +205,18 @@ class _Loop(Turns):
             if not any(a.mentions(self.index) for a in terms.atoms_of(reading.leaves, "unknown")):
                 return first(reading.leaves, self.index, self.count, self.outer)
         except NotLinearError:
-            pass
+            return self._exponent_reached(reading.leaves) if self.count is None else None
+        return None
+
+    def _exponent_reached(self, leaves: Cond) -> Term | None:
+        """The first turn that leaves, if it is an exponent, as when 3**k is divided by 3."""
+        exponents: list[Term] = [
+            a.args[1] for a in terms.atoms_of(leaves, "pow") if not a.mentions(self.index)
+        ]
+        for turn in (x + extra for x in exponents for extra in (0, 1)):
+            ends = self.outer.implies(ge(turn, 0) & substitute(leaves, {self.index: turn}))
+            if ends and self.at_head.given(lt(self.index, turn)).implies(~leaves):
+                return turn
         return None
 
     def _improve(self, reading: Pass, facts: Facts) -> bool:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import json
 import random
-import subprocess
-import sys
 import time
 
 import quipc
 from benchmarks.harness import report
+from benchmarks.released import ROOT, python
 from quipc import Qubit, box, controlled, inverse, stdlib
 from quipc.gates import x
 
@@ -55,10 +54,10 @@ def exact_power() -> None:
 
 def factoring(method: str) -> None:
     """Runs `quipc estimate --infer` as a whole process."""
-    command = [sys.executable, "-m", "quipc", "estimate", "quipc.stdlib:short_logarithm"]
+    command = ["-m", "quipc", "estimate", "quipc.stdlib:short_logarithm"]
     command += [f"-p{name}={value!r}" for name, value in (PROBLEM | {"method": method}).items()]
     start = time.perf_counter()
-    output = subprocess.check_output([*command, "--infer", "--json", "--error", str(1 / 3)])
+    output = python(ROOT, *command, "--infer", "--json", "--error", str(1 / 3)).output
     seconds, found = time.perf_counter() - start, json.loads(output)
     toffolis, (most_toffolis, most_qubits) = found["logical"]["toffoli_count"], TARGETS[method]
     what = f"short_logarithm(method={method!r})"
@@ -71,6 +70,8 @@ def factoring(method: str) -> None:
 def main() -> None:
     building_blocks()
     exact_power()
+    # This compiles the modules, which an installed user never waits for.
+    python(ROOT, "-m", "quipc", "estimate", "quipc.stdlib:qft", "Qubit**8", "--infer")
     for method in TARGETS:
         factoring(method)
 

@@ -17,7 +17,7 @@ from quipc.cli.failures import WrongCall, wrong_call
 from quipc.cli.outputs import destination, script_of
 from quipc.cli.remarks import remark, remarks_on, remarks_on_erasures
 from quipc.cli.sources import circuit_from
-from quipc.cli.terminal import Parameters, SourceArgument, TypeArguments
+from quipc.cli.terminal import Parameters, SourceArgument, TypeArguments, stages
 
 
 class Format(str, Enum):
@@ -87,7 +87,9 @@ def export(
     """Write a circuit in another format."""
     decomposed = Decomposition(basis, measured, error, borrow)
     write = circuit_writer(source, to, output, reuse=reuse, swaps=swaps)
-    write(circ := decomposed(circuit_from(source, types, params)))
+    with stages("making the circuit"):
+        circ = decomposed(circuit_from(source, types, params))
+    write(circ)
     if reuse and _has_fixed_register(to, output):
         lines = remarks_on(circ, ["qubits", "depth"])
         remark(lines and [*lines, "--no-reuse takes more qubits instead."], under_table=False)
@@ -117,7 +119,8 @@ def draw(
         meant = suffixes.get(file.suffix.lower())
         if meant is None or to not in (None, meant):
             raise WrongCall(f"the suffix of {output} must say its format: .svg, .tex or .txt")
-    drawing = quipc.draw(decomposed(circuit_from(source, types, params)), expand)
+    with stages("making the circuit"):
+        drawing = quipc.draw(decomposed(circuit_from(source, types, params)), expand)
     if file:
         drawing.save(file)
     else:

@@ -125,17 +125,18 @@ def optimize(
     if drop_barriers and not recycle:
         raise WrongCall("--drop-barriers goes with --recycle")
     write = circuit_writer(source, to, output) if to or output else None
-    circ = before = circuit_from(source, types, params)
-    if facts is not None:
-        with wrong_call():
-            quipc.optimize(identity_on(circ), facts)
     hints: list[str | None] = []
-    with stages("optimising") as begin:
+    with stages("making the circuit") as begin:
+        circ = before = circuit_from(source, types, params)
+        if facts is not None:
+            with wrong_call():
+                quipc.optimize(identity_on(circ), facts)
+        begin("optimising")
         circ = quipc.optimize(_bits_only(circ)) if bits_only else quipc.optimize(circ, facts)
         if ands:
             begin("finding ANDs")
             circ, plain = quipc.find_ands(circ), circ
-            if circ == plain:
+            if circ == plain and quipc.resources(circ).toffoli_count:
                 hints.append(
                     "--ands found no Toffoli gate that starts or ends an ancilla; "
                     "a qubit that is an input or an output, as in OpenQASM, is no ancilla"

@@ -20,6 +20,7 @@ from quipc.cli.terminal import (
     SourceArgument,
     TypeArguments,
     say,
+    stages,
 )
 
 
@@ -56,8 +57,10 @@ def stats(
     metric = metric or "gates"
     with wrong_call():
         quipc.profile(quipc.box(lambda: ()), metric)
-    circ = decomposed(circuit_from(source, types, params))
-    result: Any = quipc.profile(circ, metric) if by_box else quipc.resources(circ)
+    with stages("making the circuit") as begin:
+        circ = decomposed(circuit_from(source, types, params))
+        begin("counting")
+        result: Any = quipc.profile(circ, metric) if by_box else quipc.resources(circ)
     report = json.dumps(result.as_dict(), indent=2) if as_json else str(result)
     (say if is_standard(output) else print)(report)
     if as_json:

@@ -101,11 +101,12 @@ def _inverted(body: Circ) -> Circ:
         if isinstance(node, Parallel):
             nodes[k], (ins[k], outs[k]) = blocks[id(node)], last_item_first(node, ins[k], outs[k])
     builder = Builder(body.output_type)
+    steps = zip(nodes, ins, outs)
     if body.results == tuple(range(len(body.kinds))):
         # No wire ends or moves, so each keeps its number, and the wire tuples can be shared.
-        builder.nodes, builder.ins = nodes, ins
+        for step in steps:
+            builder.append(*step)
         return builder.finish(body.input_type, range(len(body.inputs)), body.name)
-    steps = zip(nodes, ins, outs)
     results = builder.replay(steps, body.results, tuple(range(len(body.inputs))), builder.inputs)
     return builder.finish(body.input_type, results, body.name)
 

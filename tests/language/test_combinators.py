@@ -25,6 +25,8 @@ from quipc.gates import (
     x,
     z,
 )
+from quipc.ir.nodes import Call
+from quipc.ir.opening import opened
 from quipc.ir.verify import verify
 from quipc.ir.walk import stored_bodies
 from tests.programs import gate_matrix, programs, under
@@ -246,3 +248,10 @@ def test_the_smallest_sizes_work(n):
     assert np.allclose(plain_unitary(box(f, Qubit**n, Qubit**n)), expected)
     empty = box(lambda: ())
     assert names(controlled(inverse(empty), n)) == names(box(lambda: repeat(5, empty))) == []
+
+
+def test_the_inverse_of_a_circuit_that_starts_its_last_wires_ends_them():
+    c = box(lambda a, b: ccx(a, b, qinit()), Qubit, Qubit)
+    flat = quipc.flatten(inverse(c))
+    for body in [*stored_bodies(inverse(c)), flat, opened(Call(c, 1, True))]:
+        verify(body)

@@ -15,12 +15,12 @@ import pytest
 
 import quipc
 from quipc import Bit, Nat, Qubit
-from quipc.checking import family as families
 from quipc.checking.costing.recursions import Cost
 from quipc.checking.crosscheck import MismatchError
 from quipc.checking.integers import solver, terms
 from quipc.checking.metering import Meter, UntracedError
 from quipc.checking.side_effects import silenced
+from quipc.checking.weighing import model
 from quipc.gates import cx, h, rz
 from tests.inference import textbook as book
 from tests.inference.oracle import compiled
@@ -81,7 +81,7 @@ def test_a_count_that_is_called_exact_must_be(misread):
 
 
 def test_a_depth_that_is_called_exact_must_be(monkeypatch, planted_mismatch):
-    monkeypatch.setattr(families, "weighed", lambda *_: Cost(N, lambda: True))
+    monkeypatch.setattr(model, "weighed", lambda *_: Cost(N, lambda: True))
     bound = quipc.infer(once, Qubit**n).bound("depth")
     assert bound.at(n=2) == 2
     with pytest.raises(MismatchError, match="exactly 2, but at n = 2, it is 1"):

@@ -65,21 +65,28 @@ def _as_circ(operation: Any, k: int, shape: Any) -> Circ:
     return circ
 
 
-def _apply_if(flag: Qubit, qs: Any, operation: Circ) -> tuple[Qubit, Any]:
-    with control(flag):
-        qs = operation(qs)
-    return flag, qs
-
-
 def _select_if(
     on: Qubit, address: Register, qs: Any, operations: Any
 ) -> tuple[Qubit, tuple[Register, Any]]:
-    [on], address, qs = iterate([on], address, qs, operations, _apply_if)
+    [on], address, qs = _select([on], address, qs, operations)
     return on, (address, qs)
 
 
 @circuit(controlled=_select_if)
 def select_operation(address: Register, qs: Any, operations: Any) -> tuple[Register, Any]:
     """`select`, for a list of `Circ`s. A control reaches only the root of the tree."""
-    _, address, qs = iterate([], address, qs, operations, _apply_if)
+    _, address, qs = _select([], address, qs, operations)
     return address, qs
+
+
+def _select(
+    controls: Register, address: Register, qs: Any, operations: list[Circ]
+) -> tuple[Register, Register, Any]:
+    count = len(operations)
+
+    def apply_if(flag: Qubit, qs: Any, k: int) -> tuple[Qubit, Any]:
+        with control(flag):
+            qs = operations[int(k) % count](qs)  # In this form `infer` sees that k is in range.
+        return flag, qs
+
+    return iterate(controls, address, qs, list(range(count)), apply_if)

@@ -59,7 +59,7 @@ def _repair_row(row: Qubit, columns: Columns, entries: list[int]) -> tuple[Qubit
     flags, results = columns
     for k in range(len(results)):
         with control(results[k], row):
-            flags = [z(flag) if (entry >> k) & 1 else flag for flag, entry in zip(flags, entries)]
+            flags = [z(flag) if (entries[j] >> k) & 1 else flag for j, flag in enumerate(flags)]
     return row, Columns(flags, results)
 
 

@@ -33,7 +33,7 @@ def iterate(
     that `completed` puts there.
     """
     if controls:
-        on, address, target = _iterate_if(controls[0], address, target, items, act)
+        on, target, address = _iterate_if(controls[0], target, address, items, act)
         return [on], address, target
     if len(items) == 1:
         always, target = act(qinit(1), target, items[0])
@@ -42,24 +42,24 @@ def iterate(
     # The first fork needs no AND: the address bit is its own flag.
     k = address_size(len(items)) - 1
     flag, low = address[k], address[:k]
-    flag, low, target = _iterate_if(x(flag), low, target, items[: 2**k], act)
-    flag, low, target = _iterate_if(x(flag), low, target, items[2**k :], act)
+    flag, target, low = _iterate_if(x(flag), target, low, items[: 2**k], act)
+    flag, target, low = _iterate_if(x(flag), target, low, items[2**k :], act)
     return [], [*low, flag, *address[k + 1 :]], target
 
 
 def _iterate_if(
-    on: Qubit, address: Register, target: Target, items: list[Item], act: Action[Target, Item]
-) -> tuple[Qubit, Register, Target]:
+    on: Qubit, target: Target, address: Register, items: list[Item], act: Action[Target, Item]
+) -> tuple[Qubit, Target, Register]:
     if len(items) == 1:
         on, target = act(on, target, items[0])
-        return on, address, target
+        return on, target, address
     k = address_size(len(items)) - 1
-    on, bit, flag = qand(on, address[k], on=(1, 0))
-    flag, low, target = _iterate_if(flag, address[:k], target, items[: 2**k], act)
+    on, address[k], flag = qand(on, address[k], on=(1, 0))
+    flag, target, address = _iterate_if(flag, target, address, items[: 2**k], act)
     on, flag = cx(on, flag)
-    flag, low, target = _iterate_if(flag, low, target, items[2**k :], act)
-    on, bit = unand(on, bit, flag)
-    return on, [*low, bit, *address[k + 1 :]], target
+    flag, target, address = _iterate_if(flag, target, address, items[2**k :], act)
+    on, address[k] = unand(on, address[k], flag)
+    return on, target, address
 
 
 def address_size(count: int) -> int:

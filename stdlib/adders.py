@@ -8,6 +8,7 @@ is a `with_computed` whose action is one gate a bit, and a control reaches that 
 from quipc import Qubit, ancillas, circuit, control, inverse, with_computed
 from quipc.gates import ccx, crk, cx, mcx, qinit, x
 from quipc.stdlib.arguments import require_no_longer, require_one_of, require_same_size
+from quipc.stdlib.forecasts import for_add
 from quipc.stdlib.fourier import qft
 from quipc.stdlib.gidney import and_carries, gidney_add
 from quipc.stdlib.unary import Register
@@ -15,7 +16,7 @@ from quipc.stdlib.unary import Register
 _ADDERS = ("cuccaro", "vbe", "draper", "gidney")
 
 
-@circuit
+@circuit(steps=for_add)
 def add(a: Register, b: Register, method: str = "cuccaro") -> tuple[Register, Register]:
     """`b += a` modulo 2^n, for n qubits of `b`, and as many or fewer of `a`.
 
@@ -56,7 +57,7 @@ def add(a: Register, b: Register, method: str = "cuccaro") -> tuple[Register, Re
     return a, b
 
 
-@circuit
+@circuit(steps=for_add)
 def subtract(a: Register, b: Register, method: str = "cuccaro") -> tuple[Register, Register]:
     """`b -= a` modulo 2^n. It is the inverse of `add`, with the same methods, sources and costs.
 

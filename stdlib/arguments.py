@@ -3,18 +3,27 @@
 from collections.abc import Iterable, Mapping, Set
 from math import gcd
 from numbers import Integral
+from typing import Annotated, Any
 
 from quipc import BundleTypeError, Circ, Qubit
 
 WIDEST_WINDOW = 16
+# Each rise of 2 in the order of a product formula doubles the number of distinct boxes.
+HIGHEST_ORDER = 20
+
+# A number that shapes a table, so that `infer` needs its value. The function checks its type
+# itself, since it can say what the number means.
+Fixed = Annotated[Any, "fixed"]
 
 
-def require_integer(function: str, name: str, value: object) -> int:
-    """An integer argument of a function whose annotations nothing checks, as a Python `int`."""
+def require_integer(
+    function: str, name: str, value: object, advice: str = "a number of bits"
+) -> int:
+    """An integer argument that no annotation checks, as a Python `int`."""
     if not isinstance(value, Integral) or isinstance(value, bool):
         raise BundleTypeError(
             f"`{name}` of `{function}` must be an integer, and it is {value!r}",
-            help=f"give `{name}` as a number of bits",
+            help=f"give `{name}` as {advice}",
         )
     return int(value)
 
@@ -28,18 +37,24 @@ def require_at_least(function: str, name: str, value: int, least: int) -> None:
         )
 
 
-def require_between(function: str, name: str, value: int, least: int, most: int) -> None:
-    """Refuses an integer argument that is out of range."""
-    if not least <= value <= most:
-        raise BundleTypeError(
-            f"`{name}` of `{function}` must be from {least} to {most}, and it is {show(value)}",
-            help=f"give `{name}` an integer in that range",
-        )
+def require_precision(function: str, value: object) -> int:
+    """A precision is a number of bits, and not an error."""
+    advice = "a number of bits: 10 is for an error of 2**-10, about 1e-3"
+    precision = require_integer(function, "precision", value, advice)
+    require_at_least(function, "precision", precision, 1)
+    return precision
 
 
-def require_window(function: str, window: int) -> None:
+def require_window(function: str, value: object) -> int:
     """Refuses a window of no bits, or one whose tables no machine could hold."""
-    require_between(function, "window", window, 1, WIDEST_WINDOW)
+    advice = "one number: how many bits of each register address a table, such as 5"
+    window = require_integer(function, "window", value, advice)
+    if not 1 <= window <= WIDEST_WINDOW:
+        raise BundleTypeError(
+            f"`window` of `{function}` must be from 1 to {WIDEST_WINDOW}, and it is {show(window)}",
+            help=f"give `window` as {advice}",
+        )
+    return window
 
 
 def require_one_of(function: str, name: str, value: str, choices: tuple[str, ...]) -> None:

@@ -5,12 +5,12 @@ from typing import Any
 from quipc import Bit, BundleTypeError, Qubit, circuit, control, inverse, repeat, typeof
 from quipc.gates import discard, h, measure, qinit
 from quipc.stdlib.arguments import require_at_least, require_circ, require_invertible
-from quipc.stdlib.forecasts import for_order_finding
+from quipc.stdlib.forecasts import for_order_finding, for_phase_estimation
 from quipc.stdlib.fourier import qft, to_fourier_bit
 from quipc.stdlib.modular import mod_exp
 
 
-@circuit
+@circuit(steps=for_phase_estimation)
 def phase_estimation(state: Any, unitary: Any, precision: int) -> tuple[Any, list[Bit]]:
     """Measures an eigenphase of `unitary`, and returns `(state, bits)`.
 

@@ -8,15 +8,13 @@ from typing import Any
 
 from quipc import BundleTypeError, Qubit, circuit, repeat, with_computed
 from quipc.gates import cx, gphase, h, rx, ry, rz, sx
-from quipc.stdlib.arguments import require_at_least, show
+from quipc.stdlib.arguments import HIGHEST_ORDER, require_at_least, show
+from quipc.stdlib.forecasts import for_trotter
 
 Terms = list[tuple[str, float]]
 
-# Each rise of 2 in the order doubles the number of distinct boxes.
-_HIGHEST_ORDER = 20
 
-
-@circuit
+@circuit(steps=for_trotter)
 def trotter(qs: list[Qubit], terms: Any, time: float, steps: int, order: int = 1) -> list[Qubit]:
     """Approximates exp(−iH · time), phase included, by `steps` equal steps.
 
@@ -46,9 +44,9 @@ def trotter(qs: list[Qubit], terms: Any, time: float, steps: int, order: int = 1
     """
     weights = pauli_weights("trotter", terms, len(qs))
     require_at_least("trotter", "steps", steps, 1)
-    if order != 1 and order not in range(2, _HIGHEST_ORDER + 1, 2):
+    if order != 1 and order not in range(2, HIGHEST_ORDER + 1, 2):
         raise BundleTypeError(
-            f"`order` of `trotter` must be 1 or an even number from 2 to {_HIGHEST_ORDER}, "
+            f"`order` of `trotter` must be 1 or an even number from 2 to {HIGHEST_ORDER}, "
             f"and it is {show(order)}",
             help="order 2 or 4 is the cheapest for most uses; for more accuracy, take more `steps`",
         )

@@ -3,6 +3,7 @@
 from quipc import Bit, circuit
 from quipc.gates import cinit, discard, h, measure_into, qinit
 from quipc.stdlib.arguments import (
+    Fixed,
     require_at_least,
     require_invertible,
     require_one_of,
@@ -21,7 +22,7 @@ def short_logarithm(
     target: int,
     modulus: int,
     size: int,
-    window: int = 5,
+    window: Fixed = 5,
     padding: int | None = None,
     method: str = "gidney",
 ) -> tuple[list[Bit], list[Bit]]:
@@ -55,7 +56,7 @@ def short_logarithm(
     require_invertible("short_logarithm", "base", base, modulus)
     require_invertible("short_logarithm", "target", target, modulus)
     require_at_least("short_logarithm", "size", size, 1)
-    require_window("short_logarithm", window)
+    window = require_window("short_logarithm", window)
     require_one_of("short_logarithm", "method", method, ("gidney", "cuccaro"))
     n = modulus.bit_length()
     if padding is None:

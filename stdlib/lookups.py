@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable, Sized
 from numbers import Integral
-from typing import Any
+from typing import Annotated, Any
 
 from quipc import BundleTypeError, Qubit, circuit
 from quipc.gates import cx, mcx, qinit, qterm, x
 from quipc.stdlib.arguments import as_sequence, require_at_least, show
-from quipc.stdlib.forecasts import for_qrom
+from quipc.stdlib.forecasts import for_lookup, for_qrom
 from quipc.stdlib.tables import load_entry, load_from_blocks, xor_word
 from quipc.stdlib.unary import Register, address_size
 
 
-@circuit
+@circuit(steps=for_lookup)
 def lookup(address: Register, target: Register, table: Any) -> tuple[Register, Register]:
     """`target ^= table[address]`, by unary iteration. A short table is padded with zeros.
 
@@ -95,7 +95,9 @@ def _qrom_if(
 
 
 @circuit(controlled=_qrom_if, steps=for_qrom)
-def qrom(address: Register, table: Any, size: int, blocks: int = 1) -> tuple[Register, Register]:
+def qrom(
+    address: Register, table: Any, size: int, blocks: Annotated[int, "fixed"] = 1
+) -> tuple[Register, Register]:
     """Returns `(address, value)`, with `table[address]` in a new register. Its inverse measures.
 
     Beyond a short table the value is unspecified, and the inverse still erases it. With a control

@@ -9,6 +9,7 @@ from quipc.gates import qinit, qterm
 from quipc.gates import x as flip
 from quipc.stdlib.adders import add_constant, less_than, subtract_with_borrow
 from quipc.stdlib.arguments import (
+    Fixed,
     require_invertible,
     require_modulus,
     require_same_size,
@@ -49,7 +50,7 @@ def mod_add(a: Register, b: Register, modulus: int) -> tuple[Register, Register]
 
 
 @circuit(steps=for_mod_mul)
-def mod_mul(x: Register, factor: int, modulus: int, window: int | None = None) -> Register:
+def mod_mul(x: Register, factor: int, modulus: int, window: Fixed = None) -> Register:
     """`x = x * factor % modulus`, in place, for n qubits and a modulus from 1 to 2^n.
 
     `x` must be below `modulus`, or an ancilla is left dirty. `factor` must be coprime to it.
@@ -71,7 +72,7 @@ def mod_mul(x: Register, factor: int, modulus: int, window: int | None = None) -
     require_modulus("mod_mul", modulus, "x", x)
     require_invertible("mod_mul", "factor", factor, modulus)
     if window is not None:
-        require_window("mod_mul", window)
+        window = require_window("mod_mul", window)
         _, x = windowed_multiply([], x, factor % modulus, 1, modulus, window)
         return x
     _, x = unitary_multiply([], x, factor % modulus, 1, modulus)
@@ -80,7 +81,7 @@ def mod_mul(x: Register, factor: int, modulus: int, window: int | None = None) -
 
 @circuit(steps=for_mod_exp)
 def mod_exp(
-    e: Register, x: Register, base: int, modulus: int, window: int | None = None
+    e: Register, x: Register, base: int, modulus: int, window: Fixed = None
 ) -> tuple[Register, Register]:
     """`x = x * base**e % modulus`, in place, for m qubits of `e` and n of `x`.
 
@@ -104,6 +105,6 @@ def mod_exp(
     require_modulus("mod_exp", modulus, "x", x)
     require_invertible("mod_exp", "base", base, modulus)
     if window is not None:
-        require_window("mod_exp", window)
+        window = require_window("mod_exp", window)
         return windowed_power(e, x, base, modulus, window)
     return unitary_power(e, x, base, modulus)

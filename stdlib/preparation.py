@@ -5,12 +5,13 @@ from fractions import Fraction
 from functools import partial
 from math import acos, isfinite
 from numbers import Rational, Real
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from quipc import BundleTypeError, Qubit, circuit, with_computed
 from quipc.gates import cswap, h, p, qand, qinit, x
 from quipc.stdlib.adders import less_than
-from quipc.stdlib.arguments import as_sequence, require_at_least
+from quipc.stdlib.arguments import Fixed, as_sequence, require_precision
+from quipc.stdlib.forecasts import for_alias_sampling, for_prepare
 from quipc.stdlib.lookups import qrom
 from quipc.stdlib.unary import Register, address_size
 
@@ -22,8 +23,8 @@ class Bucket(NamedTuple):
     alias: int
 
 
-@circuit
-def prepare(weights: Any, precision: int) -> tuple[Register, Register]:
+@circuit(steps=for_prepare)
+def prepare(weights: Annotated[Any, "fixed"], precision: Fixed) -> tuple[Register, Register]:
     """Returns `(index, junk)`, where `index` is k with a probability in proportion to `weights[k]`.
 
     Each probability is within 2^−precision / len(weights) of its share. The junk is entangled with
@@ -38,7 +39,7 @@ def prepare(weights: Any, precision: int) -> tuple[Register, Register]:
 
     Args:
         weights: A sequence or array of numbers, none negative and not all zero.
-        precision: 1 or more.
+        precision: A number of bits, 1 or more.
 
     Examples:
         >>> from quipc.stdlib import prepare
@@ -46,13 +47,13 @@ def prepare(weights: Any, precision: int) -> tuple[Register, Register]:
         >>> sorted({index for index, junk in quipc.sample(c, seed=1)})
         [0, 2]
     """
-    require_at_least("prepare", "precision", precision, 1)
+    precision = require_precision("prepare", precision)
     shares = _shares(weights)
     index, draw = qinit(size=address_size(len(shares))), qinit(size=precision)
     return alias_sampling(index, draw, shares)
 
 
-@circuit(boxed=True)
+@circuit(boxed=True, steps=for_alias_sampling)
 def alias_sampling(
     index: Register, draw: Register, weights: list[Fraction]
 ) -> tuple[Register, Register]:

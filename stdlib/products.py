@@ -5,6 +5,7 @@ from collections.abc import Callable
 from quipc import Qubit, circuit, with_computed
 from quipc.gates import cx, qand, qinit, x
 from quipc.stdlib.adders import add, flip_unless, subtract
+from quipc.stdlib.forecasts import for_multiply
 from quipc.stdlib.unary import Register
 
 Registers = tuple[Register, Register, Register]
@@ -13,7 +14,7 @@ Registers = tuple[Register, Register, Register]
 _FEW_ROWS = 3
 
 
-@circuit
+@circuit(steps=for_multiply)
 def multiply(a: Register, b: Register) -> Registers:
     """Returns `(a, b, product)`, with the unsigned `a * b` in a new register as long as both.
 

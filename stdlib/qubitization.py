@@ -11,14 +11,14 @@ from typing import Any
 
 from quipc import BundleTypeError, Circ, Qubit, box, circuit, with_computed
 from quipc.gates import qinit, qterm, x, y, z
-from quipc.stdlib.arguments import require_at_least, require_integer
+from quipc.stdlib.arguments import Fixed, require_precision
 from quipc.stdlib.hamiltonians import pauli_weights
 from quipc.stdlib.preparation import alias_sampling, phase_from
 from quipc.stdlib.selection import select
 from quipc.stdlib.unary import Register, address_size
 
 
-def block_encode(terms: Any, precision: int) -> Circ:
+def block_encode(terms: Any, precision: Fixed) -> Circ:
     """A `Circ` on `Qubit**a * Qubit**n` that is H/λ, from a first register of zero back to zero.
 
     λ is the sum of the weights' sizes, and the block is within 2^−precision of H/λ in operator
@@ -32,7 +32,7 @@ def block_encode(terms: Any, precision: int) -> Circ:
     Args:
         terms: H, as a mapping from Pauli strings to real weights. As in Qiskit, a string's last
             letter is for qubit 0.
-        precision: 1 or more.
+        precision: A number of bits, 1 or more.
 
     Examples:
         >>> from quipc.stdlib import block_encode
@@ -43,7 +43,7 @@ def block_encode(terms: Any, precision: int) -> Circ:
     return _block_encode("block_encode", terms, precision)
 
 
-def walk(terms: Any, precision: int) -> Circ:
+def walk(terms: Any, precision: Fixed) -> Circ:
     """`block_encode`, and then a reflection about a first register of zero.
 
     From that zero back to zero, k walks are the Chebyshev polynomial T_k(H/λ). For each energy E of
@@ -73,7 +73,7 @@ def reflect_about_zero(qs: Register) -> Register:
     return phase_from(qs, 1, z)
 
 
-def _block_encode(function: str, terms: Any, precision: int) -> Circ:
+def _block_encode(function: str, terms: Any, precision: Fixed) -> Circ:
     weights = {pauli: w for pauli, w in pauli_weights(function, terms, None).items() if w}
     if not weights:
         raise BundleTypeError(
@@ -86,8 +86,7 @@ def _block_encode(function: str, terms: Any, precision: int) -> Circ:
                 f"`terms[{pauli!r}]` of `{function}` must be a number, and it is {weight}",
                 help="the weights go into a table and not into angles, so give their values first",
             )
-    precision = require_integer(function, "precision", precision)
-    require_at_least(function, "precision", precision, 1)
+    precision = require_precision(function, precision)
     sizes = [Fraction(abs(weight)) for weight in weights.values()]
     operations = [partial(pauli_term, pauli=pauli, negative=w < 0) for pauli, w in weights.items()]
     split, n = address_size(len(weights)), len(next(iter(weights)))

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 from quipc import BundleTypeError, Circ, Qubit, box, circuit, control, typeof
+from quipc.stdlib.forecasts import for_select
 from quipc.stdlib.unary import Register, address_size, iterate
 
 
-@circuit
+@circuit(steps=for_select)
 def select(address: Register, qs: Any, operations: Any) -> tuple[Register, Any]:
     """Applies `operations[address]` to `qs`, by unary iteration.
 

@@ -76,7 +76,7 @@ def completed(items: list[Item]) -> list[Item]:
     if size == len(items):
         return items
     upper = completed(items[size // 2 :])
-    return items[: size // 2] + upper * (size // 2 // len(upper))
+    return items[: size // 2] + upper * (size // 2 >> address_size(len(upper)))
 
 
 def one_hot(address: Register) -> tuple[Register, Register]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from math import isfinite
 from numbers import Complex
-from typing import Any
+from typing import Annotated, Any
 
 from quipc import BundleTypeError, Qubit, circuit, repeat, with_computed
 from quipc.gates import cx, gphase, h, rx, ry, rz, sx
@@ -15,7 +15,9 @@ Terms = list[tuple[str, float]]
 
 
 @circuit(steps=for_trotter)
-def trotter(qs: list[Qubit], terms: Any, time: float, steps: int, order: int = 1) -> list[Qubit]:
+def trotter(
+    qs: list[Qubit], terms: Any, time: float, steps: int, order: Annotated[int, "fixed"] = 1
+) -> list[Qubit]:
     """Approximates exp(−iH · time), phase included, by `steps` equal steps.
 
     The error falls as 1/steps^order. One step is stored, however many there are.

@@ -37,7 +37,7 @@ def lookup(address: Register, target: Register, table: Any) -> tuple[Register, R
     """
     n = len(address)
     checked = _entries("lookup", table, n, len(target), "`target`")
-    entries = {index: entry for index, entry in enumerate(checked) if entry}
+    entries = lookup_entries(checked, len(checked))
     if not entries:
         return address, target
     if n == 0:
@@ -85,6 +85,11 @@ def lookup(address: Register, target: Register, table: Any) -> tuple[Register, R
     address.append(lines.pop())
     qterm(lines)
     return address, target
+
+
+def lookup_entries(table: list[int], table_length: Annotated[int, "fixed"]) -> dict[int, int]:
+    """The entries that `lookup` visits. Its path between them has no formula in their number."""
+    return {index: table[index] for index in range(table_length) if table[index]}
 
 
 def _qrom_if(

@@ -50,6 +50,7 @@ def iterate(
 def _iterate_if(
     on: Qubit, target: Target, address: Register, items: list[Item], act: Action[Target, Item]
 ) -> tuple[Qubit, Target, Register]:
+    """Only `items` shrinks from level to level, which lets `infer` follow any number of them."""
     if len(items) == 1:
         on, target = act(on, target, items[0])
         return on, target, address

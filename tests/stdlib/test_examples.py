@@ -34,3 +34,5 @@ def test_example(script, capsys, monkeypatch, tmp_path):
     assert output.strip()
     assert PROMISES.get(script.stem, "") in output
     assert script.stem != "shor" or "21 = 3 * 7" in output
+    assert script.stem != "rsa" or "1,352,796,698" in output
+    assert script.stem != "qubitization" or "<svg" in (tmp_path / "qubitization.svg").read_text()

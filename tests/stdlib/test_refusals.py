@@ -2,9 +2,21 @@
 
 import math
 
+import numpy as np
 import pytest
 
-from quipc import BundleTypeError, LimitError, NotReversibleError, Parameter, Qubit, box
+from quipc import (
+    BundleTypeError,
+    InferenceError,
+    LimitError,
+    Nat,
+    NotReversibleError,
+    Parameter,
+    Qubit,
+    box,
+    cost,
+    infer,
+)
 from quipc.gates import cx, h, measure, reset
 from quipc.stdlib import (
     add,
@@ -17,6 +29,7 @@ from quipc.stdlib import (
     mod_add,
     mod_exp,
     mod_mul,
+    multiply,
     oracle,
     order_finding,
     phase_estimation,
@@ -147,6 +160,16 @@ CASES = [
     (lambda: logarithm(modulus=1), "`modulus` of `short_logarithm`"),
     (lambda: logarithm(size=0), "`size` of `short_logarithm`"),
     (lambda: logarithm(method="vbe"), "`method` of `short_logarithm`"),
+    (lambda: box(mod_exp, TWO, TWO, base=2, modulus=3, window=17), "`window` .* from 1 to 16"),
+    (lambda: box(mod_exp, TWO, TWO, base=2, modulus=3, window=(2, 2)), "bits of each register"),
+    (lambda: box(mod_mul, TWO, factor=2, modulus=3, window=2.0), "`window` .* must be an integer"),
+    (lambda: logarithm(window=None), "`window` of `short_logarithm` must be an integer"),
+    (lambda: logarithm(padding=-(10**9)), "`padding` of `short_logarithm`"),
+    (lambda: box(prepare, weights=[1, 2], precision=1e-3), "`precision` as a number of bits"),
+    (lambda: walk({"X": 1}, 1e-3), "`precision` as a number of bits"),
+    (lambda: box(lookup, TWO, TWO, table=range(2**70)), "`table` of `lookup` has more entries"),
+    (lambda: box(lookup, TWO, TWO, table=np.ones((2, 2), int)), r"`table\[0\]` .* an integer"),
+    (lambda: box(lookup, TWO, TWO, table=np.array(3)), "`table` of `lookup` must be a sequence"),
 ]
 
 
@@ -174,6 +197,18 @@ WIDE, MODULUS = Qubit**2048, 3**1292
         lambda: logarithm(padding=10**9),
         lambda: box(qrom, Qubit**40, table=range(2**40), size=40),
         lambda: box(qft, Qubit**20000),
+        lambda: box(mod_mul, Qubit**20000, factor=2, modulus=3),
+        lambda: box(qrom, Qubit**70, table=range(2**70), size=70),
+        lambda: box(qrom, Qubit**16, table=range(2**16), size=16, blocks=256),
+        lambda: box(lookup, Qubit**30, Qubit**30, table=range(2**30)),
+        lambda: box(lookup, Qubit**24, Qubit**8, table=np.broadcast_to(np.uint8(255), 2**24)),
+        lambda: box(select, Qubit**17, Qubit**5000, operations=[h] * 2**17),
+        lambda: box(multiply, Qubit**20000, Qubit**20000),
+        lambda: box(subtract, Qubit**9000, Qubit**9000, method="draper"),
+        lambda: box(prepare, weights=[1, 2], precision=10**6),
+        lambda: box(prepare, weights=range(10**9), precision=10),
+        lambda: box(phase_estimation, Qubit, unitary=box(h, Qubit), precision=10**6),
+        lambda: box(trotter, Qubit**30000, terms={"X" * 30000: 1}, time=1, steps=1, order=20),
     ],
 )
 def test_a_call_too_large_to_trace_points_to_infer(call):
@@ -187,6 +222,50 @@ def test_the_limit_moves_and_counts_a_shared_box_once(monkeypatch):
     assert box(mod_exp, Qubit**100, Qubit**8, base=-1, modulus=251).name == "mod_exp"
     with pytest.raises(LimitError):
         box(mod_exp, Qubit**100, Qubit**8, base=6, modulus=251)
+
+
+def test_a_walk_is_guarded_by_its_parts(monkeypatch):
+    monkeypatch.setenv("QUIPC_MAX_STEPS", "1000")
+    with pytest.raises(LimitError, match="infer"):
+        walk({"X": 1.0, "Z": 2.0}, 100)
+
+
+def test_zeros_in_a_lookup_are_not_held_against_it(monkeypatch):
+    monkeypatch.setenv("QUIPC_MAX_STEPS", "2000")
+    table = [255 * (k % 1024 == 0) for k in range(4096)]
+    assert cost(box(lookup, Qubit**12, Qubit**8, table=table), "gates") < 200
+    with pytest.raises(LimitError):
+        box(lookup, Qubit**12, Qubit**8, table=[255] * 4096)
+
+
+def test_numpy_integers_serve_as_windows_and_precisions():
+    power = [box(mod_mul, THREE, factor=2, modulus=7, window=w) for w in (2, np.uint8(2))]
+    state = [box(prepare, weights=[1, 2], precision=p) for p in (9, np.uint8(9))]
+    assert power[0] == power[1] and state[0] == state[1]
+
+
+N = Nat("N", minimum=1)
+UNFOLLOWED = {
+    "`window` of `mod_exp`": lambda: infer(mod_exp, TWO, TWO, base=2, modulus=3, window=N),
+    "`window` of `mod_mul`": lambda: infer(mod_mul, TWO, factor=2, modulus=3, window=N),
+    "`window` of `short_logarithm`": lambda: infer(
+        short_logarithm, base=2, target=4, modulus=15, size=2, window=N
+    ),
+    "`blocks` of `qrom`": lambda: infer(qrom, TWO, table=[1, 2], size=2, blocks=2**N),
+    "`precision` of `prepare`": lambda: infer(prepare, weights=[1, 2], precision=N),
+    "`weights` of `prepare`": lambda: infer(lambda n: prepare([1] * n, 2), n=N),
+    "`precision` of `walk`": lambda: infer(lambda qs, n: walk({"X": 1.0}, n)(qs), TWO, n=N),
+    "`order` of `trotter`": lambda: infer(
+        trotter, TWO, terms={"XX": 1}, time=1, steps=1, order=2 * N
+    ),
+    "`table_length`": lambda: infer(lambda a, b: lookup(a, b, [1] * len(a)), Qubit**N, TWO),
+}
+
+
+@pytest.mark.parametrize("argument", UNFOLLOWED)
+def test_infer_names_an_argument_that_must_be_fixed(argument):
+    with pytest.raises(InferenceError, match=f"{argument}.* must be fixed"):
+        UNFOLLOWED[argument]()
 
 
 def test_phase_estimation_needs_a_unitary():

@@ -254,7 +254,9 @@ UNFOLLOWED = {
     "`blocks` of `qrom`": lambda: infer(qrom, TWO, table=[1, 2], size=2, blocks=2**N),
     "`precision` of `prepare`": lambda: infer(prepare, weights=[1, 2], precision=N),
     "`weights` of `prepare`": lambda: infer(lambda n: prepare([1] * n, 2), n=N),
-    "`precision` of `walk`": lambda: infer(lambda qs, n: walk({"X": 1.0}, n)(qs), TWO, n=N),
+    "`precision` of `walk`": lambda: infer(
+        lambda *qs, n: walk({"X": 1.0}, n)(*qs), Qubit**N, Qubit**1, n=N
+    ),
     "`order` of `trotter`": lambda: infer(
         trotter, TWO, terms={"XX": 1}, time=1, steps=1, order=2 * N
     ),

@@ -47,9 +47,9 @@ def prepare(weights: Annotated[Any, "fixed"], precision: Fixed) -> tuple[Registe
         >>> sorted({index for index, junk in quipc.sample(c, seed=1)})
         [0, 2]
     """
-    precision = require_precision("prepare", precision)
+    bits = require_precision("prepare", precision)
     shares = _shares(weights)
-    index, draw = qinit(size=address_size(len(shares))), qinit(size=precision)
+    index, draw = qinit(size=address_size(len(shares))), qinit(size=bits)
     return alias_sampling(index, draw, shares)
 
 

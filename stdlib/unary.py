@@ -50,17 +50,17 @@ def iterate(
 def _iterate_if(
     on: Qubit, target: Target, address: Register, items: list[Item], act: Action[Target, Item]
 ) -> tuple[Qubit, Target, Register]:
-    """Only `items` shrinks from level to level, which lets `infer` follow any number of them."""
+    """Each case returns a new address list, so `infer` need not ask if it is changed in place."""
     if len(items) == 1:
         on, target = act(on, target, items[0])
-        return on, target, address
+        return on, target, address[:]
     k = address_size(len(items)) - 1
-    on, address[k], flag = qand(on, address[k], on=(1, 0))
-    flag, target, address = _iterate_if(flag, target, address, items[: 2**k], act)
+    on, bit, flag = qand(on, address[k], on=(1, 0))
+    flag, target, low = _iterate_if(flag, target, address[:k], items[: 2**k], act)
     on, flag = cx(on, flag)
-    flag, target, address = _iterate_if(flag, target, address, items[2**k :], act)
-    on, address[k] = unand(on, address[k], flag)
-    return on, target, address
+    flag, target, low = _iterate_if(flag, target, low, items[2**k :], act)
+    on, bit = unand(on, bit, flag)
+    return on, target, [*low, bit, *address[k + 1 :]]
 
 
 def address_size(count: int) -> int:

@@ -82,7 +82,7 @@ def test_python_asks_an_object_itself(body):
 
 
 OUTSIDE = """
-import dataclasses, operator, random, types
+import dataclasses, heapq, operator, random, types
 import numpy as np
 
 class Settings:
@@ -132,6 +132,10 @@ def disturb(noise):
         ("make_room(n)", "space.size"),
         ("disturb(Noise(n))", "False"),
         ("a, b = items = (i for i in (1, n))", "not list(items)"),
+        ("rows = [[] for _ in qs]\nkept = tuple(rows)\nrows[0].append(1)", "kept[0]"),
+        ("rows = [[] for _ in qs]\nmin(rows, key=len).append(1)", "rows[0]"),
+        ("rows = [[] for _ in qs]\nheapq.heappush(rows[0], 1)", "rows[0]"),
+        ("rows = [[] for _ in qs]\nkept = (*rows,)\nrows[0].append(1)", "kept[0]"),
         ("total = Settings() + Special()", "total == 1"),
         ("xs = [n]\noperator.methodcaller('append', 1)(xs)", "len(xs) > 1"),
         ("rows = [[n], [0]]\nrow = sorted(rows)[1]\nrow += (1,)", "len(rows[0]) > 1"),

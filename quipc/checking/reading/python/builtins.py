@@ -120,6 +120,11 @@ def _len(m: Machine, value: Value) -> Value:
     return m.each(contents(m, value, length_only=True), one)
 
 
+def _tuple(m: Machine, items: Value = EMPTY) -> Value:
+    m.aliases.pin(made := collect(m, items, tuple))
+    return made
+
+
 def _sum(m: Machine, items: Value, start: Value = 0) -> Value:
     def add(total: Value, item: Value) -> Value:
         found = operators.binary(m, operator.add, total, item)
@@ -321,7 +326,7 @@ ALWAYS: dict[object, Callable[..., Value]] = {
     range: range_of,
     slice: lambda m, *args: Slice(None, *args) if len(args) == 1 else Slice(*args),
     list: lambda m, items=EMPTY: m.new(collect(m, items)),
-    tuple: lambda m, items=EMPTY: collect(m, items, tuple),
+    tuple: _tuple,
     dict: new_dict,
     set: new_set,
     reversed: backwards,

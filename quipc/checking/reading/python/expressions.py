@@ -168,7 +168,10 @@ class Expressions:
         return self.m.new(self._display(node.elts, list))
 
     def _tuple(self, node: ast.Tuple) -> Value:
-        return self._display(node.elts, tuple)
+        made = self._display(node.elts, tuple)
+        if isinstance(made, Seq):
+            self.m.aliases.pin(made)
+        return made
 
     def _set(self, node: ast.Set) -> Value:
         return new_set(self.m, self._display(node.elts, tuple))

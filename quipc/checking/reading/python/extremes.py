@@ -18,6 +18,7 @@ from quipc.checking.reading.python.iteration import (
 )
 from quipc.checking.reading.python.methods import unknown_of
 from quipc.checking.reading.python.numbers import neat
+from quipc.checking.reading.state.aliases import deep_tags
 from quipc.checking.reading.state.containers import (
     containers_in,
     length_of,
@@ -47,7 +48,8 @@ def extreme(op: Callable[..., Any], m: Machine, *args: Value, **named: Value) ->
         otherwise = lambda: named["default"] if named else m.raises("ValueError")  # noqa: E731
         return m.branch(ge(held.length, 1), lambda: neat(m, end), otherwise)
     if named or length_of(held).atoms or length_of(held) is ZERO:
-        m.aliases.escape(containers_in(m, held))
+        # The result may be a row that is held by value, which only its list can forget.
+        m.aliases.escape(containers_in(m, Items(tuple, args) if deep_tags(held) else held))
         return unknown_of(m, held)
 
     def better(best: Value, item: Value) -> Value:

@@ -56,9 +56,10 @@ from quipc.checking.reading.state.classes import is_plain_class
 from quipc.checking.reading.state.containers import (
     containers_in,
     contents,
+    outdate_copies,
     snapshot,
 )
-from quipc.checking.reading.state.forms import Block, Builtin, Lazy, is_data
+from quipc.checking.reading.state.forms import Block, Builtin, Lazy, Row, is_data
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.unknowns import SCALAR, Data
 from quipc.checking.reading.state.values import (
@@ -66,6 +67,7 @@ from quipc.checking.reading.state.values import (
     Closure,
     Items,
     Keywords,
+    Ref,
     Scope,
     Value,
     everything,
@@ -188,8 +190,18 @@ def unknown_function(m: Machine, function: FunctionType, args: Args, kwargs: Key
         state = [adopt(m, thing) for thing in found.state]
         if found.assigns or _shared(m, [*state, *args, *kwargs.values()]):
             _refuse_change(m, name)
-        args = [*args, *state]
+        return _changing_call(m, name, [*args, *state], kwargs)
     return unknown_call(m, name, args, kwargs)
+
+
+def _changing_call(m: Machine, name: str, args: Args, kwargs: Keywords) -> Data:
+    """An unknown call that may change a row, and so the list that holds that row by value."""
+    given = (*args, *kwargs.values())
+    rows = [x for x in given if isinstance(x, Ref) and isinstance(m.store.peek(x), Row)]
+    copies = snapshot(m, Items(tuple, tuple(rows)))
+    result = unknown_call(m, name, args, kwargs)
+    outdate_copies(m, copies)
+    return result
 
 
 def call_quipc(m: Machine, function: Callable[..., object], args: Args, kwargs: Keywords) -> Value:
@@ -297,7 +309,7 @@ def call_foreign(
         m.refuse(f"cannot follow {name}", "use lists, tuples, dicts, dataclasses and plain classes")
     if (drawn := draws.of_function(m, function, args, kwargs)) is not None:
         return drawn[0]
-    return unknown_call(m, name, args, kwargs)
+    return _changing_call(m, name, args, kwargs)
 
 
 def _of_numpy(m: Machine, name: str, args: Args, kwargs: Keywords) -> Value:

@@ -61,6 +61,7 @@ class Aliases:
     def __init__(self) -> None:
         self.escaped: set[Ref] = set()
         self.has_views = False
+        self._pinned: set[int] = set()
         self._accesses: list[Access] = []
         self._copied: set[int] = set()
         self._unlinked: set[Ref] = set()
@@ -80,10 +81,15 @@ class Aliases:
 
     def access(self, access: Access, heads: Sequence[int], record: bool = True) -> bool:
         """Notes a read or a change, unless it may be stale. Says whether it is sound."""
-        if _is_stale(access, self._accesses, heads):
+        is_pinned = access.is_change and not self._pinned.isdisjoint(access.tags)
+        if is_pinned or _is_stale(access, self._accesses, heads):
             return False
         self._accesses += [access] if record else []
         return True
+
+    def pin(self, value: Value) -> None:
+        """Bars changes to the lists that a value has copies of, as no read of it is watched."""
+        self._pinned |= deep_tags(value) - {UNLINKED}
 
     def unlink(self, refs: Iterable[Ref]) -> None:
         """Notes that these have copies, or are copies, that would not see a change."""

@@ -198,6 +198,14 @@ def change(m: Machine, ref: Ref, new: Container, harmless: bool, resizes: bool =
     m.write(ref, new)
 
 
+def outdate_copies(m: Machine, frozen: Value) -> None:
+    """Notes that code which is not read may change the lists that a value has copies of."""
+    if tags := deep_tags(frozen):
+        access = Access(tick := m.tick(), Ref(tick, tick), tags, True, False, True)
+        if not m.aliases.access(access, m.liveness.heads):
+            m.lost(_STALE)
+
+
 def may_repeat_rows(m: Machine, ref: Ref) -> None:
     """Notes that a list's own items change. A loop may come back to a change that has been read."""
     if not m.aliases.forget_rows(ref):

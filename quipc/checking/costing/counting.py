@@ -49,10 +49,16 @@ DEPTHS = tuple(name for name, algebra in COSTS.items() if isinstance(algebra, De
 # No cost tells four controls from three, but for the ANDs that a declared form needs.
 MOST_CONTROLS = 3
 _COUNT_ABOVE = {"depth": "gates", "t_depth": "t_count", "toffoli_depth": "toffoli_count"}
+_RUNS = "runs"
 
 
 class UndeclaredError(InferenceError):
     """A cost was asked for that an opaque box does not declare."""
+
+
+def runs_with_no_limit(unknown: Term) -> Term:
+    """An unknown count, marked as the runs of a `repeat_until`."""
+    return terms.atom("unknown", _RUNS, unknown)
 
 
 @functools.cache
@@ -205,11 +211,16 @@ class Counter:
         bounds = [ceiling(terms.polynomial(group), facts) for group in groups.values()]
         found = [bound for bound in bounds if bound is not None]
         if len(found) < len(bounds):
+            if any(a.args[0] == _RUNS for a in terms.atoms_of(value, "unknown")):
+                raise InferenceError(
+                    f"cannot bound `{self.name}`: this `repeat_until` has no limit on its runs",
+                    at=place,
+                    help="give it a `limit`",
+                )
             raise InferenceError(
                 f"cannot bound `{self.name}`: it depends on a value that is not followed",
                 at=place,
-                help="work the value out with `+`, `*`, `//` and `%`, or pass it in as a `Nat`; "
-                "if it is the runs of a `repeat_until`, give that a `limit`",
+                help="work the value out with `+`, `*`, `//` and `%`, or pass it in as a `Nat`",
             )
         return terms.total(found)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from quipc.checking import skeleton
+from quipc.checking.costing.counting import runs_with_no_limit
 from quipc.checking.integers import terms
 from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term
 from quipc.checking.reading.circuits import (
@@ -123,4 +124,5 @@ def _endlessly(m: Machine, run: Body) -> Body:
             for x in body
         )
 
-    return skeleton.loop(terms.variable("i"), terms.larger(m.unknown(), ZERO), level(run), m.place)
+    runs = terms.larger(runs_with_no_limit(m.unknown()), ZERO)
+    return skeleton.loop(terms.variable("i"), runs, level(run), m.place)

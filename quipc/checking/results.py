@@ -14,7 +14,7 @@ from quipc.checking.integers.rewriting import conjuncts, evaluate, holds
 from quipc.checking.integers.simplify import simplify
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import Term, all_of, atoms_of, ge
-from quipc.checking.printing import as_lines, assumptions
+from quipc.checking.printing import as_latex, as_lines, assumptions
 from quipc.checking.stack import deep_stack
 from quipc.checking.witness import point_of
 from quipc.checking.writing import Written, written
@@ -128,6 +128,10 @@ class Bound:
 
     def __str__(self) -> str:
         return self._line(self._written._replace(roof=None))
+
+    def _latex(self, _: object) -> str:
+        """What `sympy.latex` gives."""
+        return as_latex(self.expr)
 
     def _repr_latex_(self) -> str:
         name = "".join(c if c.isascii() and c.isalnum() else " " for c in self.name)

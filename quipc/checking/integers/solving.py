@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from quipc.checking.integers import terms
@@ -22,7 +23,7 @@ from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.terms import ONE, Atom, Cond, Term, all_of, atoms_of, ge
 
 _EFFORT = 6_000
-_MOST_SETTINGS = 4
+_MOST_SETTINGS = _STEEPEST = 4
 # How many levels above the base case may differ from the general formula.
 _MOST_IRREGULAR = 5
 _MOST_SAMPLES, _VALUES_FOR_A_SAMPLE = 90, 600
@@ -85,6 +86,16 @@ def _by_measure(function: Recurrence) -> _Change:
 
 def _variables(node: terms.Node) -> list[Term]:
     return [terms.bare(name) for name in atoms_of(node, "var")]
+
+
+def _rates(value: Term) -> Iterator[int]:
+    """The base of each power in a term, and what each product of powers grows by in a step."""
+    yield from (power.args[0] for power in atoms_of(value, "pow"))
+    for side in (value, *(x for choice in atoms_of(value, "ite") for x in choice.args[1:])):
+        for monomial, _ in side.args:
+            powers = (factor.args for factor in monomial if factor.op == "pow")
+            slopes = ((base, c) for base, exponent in powers for m, c in exponent.args if m)
+            yield math.prod(base ** int(c) for base, c in slopes if 0 < c <= _STEEPEST)
 
 
 def closed_forms(group: Sequence[Recurrence], anything: Facts) -> Formulas | None:
@@ -186,7 +197,7 @@ class _Solver:
         factors += f.params
         factors = [x for x in dict.fromkeys(factors) if own.issuperset(atoms_of(x, "var"))]
         # The sum of a level's costs, or the largest, grows by the number of calls that it counts.
-        ratios = {a.args[0] for rule in rules for a in atoms_of(rule, "pow")}
+        ratios = {rate for rule in rules for rate in _rates(rule)}
         ratios = {2, *ratios, *self._branching()} - {0, 1}
         growths = [self._growths(f, size, sorted(ratios)) for size in self._sizes(f)[:3]]
         for growth in itertools.chain([ONE], *itertools.zip_longest(*growths, fillvalue=ONE)):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from quipc.checking.integers import terms
-from quipc.checking.integers.halvings import telescoped
+from quipc.checking.integers.halvings import of_ones, telescoped
 from quipc.checking.integers.identities import is_equal
 from quipc.checking.integers.rewriting import possibly, substitute
 from quipc.checking.integers.simplify import cases, simplify, tidy
@@ -44,7 +44,7 @@ def summation(body: Term, index: Term, count: Term, facts: Facts) -> Term:
             parts.append(terms.total(_guarded_sum(*piece, index, count, facts) for piece in pieces))
         except NotLinearError:
             left = terms.open_sum(index, count, group, inside.implies(ge(group, 0)))
-            closed = _by_blocks(group, index, count, facts)
+            closed = of_ones(group, index, count, facts) or _by_blocks(group, index, count, facts)
             parts.append(closed or telescoped(group, index, count, facts) or left)
     return tidy(terms.total(parts), facts)
 

@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import Any
 
 from quipc.checking import skeleton
-from quipc.checking.costing.instances import Work, bound_variables
+from quipc.checking.costing.instances import Work, bound_variables, statements, ungrouped
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import possibly, rebuild, substitute
 from quipc.checking.integers.simplify import simplify
@@ -30,6 +30,7 @@ _EFFORT = 1_500
 def readdressed(body: Body, facts: Facts) -> Body:
     """A body of the same depth, in which no index has a needless part or a stride."""
     spent: set[Term] = set()
+    body = _in_least_powers(body, facts)
     if any(_hard_choice(touch) for touch in _touches(body)):
         body = skeleton.rewired(body, {}, _either_way)
     for _ in range(_MOST_STRIDES):
@@ -43,6 +44,20 @@ def readdressed(body: Body, facts: Facts) -> Body:
         if _dimensions(body) == before:
             spent.add(stride)
     return _localised(body, facts)
+
+
+def _in_least_powers(body: Body, facts: Facts) -> Body:
+    """Writes 2**k as 2 * 2**(k - 1) where there are both, so that a half is seen to be one."""
+    nodes = (node for each in statements(ungrouped(body)) for node in each.nodes)
+    powers = dict.fromkeys(power for node in nodes for power in terms.atoms_of(node, "pow"))
+    bound = bound_variables(body)
+    changes: dict[Term, Term] = {}
+    for low, high in itertools.permutations(sorted(powers, key=lambda a: a.args[1].constant), 2):
+        base, gap = low.args[0], high.args[1] - low.args[1]
+        is_above = high.args[0] == base and not gap.atoms and gap.constant > 0
+        if is_above and bound.isdisjoint(low.atoms) and facts.implies(ge(low.args[1], 0)):
+            changes.setdefault(terms.bare(high), terms.bare(low) * terms.power(base, gap))
+    return skeleton.rewired(body, changes) if changes else body
 
 
 def _touches(body: Body) -> Iterator[Touch]:

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
 
 from quipc.checking import skeleton
 from quipc.checking.costing.addressing import readdressed
 from quipc.checking.costing.counting import Counter
-from quipc.checking.costing.features import Shape
 from quipc.checking.costing.instances import Work, backwards, ungrouped
 from quipc.checking.costing.lowering import Lowering
 from quipc.checking.costing.proving import share_a_wire
 from quipc.checking.costing.scheduling import Scheduler
+from quipc.checking.costing.searching import Depth, Search
 from quipc.checking.costing.sharing import fingerprint, generalised, relevant
 from quipc.checking.integers import terms
 from quipc.checking.integers.rewriting import possibly, substitute
@@ -37,18 +37,6 @@ _MOST_IN_A_LARGE_BODY = 32
 _MOST_ORDERED = 48
 _MOST_COMPARED = 64
 _EFFORT_TO_ORDER = 1_000
-# Counted in statements fitted. After the first, any bound on a part will do. After the second,
-# parts are only added up.
-_FITS_TO_REFINE = 400
-_FITS_TO_SCHEDULE = 3_000
-
-
-@dataclass(frozen=True)
-class Depth:
-    """A bound. Proving it exact is slow, so that waits until someone asks."""
-
-    value: Term
-    is_exact: Callable[[], bool] = lambda: False
 
 
 def _size(body: Body) -> int:
@@ -97,7 +85,7 @@ def _chunks(body: Body) -> Iterator[Body]:
 
 class _Analysis:
     def __init__(self, name: str, is_large: bool) -> None:
-        self.name, self._is_large, self._fits = name, is_large, 0
+        self.name, self._search = name, Search(is_large)
         self._most = _MOST_IN_A_LARGE_BODY if is_large else _MOST_STATEMENTS
         self._known: dict[Hashable, Depth] = {}
 
@@ -125,7 +113,7 @@ class _Analysis:
             return Depth(value, lambda: all(each.is_exact() for each in found))
         if len(body) == 1 and isinstance(body[0], Branch):
             return self._branch(body[0], facts)
-        if _size(body) > self._most or self._fits > _FITS_TO_SCHEDULE:
+        if _size(body) > self._most or self._search.is_spent:
             return self._by_parts(body, facts)
         flat = ungrouped(body)
         if len(flat) <= _MOST_ORDERED and all(isinstance(part, Work) for part in flat):
@@ -138,40 +126,9 @@ class _Analysis:
         return replace(self._known[key], value=tidy(self._known[key].value, facts))
 
     def _scheduled(self, body: Body, facts: Facts) -> Depth:
-        """Tries ever richer schedules, and the sum of the parts, until a bound looks tight."""
         body, facts, meanings = generalised(body, facts)
-        scheduler = Scheduler(ungrouped(body), facts)
-        probe, kept = scheduler.probe, Shape.AFFINE
-
-        def fitted(shape: Shape, is_wanted: Callable[[Term], bool]) -> Depth | None:
-            self._fits += len(scheduler.statements)
-            schedule = scheduler.schedule(shape, is_wanted)
-            if schedule is None:
-                return None
-            value = scheduler.depth_of(schedule)
-            return Depth(value, functools.partial(scheduler.is_exact, schedule, value))
-
-        def is_fussy() -> bool:
-            return not self._is_large and self._fits <= _FITS_TO_REFINE
-
-        def better(old: Depth, shape: Shape) -> Depth | None:
-            if not is_fussy() or probe.looks_tight(old.value):
-                return None
-            return fitted(shape, functools.partial(probe.improves, old.value))
-
-        best = None
-        if scheduler.is_linear:
-            best = fitted(Shape.AFFINE, probe.looks_close if is_fussy() else lambda _: True)
-        if best is None:
-            best = self._by_parts(body, facts)
-            best = better(best, Shape.AFFINE) or best
-            if (
-                is_fussy()
-                and not probe.keeps_pace(best.value)
-                and (found := better(best, Shape.PRODUCTS))
-            ):
-                best, kept = found, Shape.PRODUCTS
-        best = better(best, kept | Shape.EDGES) or best
+        by_parts = functools.partial(self._by_parts, body, facts)
+        best = self._search.best(Scheduler(ungrouped(body), facts), by_parts, self.depth)
         return replace(best, value=substitute(best.value, meanings))
 
     def _branch(self, part: Branch, facts: Facts) -> Depth:

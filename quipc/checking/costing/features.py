@@ -7,6 +7,7 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 from quipc.checking.costing.instances import Statement, Work, bound_variables, statements
 from quipc.checking.integers import terms
@@ -24,12 +25,21 @@ class Shape(enum.Flag):
 
     Attributes:
         EDGES: Whether a turn is among the first or the last of its loop.
-        PRODUCTS: An index times a size, for turns that cannot overlap much.
+        PRODUCTS: An index times a size, for turns that cannot overlap much, or a wire's position.
+        TIED: Neighbours in a loop share their slopes, which leaves far fewer to fit.
     """
 
     AFFINE = 0
     EDGES = enum.auto()
     PRODUCTS = enum.auto()
+    TIED = enum.auto()
+
+
+class Column(NamedTuple):
+    """A feature, and whose coefficient it takes. None stands for the depth."""
+
+    owner: Work | None
+    feature: Term
 
 
 def _monomials(values: Iterable[Term]) -> list[Term]:
@@ -97,9 +107,10 @@ class Features:
         nests = [[count for _, count in s.loops] for s in self._statements]
         inner = [count for nest in nests for count in nest[1:] or nest]
         pairs = itertools.combinations(self._fixed(dict.fromkeys(inner + self._weights))[:4], 2)
-        return _monomials(tidy(terms.larger(a, b), self._facts) for a, b in pairs)
+        rivals = (pair for pair in pairs if atoms_of(pair[0], "var") != atoms_of(pair[1], "var"))
+        return _monomials(tidy(terms.larger(*pair), self._facts) for pair in rivals)
 
-    def of(self, shape: Shape) -> dict[Work | None, list[Term]]:
+    def of(self, shape: Shape) -> dict[Work | None, list[Column]]:
         """The features of each statement's time, and under None those of the depth."""
         common = self._common
         extra: list[Term] = []
@@ -111,14 +122,28 @@ class Features:
             pairs = itertools.combinations(self._lengths, 2)
             extra += [a * b for a, b in pairs if a in self._weights]
         shared = list(dict.fromkeys([ONE, *common, *self._fixed(_monomials(extra))]))
-        features: dict[Work | None, list[Term]] = {None: shared}
-        for statement in self._statements:
-            own = [value for pair in statement.loops for value in pair]
-            own += [statement.work.weight, *_levels(statement), *self._cases(statement, shape)]
+        columns: dict[Work | None, list[Column]] = {None: [Column(None, x) for x in shared]}
+        for block in self._blocks(shape):
+            slopes = [value for pair in block[0].loops for value in pair]
+            slopes += [level for statement in block for level in _levels(statement)]
             if Shape.PRODUCTS in shape:
-                own += self._products(statement, common)
-            features[statement.work] = list(dict.fromkeys([*shared, *_monomials(own)]))
-        return features
+                slopes += [x for statement in block for x in self._products(statement, common)]
+            slopes = list(dict.fromkeys([*shared, *_monomials(slopes)]))
+            weights = [statement.work.weight for statement in block]
+            for statement in block:
+                own = dict.fromkeys([ONE, *_monomials([*weights, *self._cases(statement, shape)])])
+                columns[statement.work] = [
+                    Column((statement if x in own else block[0]).work, x)
+                    for x in dict.fromkeys([*slopes, *own])
+                ]
+        return columns
+
+    def _blocks(self, shape: Shape) -> list[list[Statement]]:
+        """The runs of statements that share their slopes."""
+        if Shape.TIED not in shape:
+            return [[statement] for statement in self._statements]
+        runs = itertools.groupby(self._statements, lambda s: s.loops or s)
+        return [list(run) for _, run in runs]
 
     def _per_turn(self, count: Term, common: list[Term]) -> list[Term]:
         """What the length of a loop's turn may be. A mere number of rounds is not among them."""
@@ -137,6 +162,15 @@ class Features:
             yield from (indices[0] * size for size in self._fixed([turn]))
         if any(not self._bound.isdisjoint(count.atoms) for count in self._counts):
             yield from (a * b for a, b in itertools.combinations_with_replacement(indices, 2))
+        # What the earlier turns took may be a sum of powers, and so a power itself.
+        others = self._bound - {index.atom for index in indices}
+        powers = (m for m in _monomials(self._counts) if atoms_of(m, "pow"))
+        yield from (m for m in powers if others.isdisjoint(m.atoms))
+        # A wave that moves along the wires at one speed, whatever its stride.
+        places = (
+            value for touch in statement.work.touches for value in touch.index if not touch.over
+        )
+        yield from (m for m in _monomials(places) if atoms_of(m, "pow"))
 
     def _cases(self, statement: Statement, shape: Shape) -> list[Term]:
         """The floors and cases on which a statement's time may depend."""

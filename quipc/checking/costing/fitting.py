@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
+from quipc.checking.costing.features import Column
 from quipc.checking.costing.instances import Instance, Work
 from quipc.checking.costing.simplex import Row, Simplex
 from quipc.checking.integers import terms
@@ -32,21 +33,23 @@ class Program:
     The key None stands for the depth.
     """
 
-    def __init__(self, features: dict[Work | None, list[Term]]) -> None:
-        self._features = features
-        self._start: dict[Work | None, int] = {}
-        self._columns: list[Term] = []
-        for work, own in features.items():
-            self._start[work] = len(self._columns)
-            self._columns += own
+    def __init__(self, columns: dict[Work | None, list[Column]]) -> None:
+        distinct = dict.fromkeys(column for own in columns.values() for column in own)
+        numbers = {column: k for k, column in enumerate(distinct)}
+        self._columns = [column.feature for column in distinct]
+        self._features = {
+            work: [(numbers[column], column.feature) for column in own]
+            for work, own in columns.items()
+        }
         self._rows: dict[_Row, Number] = {}
         self._waiting: dict[Row, float] = {}
         self._objective = [0.0] * len(self._columns)
         self._simplex: Simplex | None = None
+        self._solution: Schedule | None = None
 
     def _entries(self, work: Work | None, point: Point) -> _Row:
-        values = (evaluate(feature, point) for feature in self._features[work])
-        return tuple((k, v) for k, v in enumerate(values, self._start[work]) if v)
+        values = ((k, evaluate(feature, point)) for k, feature in self._features[work])
+        return tuple(entry for entry in values if entry[1])
 
     def _require(self, later: _Row, earlier: _Row, gap: Number) -> None:
         row = dict(later)
@@ -90,7 +93,7 @@ class Program:
         monomial = feature.args[0][0]
         # A needless product or case could still bend a time to fit the samples a little better.
         is_case = _degree(feature) > 0 and monomial[0].op == "ite"
-        bend = abs(self._objective[column]) * (0.5 if len(monomial) > 1 else 0.05 * is_case)
+        bend = abs(self._objective[column]) * (0.01 if len(monomial) > 1 else 0.05 * is_case)
         tie_break = column * 0.618 % 0.1
         return bend + 1e-6 * (1 + 4 * len(feature.atoms) + tie_break)
 
@@ -99,6 +102,11 @@ class Program:
 
         The work counts towards the effort that the facts allow.
         """
+        if self._simplex is None or self._waiting:
+            self._solution = self._solved(facts)
+        return self._solution
+
+    def _solved(self, facts: Facts) -> Schedule | None:
         if self._simplex is None:
             price = [self._price(column) for column in range(len(self._columns))]
             self._simplex = Simplex(self._objective, price)
@@ -116,9 +124,7 @@ class Program:
             simplex = simplex.copy()
             simplex.require({((k, sign),): float(sign * fixed[k]) for k in own for sign in (1, -1)})
         times = {
-            work: terms.total(
-                feature * fixed[k] for k, feature in enumerate(own, self._start[work]) if fixed[k]
-            )
+            work: terms.total(feature * fixed[k] for k, feature in own if fixed[k])
             for work, own in self._features.items()
         }
         return Schedule({work: time for work, time in times.items() if work}, times[None])

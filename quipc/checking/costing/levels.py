@@ -113,15 +113,27 @@ def may_end_qubits(body: Body) -> bool:
     return False
 
 
-def _variables(value: Any) -> Iterator[Term]:
-    """The variables in a skeleton, or in any part of one, but for those that touches range over."""
-    if isinstance(value, terms.Node):
-        yield from map(terms.bare, atoms_of(value, "var"))
-    elif isinstance(value, Touch):
-        own = [name for name, _ in value.over]
-        yield from (x for x in _variables((value.index, value.cond, value.over)) if x not in own)
-    elif isinstance(value, Part | Controls | Form):
-        yield from _variables(vars(value))
-    elif isinstance(value, tuple | dict):
-        for part in value.values() if isinstance(value, dict) else value:
-            yield from _variables(part)
+def _variables(whole: object) -> Iterator[Term]:
+    """The variables in a skeleton, but for those that touches range over."""
+    # Most terms and touches are held many times. The skeleton keeps their `id`s in use.
+    seen: set[int] = set()
+
+    def visit(value: Any) -> Iterator[Term]:
+        if id(value) in seen:
+            return
+        seen.add(id(value))
+        if isinstance(value, terms.Node):
+            yield from map(terms.bare, atoms_of(value, "var"))
+        elif isinstance(value, Touch):
+            own = {name for name, _ in value.over}
+            nodes = (*value.index, value.cond, *(size for _, size in value.over))
+            found = (terms.bare(a) for node in nodes for a in atoms_of(node, "var"))
+            yield from (x for x in found if x not in own)
+        elif isinstance(value, Part | Controls | Form | dict):
+            for part in (value if isinstance(value, dict) else vars(value)).values():
+                yield from visit(part)
+        elif isinstance(value, tuple):
+            for part in value:
+                yield from visit(part)
+
+    return visit(whole)

@@ -15,6 +15,7 @@ from quipc.checking.skeleton import Body
 
 MOST_RUN_IN_FULL = 4_000
 _MOST_VARIED = 4
+_NEVER_RUN = 400
 
 
 class Truth(NamedTuple):
@@ -23,8 +24,10 @@ class Truth(NamedTuple):
 
 
 def _as_exponent(scale: int) -> int:
-    """A size whose power of two is small enough to run in full, or else to sample."""
-    return min(scale, scale.bit_length() + 1) if scale < 16 else 2 * scale.bit_length()
+    """A size whose power of two is small enough to run in full, to fit, or else to evaluate."""
+    if scale < 16:
+        return min(scale, scale.bit_length() + 1)
+    return scale.bit_length() + 2 if scale < _NEVER_RUN else 2 * scale.bit_length()
 
 
 def _point_near(targets: dict[Term, int], facts: Facts) -> Point | None:
@@ -63,6 +66,10 @@ class Probe:
         for index, count in reversed([pair for s in found for pair in s.loops]):
             if index.atom in self._exponents and not atoms_of(count, "bits"):
                 self._exponents |= count.atoms
+
+    @property
+    def has_exponents(self) -> bool:
+        return any(size.atom in self._exponents for size in self.sizes)
 
     def even(self, *scales: int) -> list[Point]:
         """For each scale, a point whose sizes are all near it."""
@@ -113,7 +120,7 @@ class Probe:
 
     @cached_property
     def _far(self) -> list[Point]:
-        return self.even(400) + self.skewed(400, 30)
+        return self.even(_NEVER_RUN) + self.skewed(_NEVER_RUN, 30)
 
     def keeps_pace(self, depth: Term) -> bool:
         """Whether a bound seems to grow no faster than the true depth."""
@@ -138,10 +145,20 @@ class Probe:
 
     def improves(self, old: Term, new: Term) -> bool:
         """Whether a bound is below another at large or small sizes, and not far above at either."""
-
-        def ratio(points: list[Point]) -> float:
-            ratios = [evaluate(new, point) / max(evaluate(old, point), 1) for point in points]
-            return float(sum(ratios) / len(ratios)) if ratios else 1
-
-        far, near = ratio(self._far), ratio([point for point, _ in self.truths])
+        far, near = _ratio(new, old, self._far), _ratio(new, old, [x for x, _ in self.truths])
         return (far < 0.99 and near < 1.25) or (far <= 1 and near < 0.99)
+
+    def overtakes(self, old: Term, new: Term) -> bool:
+        """Whether a bound improves on another, or is well below it at large sizes alone."""
+        far, near = _ratio(new, old, self._far), _ratio(new, old, [x for x, _ in self.truths])
+        return self.improves(old, new) or (far < 0.9 and near < 3)
+
+    def is_ever_worse(self, old: Term, new: Term) -> bool:
+        """Whether a bound is well above another at some small size, but for the very smallest."""
+        points = (point for point, _ in self.truths if min(point.values(), default=0) > 2)
+        return any(_ratio(new, old, [point]) > 1.08 for point in points)
+
+
+def _ratio(new: Term, old: Term, points: list[Point]) -> float:
+    ratios = [evaluate(new, point) / max(evaluate(old, point), 1) for point in points]
+    return float(sum(ratios) / len(ratios)) if ratios else 1

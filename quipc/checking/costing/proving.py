@@ -10,12 +10,13 @@ from typing import TypeAlias
 from quipc.checking.costing.fitting import Schedule
 from quipc.checking.costing.instances import Statement, Work
 from quipc.checking.integers import terms
-from quipc.checking.integers.rewriting import Point, substitute
+from quipc.checking.integers.rewriting import Point, holds, substitute
 from quipc.checking.integers.solver import Facts
 from quipc.checking.integers.spans import NotLinearError, exists
 from quipc.checking.integers.terms import FALSE, ZERO, Cond, Term, all_of, any_of, eq, ge, lt
 from quipc.checking.skeleton import Ranges, Touch
 
+_MODEST = 500
 # An instance that must come before another. None is the start, or the end.
 Violation: TypeAlias = tuple[tuple[Work, Point] | None, tuple[Work | None, Point]]
 
@@ -54,14 +55,31 @@ def _witness(
     facts: Facts, cond: Cond, variables: list[Term], is_patient: bool = True
 ) -> Point | None:
     """A point at which the condition holds, or None if it is proved that there is none."""
-    if facts.implies(~cond):
+    if not facts.allows(cond) or (is_patient and facts.implies(~cond, thorough=True)):
         return None
-    if not is_patient:
+    found = facts.example(cond, variables) if is_patient else None
+    if found is None:
         raise UndecidedError
-    found = facts.example(cond, variables)
-    if found is None and not facts.implies(~cond, thorough=True):
-        raise UndecidedError
-    return found
+    # The solver is fond of numbers that are too large to fit.
+    is_small = all_of(ge(_MODEST, size) for size in variables if terms.is_size(size.atom))
+    return found if holds(is_small, found) else facts.example(cond & is_small, variables) or found
+
+
+def _turns_apart(times: Sequence[Term], pairs: Iterable[tuple[Term, Term]]) -> Cond:
+    """True things about index * size, for each pair of an index and another value.
+
+    The solver would have to search for them, and with them it needs only linear reasoning.
+    """
+    lines = ((terms.linear(time, pair[0]), pair) for pair in pairs for time in times)
+    found = []
+    for line, (index, other) in lines:
+        for monomial, _ in line[0].args if line else ():
+            if monomial:
+                size, turns = terms.polynomial({monomial: 1}), other - index
+                found += [~eq(turns, k) | eq(turns * size, size * k) for k in (0, 1)]
+                found += [lt(turns, 2) | lt(size, 0) | ge(turns * size, size * 2)]
+                found += [lt(index, 0) | lt(size, 0) | ge(index * size, 0)]
+    return all_of(found)
 
 
 def violations(
@@ -78,10 +96,11 @@ def violations(
     for statement in found:
         work, time = statement.work, schedule.finish[statement.work]
         variables = [*sizes, *(index for index, _ in statement.loops)]
-        early = _witness(facts, statement.domain & ~ge(time, work.weight), variables)
+        here = facts.given(_turns_apart([time], statement.loops))
+        early = _witness(here, statement.domain & ~ge(time, work.weight), variables)
         if early is not None:
             yield None, (work, early)
-        late = _witness(facts, statement.domain & ~ge(schedule.depth, time), variables)
+        late = _witness(here, statement.domain & ~ge(schedule.depth, time), variables)
         if late is not None:
             yield (work, late), (None, late)
     uses: dict[Hashable, list[tuple[Statement, Touch]]] = {}
@@ -113,13 +132,14 @@ def _register_violations(
         begins = eq(start, (schedule.finish[statement.work] - statement.work.weight) * scale)
         placed = all_of(map(eq, position, statement.position))
         later[statement] = substitute(statement.domain & touches & begins & placed, other)
+    facts = facts.given(_turns_apart([schedule.finish[s.work] for s in later], other.items()))
     # One question covers all the later statements. Only if it fails are they asked one by one.
     any_later = facts.given(any_of(later.values()))
     variables = [*sizes, *other, *other.values(), *wire, *position, start]
     for statement, touches in by_statement.items():
         clash = statement.domain & touches & precedes(statement.position, position)
         clash &= ~ge(start, schedule.finish[statement.work] * scale)
-        if any_later.implies(~clash):
+        if not any_later.allows(clash):
             continue
         for second, cond in later.items():
             point = _witness(facts, clash & cond, variables, is_patient)

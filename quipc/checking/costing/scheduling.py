@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Callable
 
@@ -18,11 +19,12 @@ from quipc.checking.integers.terms import ZERO, Term, atoms_of
 from quipc.checking.skeleton import Body
 
 _ROUNDS = 14
+_FAR = 241
 _EFFORT = 3_000
 _MOST_INSTANCES = 30_000
 _ENDS_OF_A_HEAP = 128
 _MOST_COLUMNS = 900
-_MOST_FOR_EXACTNESS = 32
+_MOST_FOR_EXACTNESS = _MOST_UNTIED = 32
 
 
 class Scheduler:
@@ -30,13 +32,16 @@ class Scheduler:
 
     Attributes:
         is_linear: Whether no loop's index is in a wire's product or in a condition's divisor.
+        is_stuck: Whether a fit or a proof was too hard, so that no other is tried.
     """
 
     def __init__(self, body: Body, facts: Facts) -> None:
         self.body, self.facts = body, facts
         self.statements, self.probe = list(statements(body)), Probe(body, facts)
         self._features = Features(body, self.probe.sizes, facts)
-        self._bound, self._is_stuck = bound_variables(body), False
+        self._bound, self.is_stuck = bound_variables(body), False
+        self._deepest = max(len(statement.loops) for statement in self.statements)
+        self._programs: dict[Shape, Program] = {}
         indices = (k for s in self.statements for touch in s.work.touches for k in touch.index)
         products = (m for k in indices for m, _ in k.args if len(m) > 1)
         factors = (a for m in products for a in m if a.op != "ite")
@@ -45,7 +50,7 @@ class Scheduler:
         self.is_linear &= all(self._bound.isdisjoint(floor.args[1].atoms) for floor in floors)
 
     def _sample(self, point: Point) -> list[Instance]:
-        deepest = max(len(statement.loops) for statement in self.statements)
+        deepest = self._deepest
         ends = 3 if deepest < 3 else 2 if deepest < 4 else 1
         # In a heap, a node's children are far from it in the loop.
         if self._features.has_levels and deepest == 1:
@@ -53,8 +58,8 @@ class Scheduler:
         return run(self.body, point, ends, _MOST_INSTANCES)
 
     def schedule(self, shape: Shape, is_wanted: Callable[[Term], bool]) -> Schedule | None:
-        """A schedule that is proved valid. Once a proof is too hard, no other is tried."""
-        if self._is_stuck:
+        """A schedule that is proved valid."""
+        if self.is_stuck:
             return None
         with self.facts.effort(_EFFORT + 40 * len(self.statements)):
             try:
@@ -62,23 +67,53 @@ class Scheduler:
             except OverflowError:
                 return None
             except proving.UndecidedError:
-                pass
-        self._is_stuck = True
+                # With products in the wires, a time that follows the wires may yet be proved.
+                if not self.is_linear and shape is Shape.AFFINE:
+                    return None
+        self.is_stuck = True
+        return None
+
+    def _program(self, shape: Shape) -> Program | None:
+        """The program for a shape, with all that earlier tries have taught it."""
+        if shape not in self._programs:
+            columns, probe = self._features.of(shape), self.probe
+            if len({column for own in columns.values() for column in own}) > _MOST_COLUMNS:
+                return None
+            program = Program(columns)
+            goals = probe.even(20, _FAR) + probe.skewed(_FAR // 3, 20)
+            others = probe.even(1, 3) + probe.skewed(2, 1) + probe.skewed(_FAR, 3)
+            if probe.has_exponents:
+                # A few points would let a large multiple of k pass for k * 2**k.
+                goals += probe.even(5, 9, 80)
+            elif any(atoms_of(each.domain, "div") for each in self.statements):
+                others += probe.even(_FAR - 1)
+            for point in goals + others + probe.skewed(_FAR, 1)[:1]:
+                program.add(self._sample(point), point, point in goals)
+            self._programs[shape] = program
+        return self._programs[shape]
+
+    def rough_depth(self) -> Term | None:
+        """What an affine schedule might reach, from a small program and with no proof."""
+        with self.facts.effort(_EFFORT), contextlib.suppress(OverflowError):
+            program = self._program(Shape.TIED)
+            guess = program.solve(self.facts) if program else None
+            return guess.depth if guess else None
         return None
 
     def _schedule(self, shape: Shape, is_wanted: Callable[[Term], bool]) -> Schedule | None:
-        features, probe = self._features.of(shape), self.probe
-        if sum(map(len, features.values())) > _MOST_COLUMNS:
+        probe = self.probe
+        if shape is not Shape.AFFINE or len(self.statements) > _MOST_UNTIED:
+            shape |= Shape.TIED
+        elif self._deepest > 2:
+            # The smaller program shows far sooner that there is nothing to find.
+            rough = self.rough_depth()
+            if rough is None or not (probe.keeps_pace(rough) or is_wanted(rough)):
+                return None
+        if (program := self._program(shape)) is None:
             return None
-        program = Program(features)
-        far, rounds = (60, _ROUNDS // 2) if Shape.PRODUCTS in shape else (240, _ROUNDS)
-        goals = probe.even(far // 3) + probe.skewed(far // 3, far // 12)
-        others = probe.even(1, 3, far) + probe.skewed(2, 1) + probe.skewed(far, 3)
-        for point in goals + others + probe.skewed(far, 1)[:1]:
-            program.add(self._sample(point), point, point in goals)
         # With products in the wires, the solver's stronger methods take long and seldom succeed.
         is_patient = self.is_linear
-        for _ in range(rounds):
+        for _ in range(_ROUNDS // 2 if Shape.PRODUCTS in shape else _ROUNDS):
             guess = program.solve(self.facts)
             # Counterexamples only ever make the fit longer.
             if guess is None or not is_wanted(guess.depth):

@@ -6,6 +6,7 @@ import sympy
 import quipc
 from quipc import Nat, Qubit
 from quipc.checking.integers import terms
+from quipc.checking.integers.formulas import to_sympy
 from quipc.checking.integers.ones import ones
 from quipc.checking.integers.rewriting import evaluate
 from quipc.checking.integers.solver import Facts
@@ -106,3 +107,13 @@ def test_a_recursion_on_halves_may_do_quadratic_work():
     bound = quipc.infer(f, Qubit ** (2**m), m=0).bound("gates")
     assert sympy.simplify(bound.expr - (4**m - 2**m - m * 2**m / 2)) == 0
     assert bound.at(m=4) == quipc.cost(quipc.box(f, Qubit**16, m=0), "gates")
+
+
+def test_the_cases_of_an_inner_sum_stay_inside_it():
+    size, i, j = terms.size("m", 1), terms.variable("i"), terms.variable("j")
+    is_hit = terms.eq(terms.mod(i * j, 3), 1) | terms.ge(j * j, i + 7)
+    inner = terms.open_sum(j, size, terms.ite(is_hit, j, 1), True)
+    whole = terms.open_sum(i, size, terms.ite(terms.ge(i * i, size), inner, inner * 2 + 1), True)
+    expr = to_sympy(whole, Facts())
+    assert expr.free_symbols == {m}
+    assert expr.subs(m, 5).doit() == evaluate(whole, {size.atom: 5})

@@ -189,6 +189,9 @@ def _atom(factor: Atom, facts: Facts) -> Any:
     if op == "sum":
         index, count, body, _ = args
         inner = _expression(body, facts.given(terms.within(index, count)))
+        if not isinstance(inner, sympy.Sum):
+            # sympy would lift the cases out of an inner sum, and that sum's index with them.
+            inner = inner.xreplace({x: _without_cases(x) for x in inner.atoms(sympy.Sum)})
         return sympy.Sum(inner, (_index(index.atom), 0, _at_least(0, count, facts) - 1))
     if op in FUNCTIONS:
         return args[0].expression(*(_expression(arg, facts) for arg in args[1:]))
@@ -206,14 +209,31 @@ def _at_least(least: int, value: Term, facts: Facts) -> Any:
     return expr if facts.implies(ge(value, least)) else sympy.Max(least, expr)
 
 
-def _indicator(cond: Cond, facts: Facts) -> Any:
-    if cond.joins:
-        pick = sympy.Min if cond.op == "and" else sympy.Max
-        return pick(*(_indicator(part, facts) for part in cond.args), evaluate=False)
-    value = _expression(cond.args[0], facts)
-    if cond.op == "ge":
-        return (1 + sympy.sign(2 * value + 1)) / 2
-    return sympy.sign(value) ** 2 if cond.op == "ne" else 1 - sympy.sign(value) ** 2
+def _indicator(cond: Any) -> Any:
+    """1 where a relation between whole numbers holds, and else 0."""
+    if cond in (sympy.true, sympy.false):
+        return sympy.Integer(bool(cond))
+    if isinstance(cond, sympy.And | sympy.Or):
+        pick = sympy.Min if isinstance(cond, sympy.And) else sympy.Max
+        return pick(*map(_indicator, cond.args), evaluate=False)
+    if not cond.is_Relational:
+        return _indicator(cond.to_nnf(simplify=False))
+    gap = cond.lhs - cond.rhs
+    if cond.rel_op in ("==", "!="):
+        return sympy.sign(gap) ** 2 if cond.rel_op == "!=" else 1 - sympy.sign(gap) ** 2
+    # Terms are whole, so twice the gap, less one or plus one, is never zero.
+    odd = 2 * (cond.gts - cond.lts) + (-1 if cond.rel_op in ("<", ">") else 1)
+    return (1 + sympy.sign(odd)) / 2
+
+
+def _without_cases(expr: Any) -> Any:
+    def summed(*pieces: Any) -> Any:
+        result = sympy.Integer(0)
+        for value, cond in reversed(pieces):
+            result += _indicator(cond) * (value - result)
+        return result
+
+    return expr.replace(sympy.Piecewise, summed)
 
 
 def _choice(cond: Cond, yes: Term, no: Term, facts: Facts) -> Any:
@@ -229,7 +249,7 @@ def _choice(cond: Cond, yes: Term, no: Term, facts: Facts) -> Any:
                 return held
     if terms.atoms_of(cond, "sum"):
         # sympy would lift the cases out of a sum in a condition, and the sum's index with them.
-        chosen = _indicator(cond, facts)
+        chosen = _indicator(_relation(cond, facts))
         return chosen * _expression(yes, facts) + (1 - chosen) * _expression(no, facts)
     rest = _expression(no, there)
     others = rest.args if isinstance(rest, sympy.Piecewise) else [(rest, True)]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 from collections.abc import Callable
 
@@ -94,16 +93,26 @@ class Scheduler:
 
     def rough_depth(self) -> Term | None:
         """What an affine schedule might reach, from a small program and with no proof."""
-        with self.facts.effort(_EFFORT), contextlib.suppress(OverflowError):
-            program = self._program(Shape.TIED)
-            guess = program.solve(self.facts) if program else None
+        if self.is_stuck:
+            return None
+        with self.facts.effort(_EFFORT // 2):
+            try:
+                program = self._program(Shape.TIED)
+                guess = program.solve(self.facts) if program else None
+            except OverflowError:
+                return None
             return guess.depth if guess else None
+        self.is_stuck = True
         return None
 
     def _schedule(self, shape: Shape, is_wanted: Callable[[Term], bool]) -> Schedule | None:
         probe = self.probe
-        if shape is not Shape.AFFINE or len(self.statements) > _MOST_UNTIED:
+        if shape is not Shape.AFFINE:
             shape |= Shape.TIED
+        elif len(self.statements) > _MOST_UNTIED:
+            shape = Shape.TIED
+            if self.rough_depth() is None:
+                return None
         elif self._deepest > 2:
             # The smaller program shows far sooner that there is nothing to find.
             rough = self.rough_depth()

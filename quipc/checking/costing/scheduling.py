@@ -127,6 +127,9 @@ class Scheduler:
             # Counterexamples only ever make the fit longer.
             if guess is None or not is_wanted(guess.depth):
                 return None
+            # The solver can be very slow to refute a bent guess that has products and powers.
+            if Shape.PRODUCTS in shape and probe.has_exponents and not self._holds_far_out(guess):
+                return None
             wrong = proving.violations(self.statements, guess, probe.sizes, self.facts, is_patient)
             found = list(itertools.islice(wrong, 24))
             if not found:
@@ -136,6 +139,19 @@ class Scheduler:
             point = {a: v for a, v in found[0][1][1].items() if a not in self._bound}
             program.add(self._sample(point), point, False)
         return None
+
+    def _holds_far_out(self, guess: Schedule) -> bool:
+        """Whether it orders a sampled run that is far larger than those it was fitted to."""
+
+        def finish(instance: Instance) -> terms.Number:
+            return evaluate(guess.finish[instance.work], instance.point)
+
+        return all(
+            finish(x) <= evaluate(guess.depth, point)
+            and finish(x) >= max(map(finish, x.after), default=0) + evaluate(x.work.weight, x.point)
+            for point in self.probe.even(_FAR * 2)
+            for x in self._sample(point)
+        )
 
     def depth_of(self, schedule: Schedule) -> Term:
         whole = schedule.depth

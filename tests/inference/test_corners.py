@@ -117,6 +117,10 @@ def set_up(chosen, size):
 def make_room(size):
     space.size = size
 
+@circuit(boxed=True)
+def passed(qs, rows):
+    return qs, rows
+
 def disturb(noise):
     noise.add()
 """
@@ -136,6 +140,17 @@ def disturb(noise):
         ("rows = [[] for _ in qs]\nmin(rows, key=len).append(1)", "rows[0]"),
         ("rows = [[] for _ in qs]\nheapq.heappush(rows[0], 1)", "rows[0]"),
         ("rows = [[] for _ in qs]\nkept = (*rows,)\nrows[0].append(1)", "kept[0]"),
+        (
+            "rows = [[] for _ in qs]\nkept, _ = zip(*[(r, 0) for r in rows])\nrows[0] += [1]",
+            "kept[0]",
+        ),
+        ("rows = [[] for _ in qs]\nkept = rows[:]\nfor _ in qs: rows[0].insert(0, 1)", "kept[0]"),
+        ("rows = [[] for _ in qs]\nqs, kept = passed(qs, rows)\nrows[0].append(1)", "kept[0]"),
+        ("rows = [[], []]\nqs, kept = passed(qs, rows)\nrows[0].append(1)", "kept[0]"),
+        (
+            "rows = [[1] for _ in qs]\nqs, kept = passed(qs, rows)\nheapq.heappop(kept[0])",
+            "not rows[0]",
+        ),
         ("total = Settings() + Special()", "total == 1"),
         ("xs = [n]\noperator.methodcaller('append', 1)(xs)", "len(xs) > 1"),
         ("rows = [[n], [0]]\nrow = sorted(rows)[1]\nrow += (1,)", "len(rows[0]) > 1"),

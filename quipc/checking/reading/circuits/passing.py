@@ -94,8 +94,10 @@ def unlink_plain(m: Machine, value: Value, copied: Value) -> None:
 
 
 def _is_plain(frozen: Value) -> bool:
-    """Whether a value holds something, but no wire. Empty lists may be registers."""
+    """Whether a value holds something, but no wire. An empty list may be a register."""
     return not has_handles(frozen) and any(
-        kind_of(part) is dict or not isinstance(part, Container | Choice | Lost)
+        kind_of(part) is dict
+        or not isinstance(part, Container | Choice | Lost)
+        or (is_list(part) and any(map(is_list, inner(part))))
         for part in everything(frozen)
     )

@@ -16,7 +16,7 @@ from quipc.checking.integers.terms import FALSE, TRUE, ZERO, Cond, Term, ge, lt
 from quipc.checking.reading.loops.invariants import portable
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.aliases import deep_tags
-from quipc.checking.reading.state.containers import retagged, thaw, unified
+from quipc.checking.reading.state.containers import outdate_copies, retagged, thaw, unified
 from quipc.checking.reading.state.liveness import Use, over_turns, renewed
 from quipc.checking.reading.state.machine import Machine
 from quipc.checking.reading.state.simplifying import settle
@@ -31,6 +31,7 @@ from quipc.checking.reading.state.values import (
     Stream,
     Value,
     has_handles,
+    inner,
     mapped,
     merge,
     put,
@@ -133,6 +134,10 @@ class Turns:
                 m.write(key, self._last_value(key, entry, reading, turns, now))
         for key, end in reading.ends.items():
             guess = self.guesses[key]
+            rows = Items(tuple, inner(guess.entry))
+            if not has_handles(rows) and deep_tags(rows) - deep_tags(guess.value):
+                # The loop has made rows unknown, and no change to those is seen.
+                outdate_copies(m, rows)
             is_changed = end is not guess.value or guess.value is not guess.entry
             if is_changed or has_handles(end) or guess.by_value:
                 value = put(guess.value, {index: full})

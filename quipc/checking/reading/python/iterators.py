@@ -177,7 +177,7 @@ def reads(items: Value, ref: Ref) -> bool:
 
 def transposed(m: Machine, rows: Seq) -> Value:
     """`zip(*rows)`, for any number of rows of one length."""
-    whole = settle(rows, m.facts)
+    m.aliases.pin(whole := settle(rows, m.facts))
     row = whole.element if isinstance(whole, Seq) else Items(tuple, ())
     if isinstance(whole, Seq) and isinstance(row, Seq) and not row.length.mentions(whole.index):
         i, j = terms.variable("k"), terms.variable("k")

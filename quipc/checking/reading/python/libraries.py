@@ -197,7 +197,10 @@ def unknown_function(m: Machine, function: FunctionType, args: Args, kwargs: Key
 def _changing_call(m: Machine, name: str, args: Args, kwargs: Keywords) -> Data:
     """An unknown call that may change a row, and so the list that holds that row by value."""
     given = (*args, *kwargs.values())
-    rows = [x for x in given if isinstance(x, Ref) and isinstance(m.store.peek(x), Row)]
+    rows = {x: row for x in given if isinstance(x, Ref) and isinstance(row := m.store.peek(x), Row)}
+    holders = (*given, *(row.parent for row in rows.values()))
+    if any(isinstance(x, Ref) and m.aliases.is_unlinked(x) for x in holders):
+        _refuse_change(m, name)
     copies = snapshot(m, Items(tuple, tuple(rows)))
     result = unknown_call(m, name, args, kwargs)
     outdate_copies(m, copies)

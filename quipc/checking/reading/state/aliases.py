@@ -118,9 +118,10 @@ class Aliases:
 
     def rely_on_rows(self, parent: Ref) -> bool:
         """Says whether a change to one row of a list is sure to change no other."""
-        if parent in self._apart:
-            self._apart[parent] = True
-        return parent in self._apart
+        if parent not in self._apart or parent in self._unlinked:
+            return False
+        self._apart[parent] = True
+        return True
 
     def forget_rows(self, parent: Ref) -> bool:
         """Notes that a list may now hold a row twice. Says whether nothing relied on it not to."""

@@ -175,12 +175,12 @@ def change(m: Machine, ref: Ref, new: Container, harmless: bool, resizes: bool =
     if isinstance(held, Row):
         # One list may be several rows, and then all of them would change.
         is_safe = harmless or (not resizes and has_handles(new) and _is_one_row(m, held))
-        if not is_safe and not m.aliases.rely_on_rows(expect(held.parent, Ref)):
+        ref = expect(held.parent, Ref)
+        if not is_safe and not m.aliases.rely_on_rows(ref):
             m.refuse(
                 "cannot follow this change to a list inside a list whose length is not fixed",
                 "make the rows in a comprehension, as `[[] for _ in qs]`, or assign a new row",
             )
-        ref = expect(held.parent, Ref)
         new = replaced(m, as_container(contents(m, ref)), to_term(held.index), new)
     elif isinstance(held, Choice) and any(isinstance(x, Row) for x in (held.yes, held.no)):
         m.lost(_STALE)

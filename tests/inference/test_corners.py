@@ -305,3 +305,39 @@ def f(qs):
 """)
     with pytest.raises(InferenceError, match="negative weights"):
         quipc.infer(f, Qubit**n).bound(Count(lambda op: -1))
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        """
+def f(qs):
+    rows = [[i] for i in range(len(qs))]
+    last = max(rows)
+    last *= 2
+    for row in rows:
+        for _ in row:
+            qs[0] = h(qs[0])
+    return qs
+""",
+        """
+class Tally:
+    def __init__(self):
+        self.count = 0
+    def __lt__(self, other):
+        self.count += 1
+        return True
+
+def f(qs):
+    tally = Tally()
+    for i in range(len(qs)):
+        tally < i
+    for _ in range(tally.count):
+        qs[0] = h(qs[0])
+    return qs
+""",
+    ],
+    ids=["repeated row", "comparison"],
+)
+def test_a_change_by_an_operator_is_not_missed(source):
+    compare_unless_refused(compiled(source), Qubit**n, costs=["gates"])

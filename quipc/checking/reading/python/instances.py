@@ -13,6 +13,7 @@ from types import FunctionType, MemberDescriptorType
 
 from quipc.checking.integers import terms
 from quipc.checking.reading.python import lists, signatures
+from quipc.checking.reading.python.effects import reach
 from quipc.checking.reading.python.objects import adopt
 from quipc.checking.reading.result import Fault
 from quipc.checking.reading.state.classes import is_object
@@ -37,6 +38,8 @@ from quipc.tracing.signatures import full_signature
 _MISSING = object()
 # With any of these, an attribute may not be what was last assigned to it.
 _HOOKS = ("__new__", "__setattr__", "__getattribute__", "__getattr__", "__del__")
+# These are not read: what they give is an unknown value.
+_COMPARISONS = ("__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__", "__hash__")
 
 
 def names_of(held: Items) -> tuple[object, ...]:
@@ -49,6 +52,12 @@ def construct(m: Machine, cls: type, args: Args, kwargs: Keywords) -> Value:
     for hook in _HOOKS:
         if own_method(blank, hook) and not (fields is not None and hook == "__getattr__"):
             m.refuse(f"cannot follow `{cls.__name__}`, which has a `{hook}`", "use plain methods")
+    for name in _COMPARISONS:
+        if (method := own_method(blank, name)) and reach(method).may_change:
+            m.refuse(
+                f"cannot follow `{cls.__name__}`, whose `{name}` may change something",
+                "make that change in a plain method",
+            )
     if init := own_method(blank, "__init__"):
         m.call_with(init, [made := m.new(blank), *args], kwargs)
         return made

@@ -158,7 +158,8 @@ class Statements(Expressions):
         if not any(isinstance(option, Ref) for _, option in options(old)):
             if not all(_is_immutable(x) for _, x in options(old)):
                 self.unsupported(node, "this change in place", "write `x = x + y`")
-            if isinstance(old, Data) and isinstance(right, Ref | Container | Lazy):
+            repeats = op is operator.mul and is_integer(right)
+            if isinstance(old, Data) and (repeats or isinstance(right, Ref | Container | Lazy)):
                 m.change_unknown()
             store(operators.binary(m, op, old, right))
         elif op is operator.or_ and all(

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from benchmarks.released import ROOT, python
 
-LIMIT = 120
+LIMIT = 60
 SCRIPT = """
 import json, resource, time
 resource.setrlimit(resource.RLIMIT_CORE, (0, 0))

@@ -12,11 +12,15 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import adders
+import ansatze
 import arithmetic
 import ciphers
 import codes
 import correction
 import dynamics
+import encoders
+import fault_tolerance
+import hamiltonians
 import loading
 import lookups
 import magic
@@ -24,8 +28,12 @@ import networks
 import preparation
 import protocols
 import queries
+import reckoning
+import routines
 import simulation
 import states
+import toffolis
+import transforms
 import variational
 
 import quipc
@@ -76,7 +84,8 @@ GRIDS = [(2, 1), (3, 3), (4, 12), (9, 2), (8, 8)]
 RECTANGLES = [(1, 1), (3, 4), (5, 20), (21, 6), (16, 16)]
 BLOCKS = [(16, 1), (17, 3), (24, 12), (48, 2), (32, 8)]
 
-ENTRIES = [
+# The checker was developed with these in view.
+SEEN = [
     Entry(adders.ripple_adder, lambda n: given(Qubit**n, Qubit**n, Qubit), LINEAR),
     Entry(adders.logical_and_adder, lambda n: given(Qubit**n, Qubit**n), LINEAR),
     Entry(adders.fourier_adder, lambda n: given(Qubit**n, Qubit**n), QUADRATIC),
@@ -225,4 +234,97 @@ ENTRIES = [
     Entry(preparation.tree_classifier, lambda n: given(Qubit**n), LINEAR),
 ]
 
+# No rule was written or tuned for these. One that a rule is written for moves up.
+HELD_OUT = [
+    Entry(reckoning.vbe_adder, lambda n: given(Qubit**n, Qubit ** (n + 1)), LINEAR),
+    Entry(reckoning.modular_adder, lambda n: given(Qubit**n, Qubit**n), [3, 5, 12, 25, 40]),
+    Entry(reckoning.fourier_multiplier, lambda n: given(Qubit**n, Qubit**n), [2, 3, 5, 8, 13]),
+    Entry(reckoning.beauregard_adder, lambda n: given(Qubit**2, Qubit**n), [3, 5, 12, 25, 40]),
+    Entry(
+        reckoning.wallace_tree,
+        lambda n, m: given((Qubit**n) ** m),
+        [(2, 3), (5, 4), (4, 20), (31, 5), (16, 16)],
+    ),
+    Entry(reckoning.at_least_constant, lambda n: given(Qubit**n, Qubit), LINEAR),
+    Entry(reckoning.montgomery_reduction, lambda n: given(Qubit ** (2 * n)), [2, 3, 5, 9, 14]),
+    Entry(
+        encoders.sawtooth_qrom,
+        lambda k, b: given(Qubit**k, Qubit**b),
+        [(1, 1), (2, 3), (3, 12), (7, 4), (6, 8)],
+    ),
+    Entry(encoders.frqi_image, lambda k: given(k=k), [1, 2, 3, 4, 5]),
+    Entry(
+        encoders.alias_sampling,
+        lambda k, b: given(k=k, bits=b),
+        [(1, 2), (2, 3), (3, 12), (6, 4), (5, 8)],
+    ),
+    Entry(encoders.flip_flop_qram, lambda n, m: given(Qubit**n, records=m), LAYERED),
+    Entry(encoders.phase_gradient_state, lambda n: given(bits=n), LINEAR),
+    Entry(encoders.gaussian_state, lambda n: given(n=n), EXPONENTIAL),
+    Entry(encoders.union_jack_state, lambda r, c: given(rows=r, columns=c), RECTANGLES),
+    Entry(encoders.sequential_mps, lambda n: given(n=n), LINEAR),
+    Entry(fault_tolerance.concatenated_steane, lambda k: given(Qubit, levels=k), [1, 2, 3, 4]),
+    Entry(fault_tolerance.iceberg_code, lambda m, r: given(pairs=m, rounds=r), RECTANGLES),
+    Entry(fault_tolerance.flagged_stabiliser, lambda w, r: given(Qubit**w, rounds=r), RINGS),
+    Entry(
+        fault_tolerance.bivariate_bicycle,
+        lambda a, b: given(ell=a, m=b),
+        [(3, 3), (6, 6), (4, 11), (12, 6), (12, 12)],
+    ),
+    Entry(fault_tolerance.hypercube_iqp, lambda d: given(dimension=d), [1, 2, 3, 4, 5]),
+    Entry(
+        hamiltonians.qdrift,
+        lambda n, m: given(Qubit**n, samples=m),
+        [(2, 1), (5, 10), (8, 200), (31, 40), (24, 120)],
+    ),
+    Entry(hamiltonians.schwinger_model, lambda n, p: given(Qubit**n, steps=p), LAYERED),
+    Entry(hamiltonians.pxp_chain, lambda n, p: given(Qubit**n, steps=p), LAYERED),
+    Entry(
+        hamiltonians.split_operator,
+        lambda n, p: given(Qubit**n, steps=p),
+        [(2, 1), (5, 3), (6, 20), (21, 2), (12, 12)],
+    ),
+    Entry(
+        hamiltonians.double_factorised_step,
+        lambda n, r: given(Qubit**n, rank=r),
+        [(2, 1), (4, 3), (5, 14), (16, 2), (10, 8)],
+    ),
+    Entry(
+        hamiltonians.qubitised_chebyshev,
+        lambda k, d: given(Qubit ** (2**k), degree=d),
+        [(1, 1), (2, 3), (3, 20), (6, 2), (5, 12)],
+    ),
+    Entry(routines.mersenne_order_finding, lambda n: given(n=n), [2, 3, 5, 12, 21]),
+    Entry(
+        routines.hhl,
+        lambda n, e: given(Qubit**n, precision=n + e),
+        [(1, 1), (2, 1), (2, 5), (6, 1), (4, 4)],
+    ),
+    Entry(
+        routines.fixed_point_search,
+        lambda n, k: given(Qubit**n, level=k),
+        [(2, 1), (3, 2), (4, 5), (20, 2), (8, 4)],
+    ),
+    Entry(routines.one_clean_qubit, lambda n, p: given(n=n, layers=p), LAYERED),
+    Entry(routines.repeat_until_success, lambda n, r: given(Qubit**n, tries=r), RECTANGLES),
+    Entry(routines.recurrence_purification, lambda r: given(rounds=r), EXPONENTIAL),
+    Entry(transforms.semiclassical_qft, lambda n: given(Qubit**n), QUADRATIC),
+    Entry(transforms.line_qft, lambda n: given(Qubit**n), QUADRATIC),
+    Entry(transforms.radix_split_qft, lambda n: given(Qubit**n), QUADRATIC),
+    Entry(transforms.moebius_transform, lambda k: given(Qubit ** (2**k)), EXPONENTIAL),
+    Entry(ansatze.strongly_entangling, lambda n, p: given(Qubit**n, layers=p), LAYERED),
+    Entry(ansatze.reuploading_classifier, lambda n, p: given(n=n, layers=p), LAYERED),
+    Entry(
+        ansatze.colouring_qaoa,
+        lambda v, c: given(vertices=v, colours=c),
+        [(3, 3), (5, 4), (4, 12), (21, 3), (12, 12)],
+    ),
+    Entry(ansatze.autoencoder, lambda k, m: given(Qubit**k, Qubit**m), RECTANGLES),
+    Entry(toffolis.gray_code_mcx, lambda n: given(Qubit**n, Qubit), EXPONENTIAL),
+    Entry(toffolis.low_t_depth_mcx, lambda n: given(Qubit**n, Qubit), LINEAR),
+    Entry(toffolis.jones_mcx, lambda n: given(Qubit**n, Qubit), LINEAR),
+    Entry(toffolis.square_root_mcp, lambda n: given(Qubit**n, Qubit), QUADRATIC),
+]
+
+ENTRIES = SEEN + HELD_OUT
 FAMILIES = {entry.function.__name__: entry for entry in ENTRIES}

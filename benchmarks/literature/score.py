@@ -20,7 +20,7 @@ from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 import sympy
-from catalogue import FAMILIES, Entry
+from catalogue import FAMILIES, HELD_OUT, SEEN, Entry
 from sympy.core.function import AppliedUndef
 
 import quipc
@@ -178,7 +178,8 @@ def details(score: Score) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="FAMILY", help="all of them by default")
+    parser.add_argument("names", nargs="*", metavar="FAMILY", help="by default, those held out")
+    parser.add_argument("--seen", action="store_true", help="score the others instead")
     parser.add_argument("--limit", type=int, default=40, help="processor seconds for a family")
     parser.add_argument("--formulas", action="store_true", help="print the formulas too")
     options = parser.parse_args()
@@ -189,7 +190,8 @@ def main() -> None:
 
     print(f"{'family':27}{'counts':9}{'depth':9}{'formulas':10}seconds", flush=True)
     scores, unsound = [], []
-    for name in options.names or FAMILIES:
+    usual = SEEN if options.seen else HELD_OUT
+    for name in options.names or [entry.function.__name__ for entry in usual]:
         score = measure(FAMILIES[name], options.limit)
         faults = [f"UNSOUND: {name}: {fault}" for fault in score.too_low()]
         extra = details(score) if options.formulas else []

@@ -46,11 +46,6 @@ class Case(NamedTuple):
     theirs: Program
 
 
-class Answer(NamedTuple):
-    count: str
-    seconds: float
-
-
 QUIPC = "import quipc; from quipc import Qubit, stdlib"
 COSTING = "from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value"
 ADD = f"{COSTING}; from qualtran import QUInt; from qualtran.bloqs.arithmetic import Add"
@@ -58,9 +53,10 @@ MOD_EXP = f"{COSTING}; from qualtran.bloqs.cryptography.rsa import ModExp"
 POWER = "stdlib.mod_exp, Qubit ** (2 * n), Qubit**n, base=2, modulus=2**n - 3"
 FIXED = Program(MOD_EXP, "ModExp(2, 2**n - 3, 2 * n, n)")
 CASES = [
+    # At 2,048 bits, Qualtran's count of this adder's qubits passes Python's recursion limit.
     Case(
-        "Gidney's adder, 2,048 bits, traced",
-        2048,
+        "Gidney's adder, 512 bits, traced",
+        512,
         Program(QUIPC, "quipc.box(stdlib.add, Qubit**n, Qubit**n, method='gidney')"),
         Program(ADD, "Add(QUInt(n))"),
     ),
@@ -80,9 +76,9 @@ QUESTIONS = {
 }
 
 
-def measure(executable: str, program: Program, question: str, bits: int) -> list[Answer]:
-    """As a whole process, and warm. There is none where a process passes the limit."""
-    answers = []
+def measure(executable: str, program: Program, question: str, bits: int) -> list[str]:
+    """The count, and its time as a whole process and warm; or else why there is none."""
+    times = []
     for warm in False, True:
         script = SCRIPT.format(
             **program._asdict(), question=question, bits=bits, warm=warm, limit=LIMIT
@@ -90,18 +86,14 @@ def measure(executable: str, program: Program, question: str, bits: int) -> list
         try:
             run = python(ROOT, "-c", script, executable=executable)
         except subprocess.CalledProcessError as error:
-            if error.returncode > 0:
-                raise
-            return []
+            return ["An error" if error.returncode > 0 else f"None in {LIMIT} s", "", ""]
         count, seconds = json.loads(run.output.splitlines()[-1])
-        answers.append(Answer(f"{int(count):,}", seconds if warm else run.seconds))
-    return answers
+        times.append(shown(seconds if warm else run.seconds))
+    return [f"{int(count):,}", *times]
 
 
-def cells(answers: list[Answer]) -> list[str]:
-    if not answers:
-        return ["", f"Over {LIMIT} s", ""]
-    return [answers[0].count, *(f"{answer.seconds:.2g} s" for answer in answers)]
+def shown(seconds: float) -> str:
+    return f"{seconds:.2g} s" if seconds >= 0.01 else "Under 0.01 s"
 
 
 def main() -> None:
@@ -121,8 +113,8 @@ def main() -> None:
     for case in CASES:
         for name, (ours, theirs) in QUESTIONS.items():
             sides = (
-                cells(measure(sys.executable, case.ours, ours, case.bits)),
-                cells(measure(peer, case.theirs, theirs, case.bits)),
+                measure(sys.executable, case.ours, ours, case.bits),
+                measure(peer, case.theirs, theirs, case.bits),
             )
             row = [case.name, name, *(cell for pair in zip(*sides) for cell in pair)]
             print("|", " | ".join(row), "|", flush=True)

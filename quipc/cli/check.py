@@ -13,7 +13,7 @@ import typer
 import quipc
 from quipc.cli.basis import Decomposition, InBasis, Measured
 from quipc.cli.expressions import names_in, read_pairs, read_value
-from quipc.cli.failures import WrongCall, noting_text, wrong_call
+from quipc.cli.failures import WrongCall, wrong_call
 from quipc.cli.inferring import inferred, load_checker
 from quipc.cli.remarks import remark
 from quipc.cli.sources import open_source, users_code
@@ -81,7 +81,7 @@ def check(
         for name in formulas:
             quipc.cost(quipc.box(lambda: ()), name)
     with stages("reading the function") as begin, users_code():
-        with noting_text(values), _offering_minimums(sizes):
+        with _offering_minimums(sizes):
             written = inferred(f, types or (), values, sizes)
         family = decomposition.of_family(written)
         _work_out(family, begin)

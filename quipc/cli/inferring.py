@@ -10,6 +10,7 @@ from typing import Any
 
 import quipc
 from quipc.cli.expressions import names_in, read_type
+from quipc.cli.failures import noting_text
 from quipc.cli.sources import unfit, users_code, with_values
 
 
@@ -38,7 +39,7 @@ def inferred(
     shapes = [read_type(text, {**sizes, **values}) for text in types]
     f, params = with_values(f, values, names_in(types))
     try:
-        with users_code():
+        with users_code(), noting_text(params):
             return quipc.infer_costs(f, *shapes, **params)
     except quipc.BundleTypeError as error:
         # An error with no line of the user's was found before the function began.

@@ -125,7 +125,7 @@ def optimize(
     if drop_barriers and not recycle:
         raise WrongCall("--drop-barriers goes with --recycle")
     write = circuit_writer(source, to, output) if to or output else None
-    hints: list[str | None] = []
+    hint, found_no_and = None, False
     with stages("making the circuit") as begin:
         circ = before = circuit_from(source, types, params)
         if facts is not None:
@@ -136,19 +136,19 @@ def optimize(
         if ands:
             begin("finding ANDs")
             circ, plain = quipc.find_ands(circ), circ
-            if circ == plain and quipc.resources(circ).toffoli_count:
-                hints.append(
-                    "--ands found no Toffoli gate that starts or ends an ancilla; "
-                    "a qubit that is an input or an output, as in OpenQASM, is no ancilla"
-                )
+            found_no_and = circ == plain
         if recycle:
             begin("recycling qubits")
             circ, hint = _recycled(circ, drop_barriers, bits_only)
-            hints.append(hint)
         begin("counting")
         after = quipc.resources(circ)
         costs = {"before": quipc.resources(before).as_dict(), "after": after.as_dict()}
-    for hint in filter(None, hints):
+    if found_no_and and after.toffoli_count:
+        say(
+            "note: --ands found no Toffoli gate that starts or ends an ancilla; "
+            "a qubit that is an input or an output, as in OpenQASM, is no ancilla"
+        )
+    if hint:
         say(f"note: {hint}")
     rows = [
         (name, cost, costs["after"][name])

@@ -60,3 +60,5 @@ class _Postponement:
 building = _Postponement(10_000)
 # For a pass whose many objects hold no cycles, and are gone when it ends.
 working = _Postponement(1_000_000)
+# Most of what the checker makes lasts, so frequent collections would find little.
+checking = _Postponement(400_000)
